@@ -1,0 +1,13 @@
+// Command fplc checks, tests and runs fail-safe PLC projects.
+package main
+
+import (
+	"context"
+	"os"
+
+	"github.com/fplc-runtime/fplc/internal/cli"
+)
+
+func main() {
+	os.Exit(cli.Main(context.Background(), os.Args[1:], os.Stdin, os.Stdout, os.Stderr))
+}

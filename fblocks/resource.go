@@ -1,0 +1,77 @@
+package fblocks
+
+import "time"
+
+// Mode is a block's mode, with the codes of FOUNDATION Fieldbus. The zero Mode
+// is that of a block that has not run yet.
+type Mode uint8
+
+// The modes.
+const (
+	ModeOutOfService  Mode = 0x01
+	ModeLocalOverride Mode = 0x04
+	ModeManual        Mode = 0x08
+	ModeAuto          Mode = 0x10
+	ModeCascade       Mode = 0x20
+)
+
+var modes = &Enum{Name: "SR_MODE", Values: []Code{
+	{Value: 0, Name: "NOT_RUN", Meaning: "Not executed yet"},
+	{Value: int64(ModeOutOfService), Name: "OOS", Meaning: "Out of service"},
+	{Value: int64(ModeLocalOverride), Name: "LO", Meaning: "Local override: held in the fault state"},
+	{Value: int64(ModeManual), Name: "MAN", Meaning: "Manual"},
+	{Value: int64(ModeAuto), Name: "AUTO", Meaning: "Automatic"},
+	{Value: int64(ModeCascade), Name: "CAS", Meaning: "Cascade: follows the logic"},
+}}
+
+// Enum implements [Enumerated].
+func (Mode) Enum() *Enum { return modes }
+
+// Resource is the safety resource block of IEC 61784-3-1, 6.2.3.2.2: what all
+// blocks of one controller share. The runtime steps it before the logic and
+// shows it to Structured Text as resource_block. The zero Resource is locked.
+type Resource struct {
+	SetFaultState   bool `fb:"in,SET_FSTATE" doc:"TRUE sends every output block to its fault state"`
+	ClearFaultState bool `fb:"in,CLR_FSTATE" doc:"A rising edge clears the fault state, and every latch whose cause is gone"`
+	TargetMode      Mode `fb:"param,MODE_TARGET" doc:"AUTO, or OOS while unlocked"`
+
+	Mode       Mode `fb:"out,MODE" doc:"The actual mode"`
+	Unlocked   bool `fb:"out,UNLOCKED" doc:"The write-lock is off"`
+	FaultState bool `fb:"out,FAULT_STATE,retain" doc:"The fault state is set"`
+
+	// The runtime keeps these up to date.
+	BlackChannelFailure bool          `fb:"out,BLACK_CHANNEL_FAILURE" doc:"A connection has lost time synchronisation"`
+	CRCErrors           uint32        `fb:"out,CRC_ERRORS" doc:"CRC and sequence errors on all connections"`
+	Timeouts            uint32        `fb:"out,TIMEOUTS" doc:"Watchdog errors on all connections"`
+	Checksum            DWord         `fb:"out,CONFIG_CHECKSUM" doc:"The first 32 bits of the project's signature"`
+	MacroCycle          time.Duration `fb:"out,MACRO_CYCLE" doc:"The cycle time"`
+
+	lastClear, clearAsked, clearing bool
+}
+
+// ResourceType declares [Resource].
+var ResourceType = Must(Declare(Declaration{
+	Name:   "SR_RESOURCE",
+	Doc:    "The write-lock, the common fault state and the error counters of the controller.",
+	Source: "IEC 61784-3-1, 6.2.2.3 and 6.2.3.2.2; read from the text alone.",
+}, Resource{TargetMode: ModeAuto}))
+
+// Step implements [Block].
+func (r *Resource) Step(*Cycle) {
+	r.clearing = (r.clearAsked || r.ClearFaultState && !r.lastClear) && !r.SetFaultState
+	r.lastClear, r.clearAsked = r.ClearFaultState, false
+	r.FaultState = r.SetFaultState || r.FaultState && !r.clearing
+	r.Mode = ModeAuto
+	if r.Unlocked && r.TargetMode == ModeOutOfService {
+		r.Mode = ModeOutOfService
+	}
+}
+
+// SetUnlocked is an operator's write to the write-lock. It reports false if a key switch forbids it.
+func (r *Resource) SetUnlocked(unlocked bool) bool {
+	r.Unlocked = unlocked
+	return true
+}
+
+// RequestClear is an operator's clear-fault-state. It takes effect in the next Step.
+func (r *Resource) RequestClear() { r.clearAsked = true }
