@@ -215,7 +215,7 @@ func (m *Master) receiveEcho(now time.Duration, pdu []byte) {
 	default:
 		m.take(names.ok)
 		m.status.State = StateData
-		m.queue(ProcessData, nil)
+		m.queued = ProcessData
 	}
 }
 

@@ -192,7 +192,7 @@ func (n *node) accept(now time.Duration, c Command) {
 	}
 	n.earlyErrors = 0
 	n.watching, n.started = true, now
-	n.queue(ProcessData, nil)
+	n.queued = ProcessData
 }
 
 // receiveData handles ProcessData and FailSafeData in the Data state, where the
@@ -227,6 +227,7 @@ func (n *node) build(data []byte) {
 	switch command {
 	case ProcessData:
 		if n.dataCommand != ProcessData || len(data) != len(n.setup) {
+			clear(n.setup)
 			command, data = FailSafeData, n.setup
 		}
 	case Reset:

@@ -16,8 +16,13 @@ const (
 // followedBy[k][b] is the CRC of the octet b followed by k zeros.
 var followedBy [longest][256]uint16
 
-// indexTerm[i] is what the index i contributes to CRC_i.
-var indexTerm [MaxSize / 2]uint16
+// These hold a word of data and its CRC as they lie in a PDU, the CRC in the high half.
+var (
+	// indexTerm[i] is what the index i contributes to CRC_i.
+	indexTerm [MaxSize / 2]uint32
+	// coded[n][b] is what b contributes as a word's octet n.
+	coded [2][256]uint32
+)
 
 func init() {
 	for b := range 256 {
@@ -28,9 +33,11 @@ func init() {
 			}
 			followedBy[k][b] = crc
 		}
+		coded[0][b] = uint32(followedBy[zeros+1][b])<<16 | uint32(b)
+		coded[1][b] = uint32(followedBy[zeros][b])<<16 | uint32(b)<<8
 	}
 	for i := range indexTerm {
-		indexTerm[i] = followedBy[zeros+3][byte(i)] ^ followedBy[zeros+2][byte(i>>8)]
+		indexTerm[i] = uint32(followedBy[zeros+3][byte(i)]^followedBy[zeros+2][byte(i>>8)]) << 16
 	}
 }
 
@@ -51,17 +58,15 @@ func (h Header) term(k int) uint16 {
 		t[2][byte(h.Sequence)] ^ t[1][h.Sequence>>8] ^ t[0][h.Command]
 }
 
-func wordTerm(first, second byte) uint16 {
-	return followedBy[zeros+1][first] ^ followedBy[zeros][second]
-}
-
 // crc0 is CRC_0 over the first one or two octets of data.
 func (h Header) crc0(first []byte) uint16 {
 	if len(first) == 1 {
 		return h.term(1+zeros) ^ followedBy[zeros][first[0]]
 	}
-	return h.term(2+zeros) ^ wordTerm(first[0], first[1])
+	return h.term(2+zeros) ^ followedBy[zeros+1][first[0]] ^ followedBy[zeros][first[1]]
 }
 
 // indexedTerm is what the header contributes to every CRC but the first.
-func (h Header) indexedTerm() uint16 { return h.term(2 + 2 + zeros) }
+func (h Header) indexedTerm() uint32 { return uint32(h.term(2+2+zeros)) << 16 }
+
+func code(first, second byte) uint32 { return coded[0][first] ^ coded[1][second] }

@@ -29,7 +29,7 @@ func Size(data int) int {
 
 // DataSize is the inverse of [Size].
 func DataSize(pdu int) int {
-	if data := (pdu - 3) / 2; Size(data) == pdu {
+	if data := (pdu - 3) / 2; data > 0 && Size(data) == pdu {
 		return data
 	}
 	return 0
@@ -100,11 +100,18 @@ func (s *Stream) Encode(pdu []byte, command byte, connectionID, inherited uint16
 	}
 }
 
-func encodeWords(words, data []byte, header uint16) {
-	for i, index := range indexTerm[1 : 1+len(data)/2] {
-		word := le.Uint16(data[2*i : 2*i+2])
-		crc := header ^ index ^ wordTerm(byte(word), byte(word>>8))
-		le.PutUint32(words[4*i:4*i+4], uint32(word)|uint32(crc)<<16)
+// encodeWords and checkWords take four words a step, to save bounds checks.
+func encodeWords(words, data []byte, header uint32) {
+	i := 0
+	for ; 2*i+8 <= len(data); i += 4 {
+		w, d, index := (*[16]byte)(words[4*i:4*i+16]), (*[8]byte)(data[2*i:2*i+8]), (*[4]uint32)(indexTerm[i+1:i+5])
+		le.PutUint32(w[0:], header^index[0]^code(d[0], d[1]))
+		le.PutUint32(w[4:], header^index[1]^code(d[2], d[3]))
+		le.PutUint32(w[8:], header^index[2]^code(d[4], d[5]))
+		le.PutUint32(w[12:], header^index[3]^code(d[6], d[7]))
+	}
+	for ; 2*i < len(data); i++ {
+		le.PutUint32(words[4*i:], header^indexTerm[i+1]^code(data[2*i], data[2*i+1]))
 	}
 }
 
@@ -125,11 +132,21 @@ func (s *Stream) Check(pdu []byte, inherited uint16, data []byte) bool {
 	return true
 }
 
-func checkWords(words, data []byte, header uint16) (wrong uint16) {
-	for i, index := range indexTerm[1 : 1+len(data)/2] {
-		word := le.Uint32(words[4*i : 4*i+4])
-		wrong |= header ^ index ^ wordTerm(byte(word), byte(word>>8)) ^ uint16(word>>16)
-		le.PutUint16(data[2*i:2*i+2], uint16(word))
+func checkWords(words, data []byte, header uint32) uint16 {
+	i, wrong := 0, uint32(0)
+	for ; 2*i+8 <= len(data); i += 4 {
+		w, d, index := (*[16]byte)(words[4*i:4*i+16]), (*[8]byte)(data[2*i:2*i+8]), (*[4]uint32)(indexTerm[i+1:i+5])
+		wrong |= checkWord(d[0:], le.Uint32(w[0:]), header^index[0]) | checkWord(d[2:], le.Uint32(w[4:]), header^index[1]) |
+			checkWord(d[4:], le.Uint32(w[8:]), header^index[2]) | checkWord(d[6:], le.Uint32(w[12:]), header^index[3])
 	}
-	return wrong
+	for ; 2*i < len(data); i++ {
+		wrong |= checkWord(data[2*i:], le.Uint32(words[4*i:]), header^indexTerm[i+1])
+	}
+	return uint16(wrong >> 16)
+}
+
+// checkWord stores a word's data, and returns 0 if its CRC is right.
+func checkWord(data []byte, word, others uint32) uint32 {
+	le.PutUint16(data, uint16(word))
+	return word ^ others ^ code(byte(word), byte(word>>8))
 }

@@ -58,25 +58,29 @@ func TestSkipAndWrapWindowsOfTheCorpus(t *testing.T) {
 // checkWindows primes each direction with its first PDU. The streams must then
 // find the later sequence numbers by themselves.
 func checkWindows(t *testing.T, path string) {
-	all, origins := rows(t, path), map[string]int{}
-	for ; len(all) > 0; all = all[5:] {
-		var streams [2]Stream
-		for i, row := range all[:5] {
-			pdu, inherited, sequence := octets(t, row[1]), number(t, row[2]), number(t, row[3])
-			s := &streams[i%2]
-			if i < 2 {
-				*s = Stream{Sequence: sequence}
-			}
-			sender, data, again := *s, make([]byte, 4), make([]byte, len(pdu))
-			require.True(t, s.Check(pdu, inherited, data), row)
-			require.Equal(t, Next(sequence), s.Sequence, row)
-			sender.Encode(again, pdu[0], ConnectionID(pdu), inherited, data)
-			require.Equal(t, pdu, again, row)
-			origins[row[4]]++
+	var streams map[string]*Stream
+	var last uint16
+	found := map[string]int{}
+	for i, row := range rows(t, path) {
+		pdu, inherited, sequence := octets(t, row[1]), number(t, row[2]), number(t, row[3])
+		if i == 0 || inherited != last {
+			streams = map[string]*Stream{}
 		}
+		if streams[row[0]] == nil {
+			streams[row[0]] = &Stream{Sequence: sequence}
+		} else {
+			found[row[4]]++
+		}
+		s := streams[row[0]]
+		sender, data, again := *s, make([]byte, 4), make([]byte, len(pdu))
+		require.True(t, s.Check(pdu, inherited, data), row)
+		require.Equal(t, Next(sequence), s.Sequence, row)
+		sender.Encode(again, pdu[0], ConnectionID(pdu), inherited, data)
+		require.Equal(t, pdu, again, row)
+		last = CRC0(pdu)
 	}
-	require.Positive(t, origins["seq-skipped"])
-	require.Positive(t, origins["seq-wrapped"])
+	require.Positive(t, found["seq-skipped"])
+	require.Positive(t, found["seq-wrapped"])
 }
 
 // bitwise follows Tables 6 and 7 octet by octet.
@@ -119,7 +123,7 @@ func TestEveryCRCMatchesTheBitwiseDefinition(t *testing.T) {
 }
 
 func TestCheckRefusesEverySingleBitError(t *testing.T) {
-	for _, size := range []int{1, 2, 8} {
+	for _, size := range []int{1, 2, 6, 14} {
 		pdu, data := make([]byte, Size(size)), make([]byte, size)
 		(&Stream{Sequence: 9}).Encode(pdu, 0x36, 7, 0x1234, data)
 		for bit := range 8 * len(pdu) {
