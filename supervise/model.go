@@ -99,6 +99,8 @@ type Point struct {
 	Type   fblocks.DataType
 	Role   Role
 	Access Access
+	// Retain marks a value that survives a restart: a latch, a stored fault, a RETAIN variable.
+	Retain bool
 	Doc    string
 	// Codes explains the values of a diagnosis pin. An enumeration's are in Type.Enum.
 	Codes []fblocks.Code

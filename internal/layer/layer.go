@@ -118,6 +118,8 @@ type RecordEnd interface {
 type Control struct {
 	// FailSafe asks for fail-safe values to be sent, whatever the data holds.
 	FailSafe bool
+	// Shutdown is set, with FailSafe, in the last scans before the controller ends.
+	Shutdown bool
 	// Acknowledge is true in the one scan in which an operator acknowledges, and
 	// only if the last status was Ready. A host that needs one must become Valid
 	// after this single pulse.
@@ -149,7 +151,7 @@ type Status struct {
 	// Fault is the error that keeps the End from being Ready. It is NoFault
 	// during an orderly start-up, and once the End is Ready again.
 	Fault Fault
-	// Detail adds the profile's own words for the fault. It may be empty.
+	// Detail adds the profile's own words for the fault, or for what a start-up waits for. It may be empty.
 	Detail string
 
 	// The peer's side of the Control fields of the same names.
