@@ -6,7 +6,6 @@ import (
 	"errors"
 	"fmt"
 	"maps"
-	"net"
 	"net/url"
 	"slices"
 	"strconv"
@@ -114,25 +113,6 @@ func Number(text string, high int) (int, bool) {
 	}
 	n, err := strconv.ParseUint(text, base, 31)
 	return int(n), err == nil && int(n) <= high
-}
-
-// HostPort returns the network address in u. A defaultPort of "" makes the port mandatory.
-func HostPort(u *url.URL, defaultPort, example string) (string, error) {
-	port := u.Port()
-	if port == "" {
-		port = defaultPort
-	}
-	switch n, ok := Number(port, 65535); {
-	case u.Hostname() == "":
-		return "", fmt.Errorf("the address names no host; write it as %s", example)
-	case port == "":
-		return "", fmt.Errorf("the address names no port; write it as %s", example)
-	case !ok || n == 0:
-		return "", fmt.Errorf("the port is %s; it must be from 1 to 65535", port)
-	case u.User != nil || u.Fragment != "" || strings.Trim(u.Path, "/") != "":
-		return "", fmt.Errorf("the address takes only a host, a port and options, as in %s", example)
-	}
-	return net.JoinHostPort(u.Hostname(), port), nil
 }
 
 // Places is a connection's address: either one place, or a place for each direction.
