@@ -33,6 +33,8 @@ const (
 	// Record only puts Text into the sequence of events, as when a user
 	// acknowledges the alarm of Target. It changes nothing.
 	Record Action = "record"
+	// ReportTrouble raises the [SystemFault] alarm with Text, or clears it if Text is empty.
+	ReportTrouble Action = "report-trouble"
 )
 
 // Command is a request to the runtime. Each is recorded as an event, with its outcome.

@@ -101,7 +101,9 @@ type Point struct {
 	Access Access
 	// Retain marks a value that survives a restart: a latch, a stored fault, a RETAIN variable.
 	Retain bool
-	Doc    string
+	// Initial is a parameter's value as the project gives it.
+	Initial Value
+	Doc     string
 	// Codes explains the values of a diagnosis pin. An enumeration's are in Type.Enum.
 	Codes []fblocks.Code
 	// Upstream lists, for an output signal, the input signals and the block

@@ -51,6 +51,8 @@ type Status struct {
 	// hangs. Then no sample may be shown as good.
 	Online bool
 	State  State
+	// Ending says that the runtime is shutting down in good order.
+	Ending bool
 	// Cause says why the runtime is offline, stopped or faulted.
 	Cause string
 	// Scan counts the scans since the controller was loaded.
@@ -80,6 +82,8 @@ type Update struct {
 	// Alarms holds, in a full update, the event that raised each alarm that is
 	// active once Events have happened.
 	Alarms []Event
+	// Blobs are those that changed, or all of them in a full update.
+	Blobs []Blob
 }
 
 // Change is a point's new sample.

@@ -23,6 +23,7 @@ type Hub struct {
 	status    supervise.Status
 	samples   []supervise.Sample
 	alarms    Alarms
+	blobs     map[string][]byte
 	receivers []*receiver
 }
 
@@ -36,6 +37,7 @@ func New(model *supervise.Model, do Commander) *Hub {
 		status:  supervise.Status{Cause: "no scan has run yet"},
 		samples: make([]supervise.Sample, len(model.Points)),
 		alarms:  Alarms{},
+		blobs:   map[string][]byte{},
 	}
 }
 
@@ -53,6 +55,9 @@ func (h *Hub) Subscribe(receive func(*supervise.Update)) (cancel func()) {
 	full.Changes = make([]supervise.Change, len(h.samples))
 	for i, sample := range h.samples {
 		full.Changes[i] = supervise.Change{Point: i, Sample: sample}
+	}
+	for name, data := range h.blobs {
+		full.Blobs = append(full.Blobs, supervise.Blob{Connection: name, Data: data})
 	}
 	receive(&full)
 	added := &receiver{receive}
@@ -86,6 +91,9 @@ func (h *Hub) publish(u *supervise.Update) {
 	h.status = u.Status
 	for _, change := range u.Changes {
 		h.samples[change.Point] = change.Sample
+	}
+	for _, blob := range u.Blobs {
+		h.blobs[blob.Connection] = blob.Data
 	}
 	if u.Full {
 		clear(h.alarms)

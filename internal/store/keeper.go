@@ -1,0 +1,246 @@
+package store
+
+import (
+	"context"
+	"errors"
+	"fmt"
+	"io/fs"
+	"maps"
+	"slices"
+	"strings"
+	"sync"
+	"sync/atomic"
+	"time"
+
+	bolt "go.etcd.io/bbolt"
+
+	"github.com/fplc-runtime/fplc/supervise"
+)
+
+const (
+	// flushInterval is how soon an event, with the values of its time, is on the disk.
+	flushInterval = 100 * time.Millisecond
+	// quietInterval spares the disk where only values change, as a RETAIN counter's does.
+	quietInterval = 2 * time.Second
+	// maxPending bounds the events that wait for a disk that fails.
+	maxPending = 65_536
+	// recentEvents is how much of the journal History has at hand.
+	recentEvents = 1000
+)
+
+// Keeper is the supervisor that writes a controller's events and retained state to a store.
+type Keeper struct {
+	file    File
+	source  supervise.Source
+	run     uint64
+	written atomic.Uint64
+
+	unsubscribe func()
+	stop        context.CancelFunc
+	stopped     chan struct{}
+
+	mu sync.Mutex
+	// kept says which points are stored, and values holds theirs by point.
+	kept   []bool
+	values map[int]supervise.Value
+	blobs  map[string][]byte
+	status supervise.Status
+	// seen says that the values are the controller's, and changed that the store is behind them.
+	seen, changed bool
+	pending       []Entry
+	lost          int
+	sequence      uint64
+	recent        []supervise.Event
+}
+
+// Keep starts keeping the source's events and state, for the run that Recall numbered.
+func (f File) Keep(source supervise.Source, run uint64) *Keeper {
+	points := source.Model().Points
+	k := &Keeper{
+		file: f, source: source, run: run, stopped: make(chan struct{}),
+		kept: make([]bool, len(points)), values: map[int]supervise.Value{}, blobs: map[string][]byte{},
+	}
+	for i := range points {
+		k.kept[i] = points[i].Retain || isParameter(&points[i])
+	}
+	// If the journal cannot be read, the first write fails too, and raises the alarm.
+	entries, _ := f.Journal(recentEvents, nil)
+	for _, e := range entries {
+		k.recent = append(k.recent, e.Event())
+		if e.Run == run {
+			k.sequence = e.Sequence
+		}
+	}
+	k.written.Store(k.sequence)
+	k.unsubscribe = source.Subscribe(k.receive)
+	ctx, stop := context.WithCancel(context.Background())
+	k.stop = stop
+	go k.loop(ctx)
+	return k
+}
+
+func (k *Keeper) receive(u *supervise.Update) {
+	k.mu.Lock()
+	defer k.mu.Unlock()
+	for _, e := range u.Events {
+		// After a supervisor's restart, the controller repeats what it has not heard to be written.
+		if e.Sequence <= k.sequence {
+			continue
+		}
+		k.sequence = e.Sequence
+		k.recent = append(k.recent[max(len(k.recent)-recentEvents+1, 0):], e)
+		if len(k.pending) < maxPending && k.lost == 0 {
+			k.pending = append(k.pending, newEntry(k.run, e))
+		} else {
+			k.lost++
+		}
+	}
+	if !u.Status.Online {
+		return
+	}
+	k.changed = k.changed || u.Full || len(u.Blobs) > 0 || u.Status.State != k.status.State
+	k.status, k.seen = u.Status, k.seen || u.Full
+	for _, change := range u.Changes {
+		if k.kept[change.Point] && (u.Full || k.values[change.Point] != change.Sample.Value) {
+			k.values[change.Point], k.changed = change.Sample.Value, true
+		}
+	}
+	for _, blob := range u.Blobs {
+		k.blobs[strings.ToLower(blob.Connection)] = blob.Data
+	}
+}
+
+// History returns the latest events, also of earlier runs, with the newest last.
+func (k *Keeper) History(limit int) []supervise.Event {
+	k.mu.Lock()
+	defer k.mu.Unlock()
+	return slices.Clone(k.recent[max(len(k.recent)-limit, 0):])
+}
+
+// Written returns the Sequence of the last event that is on the disk.
+func (k *Keeper) Written() uint64 { return k.written.Load() }
+
+func (k *Keeper) loop(ctx context.Context) {
+	defer close(k.stopped)
+	tick := time.NewTicker(flushInterval)
+	defer tick.Stop()
+	var flushed time.Time
+	// An earlier keeper may have left its alarm raised.
+	trouble, reported := "", "unknown"
+	for {
+		select {
+		case <-ctx.Done():
+			return
+		case <-tick.C:
+		}
+		urgent, behind := k.due()
+		if now := urgent && trouble == "" || behind && time.Since(flushed) >= quietInterval; !now {
+			continue
+		}
+		flushed, trouble = time.Now(), ""
+		if err := k.flush(false); err != nil {
+			trouble = fmt.Sprintf("the journal and the retained state cannot be written to %s: %v", k.file, err)
+		}
+		if trouble != reported && k.source.Do(ctx, supervise.Command{Action: supervise.ReportTrouble, Text: trouble}) == nil {
+			reported = trouble
+		}
+	}
+}
+
+func (k *Keeper) due() (urgent, behind bool) {
+	k.mu.Lock()
+	defer k.mu.Unlock()
+	urgent = len(k.pending) > 0 || len(k.blobs) > 0 || k.lost > 0
+	return urgent, urgent || k.changed
+}
+
+// batch is what one transaction writes.
+type batch struct {
+	state   *snapshot
+	blobs   map[string][]byte
+	entries []Entry
+	// pending and lost are how many of the keeper's the entries stand for.
+	pending, lost int
+}
+
+func (k *Keeper) take(last bool) batch {
+	k.mu.Lock()
+	defer k.mu.Unlock()
+	b := batch{blobs: k.blobs, entries: slices.Clone(k.pending), pending: len(k.pending), lost: k.lost}
+	if k.lost > 0 {
+		after := newEntry(k.run, k.recent[len(k.recent)-1])
+		b.entries = append(b.entries, overflowAfter(after, fmt.Sprintf("%d events were lost while the journal could not be written", k.lost)))
+	}
+	if k.seen && (k.changed || last) {
+		b.state = k.snapshot(last)
+	}
+	k.blobs, k.changed = map[string][]byte{}, false
+	return b
+}
+
+func (k *Keeper) snapshot(last bool) *snapshot {
+	model := k.source.Model()
+	s := &snapshot{
+		Run: k.run, Signature: model.Signature, Simulated: model.Simulated,
+		Ended: last && k.status.Ending, Values: map[string]storedValue{},
+	}
+	if k.status.State == supervise.Fault {
+		s.Fault = k.status.Cause
+	}
+	for point, value := range k.values {
+		if p := &model.Points[point]; p.Retain || value != p.Initial {
+			s.Values[strings.ToLower(p.Path)] = storedValue{p.Type.Kind.String(), value, p.Initial}
+		}
+	}
+	return s
+}
+
+func (k *Keeper) flush(last bool) error {
+	b := k.take(last)
+	err := k.file.transact(false, b.write)
+	if errors.Is(err, errDamaged) {
+		_, _ = k.file.setAside() // if it fails, so does the next attempt, and the alarm stays
+	}
+	if errors.Is(err, errDamaged) || errors.Is(err, fs.ErrNotExist) {
+		// The next attempt fills the new file. Until then it counts as an unclean end.
+		err = errors.Join(err, k.file.create(snapshot{Run: k.run, Signature: k.source.Model().Signature}))
+	}
+
+	k.mu.Lock()
+	defer k.mu.Unlock()
+	if err != nil {
+		maps.Copy(b.blobs, k.blobs)
+		k.blobs, k.changed = b.blobs, true
+		return err
+	}
+	k.pending, k.lost = slices.Delete(k.pending, 0, b.pending), k.lost-b.lost
+	if len(b.entries) > 0 {
+		k.written.Store(b.entries[len(b.entries)-1].Sequence)
+	}
+	return nil
+}
+
+func (b batch) write(tx *bolt.Tx) error {
+	if b.state != nil {
+		if err := putJSON(tx.Bucket(metaBucket), stateKey, *b.state); err != nil {
+			return err
+		}
+	}
+	for name, data := range b.blobs {
+		if err := put(tx.Bucket(blobBucket), []byte(name), data); err != nil {
+			return err
+		}
+	}
+	return appendEntries(tx, b.entries, maxEntries)
+}
+
+// Close writes what is left. The run counts as ended cleanly only if the controller had said that it was ending.
+func (k *Keeper) Close() error {
+	k.unsubscribe()
+	k.stop()
+	<-k.stopped
+	if err := k.flush(true); err != nil {
+		return fmt.Errorf("%s: %w", k.file, err)
+	}
+	return nil
+}
