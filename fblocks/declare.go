@@ -55,6 +55,8 @@ type Pin struct {
 	Codes []Code
 	// Offset is the field's place in the struct.
 	Offset int
+	// Alias is a second name by which a program may call the pin, or empty.
+	Alias string
 }
 
 // Type is a declared block type. It does not change after [Declare].
@@ -80,6 +82,7 @@ func (t *Type) At(memory []byte) Block {
 //
 // A pin's tag is `fb:"DIRECTION,NAME,OPTION..."`. The direction is in, out, inout
 // or param; the options are safe and retain; a `doc:"..."` tag describes the pin.
+// An `alias:"NAME"` tag gives it a second name, for programs from other tools.
 // A pin is a bool, a sized integer, a [Byte], [Word], [DWord] or [LWord], a float,
 // a [time.Duration], an [Enumerated] integer or a [Signal]. The pins of an
 // embedded struct count as the block's own.
@@ -137,7 +140,7 @@ func (t *Type) read(goType reflect.Type) error {
 
 func (t *Type) pin(name string) *Pin {
 	for i := range t.Pins {
-		if strings.EqualFold(t.Pins[i].Name, name) {
+		if strings.EqualFold(t.Pins[i].Name, name) || name != "" && strings.EqualFold(t.Pins[i].Alias, name) {
 			return &t.Pins[i]
 		}
 	}
@@ -179,6 +182,9 @@ func (t *Type) readPins(goType reflect.Type, base int) error {
 		if t.pin(pin.Name) != nil {
 			return fmt.Errorf("two pins are named %s", pin.Name)
 		}
+		if t.pin(pin.Alias) != nil {
+			return fmt.Errorf("two pins are named %s", pin.Alias)
+		}
 		t.Pins = append(t.Pins, pin)
 	}
 	return nil
@@ -195,6 +201,9 @@ func readPin(field reflect.StructField, offset int) (Pin, error) {
 	}
 	if !identifier.MatchString(pin.Name) {
 		return pin, fmt.Errorf("the pin name %q is not an identifier", pin.Name)
+	}
+	if pin.Alias = field.Tag.Get("alias"); pin.Alias != "" && !identifier.MatchString(pin.Alias) {
+		return pin, fmt.Errorf("the alias %q is not an identifier", pin.Alias)
 	}
 	if pin.Type = dataTypeOf(field.Type); pin.Type.Kind == 0 {
 		return pin, fmt.Errorf("%s cannot be a pin; use bool, a sized number, time.Duration or Signal", field.Type)
