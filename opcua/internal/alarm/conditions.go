@@ -1,0 +1,185 @@
+package alarm
+
+import (
+	"bytes"
+	"cmp"
+	"crypto/rand"
+	"encoding/binary"
+	"slices"
+	"time"
+
+	"github.com/gopcua/opcua/ua"
+
+	"github.com/fplc-runtime/fplc/opcua/internal/space"
+	"github.com/fplc-runtime/fplc/supervise"
+)
+
+// maxKnownIDs bounds the events of one condition by which it can be acknowledged.
+const maxKnownIDs = 16
+
+type condition struct {
+	latest *Event
+	// ids are those of its events since it was last raised.
+	ids [][16]byte
+}
+
+// Conditions is the state of every alarm that has been raised. It is not safe for concurrent use.
+type Conditions struct {
+	report func(*Event)
+	all    map[space.ID]*condition
+	online bool
+	// epoch keeps an event id of an earlier run from naming an event of this one.
+	epoch [8]byte
+	count uint64
+}
+
+// NewConditions returns a set that calls report for each event.
+func NewConditions(report func(*Event)) *Conditions {
+	c := &Conditions{report: report, all: map[space.ID]*condition{}}
+	rand.Read(c.epoch[:])
+	return c
+}
+
+func (c *Conditions) nextID() (id [16]byte) {
+	c.count++
+	copy(id[:], c.epoch[:])
+	binary.BigEndian.PutUint64(id[len(c.epoch):], c.count)
+	return id
+}
+
+// ServerEvent returns an event of the server's own, which is not reported to everyone.
+func (c *Conditions) ServerEvent(eventType uint32, message string, now time.Time) *Event {
+	return &Event{ID: c.nextID(), Type: space.Standard(eventType), Time: now, Received: now, Message: message, Severity: 1}
+}
+
+func typeOf(kind supervise.EventKind) *space.EventType {
+	for _, t := range space.EventTypes {
+		if t.Kind == kind {
+			return t
+		}
+	}
+	return space.EventTypes[len(space.EventTypes)-1]
+}
+
+func idOf(e *supervise.Event) space.ID {
+	return space.Own(cmp.Or(e.Source, space.Runtime) + "/" + typeOf(e.Kind).Name)
+}
+
+// Apply takes in an update.
+func (c *Conditions) Apply(u *supervise.Update, now time.Time) {
+	if u.Status.Online != c.online {
+		c.online = u.Status.Online
+		message := "the controller is offline: " + u.Status.Cause
+		if c.online {
+			message = "the controller is online again"
+		}
+		c.happen(&supervise.Event{Kind: space.Offline, Active: !c.online, Scan: u.Status.Scan, Message: message}, now)
+	}
+	for i := range u.Events {
+		c.happen(&u.Events[i], now)
+	}
+	if u.Full {
+		c.reconcile(u, now)
+	}
+}
+
+// reconcile makes up for the events that were lost before a full update.
+func (c *Conditions) reconcile(u *supervise.Update, now time.Time) {
+	active := make(map[space.ID]bool, len(u.Alarms))
+	for i := range u.Alarms {
+		raised := &u.Alarms[i]
+		active[idOf(raised)] = true
+		if known := c.all[idOf(raised)]; known == nil || !known.latest.Active || known.latest.Message != raised.Message {
+			c.happen(raised, now)
+		}
+	}
+	for _, e := range c.Retained() {
+		if e.Active && !active[e.Condition] && e.kind.Kind != space.Offline {
+			c.happen(&supervise.Event{Kind: e.kind.Kind, Source: e.Source, Scan: u.Status.Scan, Message: "cleared: " + e.Message}, now)
+		}
+	}
+}
+
+func (c *Conditions) happen(from *supervise.Event, now time.Time) {
+	kind := typeOf(from.Kind)
+	e := &Event{
+		Type: kind.ID(), Source: cmp.Or(from.Source, space.Runtime), Time: cmp.Or(from.Time, now), Received: now,
+		Message: from.Message, Severity: kind.Severity, Scan: from.Scan, User: from.User, kind: kind,
+	}
+	if kind.Class == 0 {
+		e.ID = c.nextID()
+		c.report(e)
+		return
+	}
+	e.Condition, e.Active, e.switched, e.acked = idOf(from), from.Active, e.Time, e.Time
+	known := c.all[e.Condition]
+	switch {
+	case known != nil && known.latest.Active:
+		was := known.latest
+		e.Acked, e.acked, e.Comment, e.remarked, e.User = was.Acked, was.acked, was.Comment, was.remarked, was.User
+		e.Message = cmp.Or(e.Message, was.Message)
+		if e.Active {
+			e.switched = was.switched
+		}
+	case e.Active:
+		known = new(condition)
+		c.all[e.Condition] = known
+	default:
+		return
+	}
+	c.change(known, e)
+}
+
+func (c *Conditions) change(known *condition, e *Event) {
+	e.ID = c.nextID()
+	known.latest = e
+	known.ids = append(known.ids[max(0, len(known.ids)-maxKnownIDs+1):], e.ID)
+	c.report(e)
+}
+
+// Retained returns the latest event of each condition that is active or unacknowledged, oldest first.
+func (c *Conditions) Retained() (events []*Event) {
+	for _, known := range c.all {
+		if known.latest.Retained() {
+			events = append(events, known.latest)
+		}
+	}
+	slices.SortFunc(events, func(a, b *Event) int { return bytes.Compare(a.ID[:], b.ID[:]) })
+	return events
+}
+
+// Has reports whether there is such a condition.
+func (c *Conditions) Has(i space.ID) bool { return c.all[i] != nil }
+
+// Response is what an operator says to a condition.
+type Response struct {
+	Condition space.ID
+	// EventID is that of an event since the condition was last raised. So nobody
+	// acknowledges an alarm that they have not seen.
+	EventID       []byte
+	Acknowledge   bool
+	User, Comment string
+}
+
+// Respond acknowledges or comments on a condition, and returns its new state.
+func (c *Conditions) Respond(r Response, now time.Time) (*Event, ua.StatusCode) {
+	known := c.all[r.Condition]
+	switch {
+	case known == nil:
+		return nil, ua.StatusBadNodeIDUnknown
+	case !slices.ContainsFunc(known.ids, func(id [16]byte) bool { return bytes.Equal(id[:], r.EventID) }):
+		return nil, ua.StatusBadEventIDUnknown
+	case r.Acknowledge && known.latest.Acked:
+		return nil, ua.StatusBadConditionBranchAlreadyAcked
+	}
+	e := *known.latest
+	e.Time, e.Received, e.User = now, now, r.User
+	if r.Acknowledge {
+		e.Acked, e.acked = true, now
+	}
+	if r.Comment != "" {
+		e.Comment, e.remarked = r.Comment, now
+	}
+	c.change(known, &e)
+	return &e, ua.StatusOK
+}

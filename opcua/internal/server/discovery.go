@@ -1,0 +1,101 @@
+package server
+
+import (
+	"net/url"
+	"runtime/debug"
+	"slices"
+	"strings"
+
+	"github.com/gopcua/opcua/ua"
+
+	"github.com/fplc-runtime/fplc/opcua/internal/transport"
+)
+
+const (
+	productURI       = "urn:fplc"
+	transportProfile = "http://opcfoundation.org/UA-Profile/Transport/uatcp-uasc-uabinary"
+	modulePath       = "github.com/fplc-runtime/fplc"
+
+	anonymousPolicy = "anonymous"
+	passwordPolicy  = "username"
+	maxHostLength   = 300
+)
+
+func buildInfo() ua.BuildInfo {
+	info := ua.BuildInfo{ProductURI: productURI, ManufacturerName: "The fplc project", ProductName: "fplc", SoftwareVersion: "(devel)"}
+	if build, ok := debug.ReadBuildInfo(); ok {
+		for _, module := range append([]*debug.Module{&build.Main}, build.Deps...) {
+			if module.Path == modulePath && module.Version != "" {
+				info.SoftwareVersion = module.Version
+			}
+		}
+	}
+	info.BuildNumber = info.SoftwareVersion
+	return info
+}
+
+func (s *Server) applicationURI() string { return s.Own.Certificate.URIs[0].String() }
+
+// urlAsAsked returns the server's URL with the host by which the client reached it,
+// which may be behind a router or have several names.
+func (s *Server) urlAsAsked(asked string) string {
+	if u, err := url.Parse(asked); err == nil && strings.EqualFold(u.Scheme, "opc.tcp") && u.Host != "" && len(u.Host) <= maxHostLength {
+		return (&url.URL{Scheme: "opc.tcp", Host: u.Host}).String()
+	}
+	return s.URL
+}
+
+func (s *Server) application(url string) *ua.ApplicationDescription {
+	return &ua.ApplicationDescription{
+		ApplicationURI: s.applicationURI(), ProductURI: productURI, ApplicationType: ua.ApplicationTypeServer,
+		ApplicationName: ua.NewLocalizedTextWithLocale("fplc "+s.source.Model().Name, "en"), DiscoveryURLs: []string{url},
+	}
+}
+
+// passwordSecurity returns the policy that encrypts passwords on a channel. None is never used.
+func passwordSecurity(channelPolicy string) string {
+	if channelPolicy == ua.SecurityPolicyURINone {
+		return ua.SecurityPolicyURIBasic256Sha256
+	}
+	return channelPolicy
+}
+
+func (s *Server) endpoints(asked string) (endpoints []*ua.EndpointDescription) {
+	url := s.urlAsAsked(asked)
+	add := func(policy string, mode ua.MessageSecurityMode) {
+		var tokens []*ua.UserTokenPolicy
+		if !s.DenyAnonymous {
+			tokens = append(tokens, &ua.UserTokenPolicy{PolicyID: anonymousPolicy, TokenType: ua.UserTokenTypeAnonymous})
+		}
+		tokens = append(tokens, &ua.UserTokenPolicy{PolicyID: passwordPolicy, TokenType: ua.UserTokenTypeUserName, SecurityPolicyURI: passwordSecurity(policy)})
+		endpoints = append(endpoints, &ua.EndpointDescription{
+			EndpointURL: url, Server: s.application(url), ServerCertificate: s.Own.Certificate.Raw,
+			SecurityMode: mode, SecurityPolicyURI: policy, UserIdentityTokens: tokens, TransportProfileURI: transportProfile,
+			SecurityLevel: uint8(10*(int(mode)-1) + slices.Index(transport.Policies, policy) + 1),
+		})
+	}
+	if !s.DenyUnsecured {
+		add(ua.SecurityPolicyURINone, ua.MessageSecurityModeNone)
+	}
+	for _, policy := range transport.Policies {
+		add(policy, ua.MessageSecurityModeSign)
+		add(policy, ua.MessageSecurityModeSignAndEncrypt)
+	}
+	return endpoints
+}
+
+func (c *call) getEndpoints(r *ua.GetEndpointsRequest) (ua.Response, ua.StatusCode) {
+	response := &ua.GetEndpointsResponse{Endpoints: []*ua.EndpointDescription{}}
+	if len(r.ProfileURIs) == 0 || slices.Contains(r.ProfileURIs, transportProfile) {
+		response.Endpoints = c.endpoints(r.EndpointURL)
+	}
+	return response, ua.StatusOK
+}
+
+func (c *call) findServers(r *ua.FindServersRequest) (ua.Response, ua.StatusCode) {
+	response := &ua.FindServersResponse{Servers: []*ua.ApplicationDescription{}}
+	if len(r.ServerURIs) == 0 || slices.Contains(r.ServerURIs, c.applicationURI()) {
+		response.Servers = append(response.Servers, c.application(c.urlAsAsked(r.EndpointURL)))
+	}
+	return response, ua.StatusOK
+}

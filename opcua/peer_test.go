@@ -1,0 +1,195 @@
+package opcua_test
+
+import (
+	"fmt"
+	"testing"
+
+	"github.com/stretchr/testify/assert"
+	"github.com/stretchr/testify/require"
+
+	"github.com/fplc-runtime/fplc/fblocks"
+	"github.com/fplc-runtime/fplc/internal/uacert"
+	"github.com/fplc-runtime/fplc/internal/uatest"
+	"github.com/fplc-runtime/fplc/internal/uauser"
+	"github.com/fplc-runtime/fplc/opcua"
+	"github.com/fplc-runtime/fplc/supervise"
+)
+
+const peerLevels = 3000
+
+// peerSite is a site and node-opcua.
+type peerSite struct {
+	site
+	t    *testing.T
+	peer *uatest.Peer
+}
+
+// TestPeerNodeOPCUA is one test, because Node is slow to start.
+func TestPeerNodeOPCUA(t *testing.T) {
+	s := peerSite{t: t, peer: uatest.Start(t), site: newSite(t, peerLevels, opcua.Config{}, uauser.Operator, uauser.Engineer)}
+	s.browsesAndReads()
+	s.seesATripOfOneScan()
+	s.isRejectedUntilTrusted()
+	s.usesEveryPolicy()
+	s.commands()
+	s.handlesAlarms()
+	s.reconnects()
+}
+
+func (s peerSite) connect(o uatest.Options) *uatest.Session {
+	s.t.Helper()
+	if o.URL == "" {
+		o.URL = s.URL()
+	}
+	session, err := s.peer.Connect(o)
+	require.NoError(s.t, err, "%+v", o)
+	return session
+}
+
+func as(role uauser.Role) uatest.Options {
+	return uatest.Options{Policy: "Aes256_Sha256_RsaPss", Mode: "SignAndEncrypt", User: role.String(), Password: password}
+}
+
+func (s peerSite) browsesAndReads() {
+	small := newSite(s.t, 25, opcua.Config{})
+	session := s.connect(uatest.Options{URL: small.URL()})
+	defer session.Close()
+	nodes := session.Crawl()
+	for _, point := range small.Model().Points {
+		assert.Contains(s.t, nodes, "ns=2;s="+point.Path)
+	}
+	when := small.Set(small.Good("main.valve.DiagCode", 0xC001), small.Good("main.time", supervise.Int(1500_000)),
+		small.Good("main.lint", supervise.Int(-5)), small.Change("io.estop", 0, fblocks.BadSensorFailure))
+	want := []uatest.Value{
+		{Node: "main.valve.DiagCode", Value: float64(0xC001), Type: "UInt16", Status: "Good", SourceTime: when},
+		{Node: "main.valve.DiagCode/ValueAsText", Value: "latched", Type: "LocalizedText", Status: "Good", SourceTime: when},
+		{Node: "main.time", Value: 1.5, Type: "Double", Status: "Good", SourceTime: when},
+		{Node: "main.lint", Value: -5.0, Type: "Int64", Status: "Good", SourceTime: when},
+		{Node: "io.estop", Type: "Null", Status: "BadSensorFailure", SourceTime: when},
+		{Node: "runtime.Scan", Value: 2.0, Type: "UInt64", Status: "Good", SourceTime: when},
+	}
+	for _, value := range want {
+		assert.Equal(s.t, value, session.Read(value.Node)[0])
+	}
+	assert.Contains(s.t, fmt.Sprint(session.ReadAttribute("DataTypeDefinition", "enum:Mode")[0].Value), "name:AUTO")
+	assert.Contains(s.t, fmt.Sprint(session.Read("i=2256")[0].Value), "productName:fplc")
+}
+
+func (s peerSite) seesATripOfOneScan() {
+	session := s.connect(uatest.Options{})
+	defer session.Close()
+	s.Set(s.Good("main.valve.OUT", 1))
+	session.Subscribe("main.valve.OUT")
+	s.Set(s.Good("main.valve.OUT", 0))
+	s.Set(s.Good("main.valve.OUT", 1))
+	for _, want := range []bool{true, false, true} {
+		assert.Equal(s.t, want, session.AwaitValue("main.valve.OUT", nil).Value)
+	}
+}
+
+func (s peerSite) isRejectedUntilTrusted() {
+	options := as(uauser.Operator)
+	options.URL = s.URL()
+	_, err := s.peer.Connect(options)
+	require.ErrorContains(s.t, err, "rejected by server")
+	rejected, err := uacert.Store(s.dir).List(uacert.Rejected)
+	require.NoError(s.t, err)
+	require.Len(s.t, rejected, 1)
+	trusted, err := uacert.Store(s.dir).Trust(s.peer.Certificate())
+	require.NoError(s.t, err)
+	assert.True(s.t, trusted.Equal(rejected[0].Certificate))
+
+	options.Password = "not the password"
+	_, err = s.peer.Connect(options)
+	require.ErrorContains(s.t, err, "BadUserAccessDenied")
+}
+
+// usesEveryPolicy also has requests and responses of several chunks, before and after a token's renewal.
+func (s peerSite) usesEveryPolicy() {
+	var levels []string
+	for i := range peerLevels {
+		levels = append(levels, fmt.Sprintf("main.level[%d]", i))
+	}
+	s.Set(s.Good(levels[peerLevels-1], 42))
+	for _, policy := range []string{"Basic256Sha256", "Aes128_Sha256_RsaOaep", "Aes256_Sha256_RsaPss"} {
+		for _, mode := range []string{"Sign", "SignAndEncrypt"} {
+			session := s.connect(uatest.Options{Policy: policy, Mode: mode, User: "operator", Password: password})
+			assert.Equal(s.t, 42.0, session.Read(levels...)[peerLevels-1].Value, "%s %s", policy, mode)
+			session.Close()
+		}
+	}
+	options := as(uauser.Operator)
+	options.TokenLifetime = 3000
+	session := s.connect(options)
+	defer session.Close()
+	session.AwaitNotice("security_token_renewed")
+	assert.Equal(s.t, 42.0, session.Read(levels[peerLevels-1])[0].Value)
+}
+
+func (s peerSite) commands() {
+	on := uatest.Typed{Type: "Boolean", Value: true}
+	plain := s.connect(uatest.Options{User: "engineer", Password: password})
+	defer plain.Close()
+	assert.Equal(s.t, "BadSecurityModeInsufficient", plain.Write("main.bool", on))
+	operator := s.connect(as(uauser.Operator))
+	defer operator.Close()
+	assert.Equal(s.t, "Good", operator.Write("main.bool", on))
+	assert.Equal(s.t, "BadNotWritable", operator.Write("io.estop", on))
+	assert.Equal(s.t, "Good", operator.Call("io", "Acknowledge"))
+	assert.Equal(s.t, "Good", operator.Call("runtime", "ClearLatch", uatest.Typed{Type: "String", Value: "main.valve"}))
+	assert.Equal(s.t, "BadUserAccessDenied", operator.Call("runtime", "Unlock"))
+	assert.Equal(s.t, []supervise.Command{
+		{Action: supervise.Write, Target: "main.bool", Value: 1, User: "operator"},
+		{Action: supervise.Acknowledge, Target: "io", User: "operator"},
+		{Action: supervise.ClearLatch, Target: "main.valve", User: "operator"},
+	}, s.Commands())
+}
+
+func (s peerSite) handlesAlarms() {
+	session := s.connect(as(uauser.Operator))
+	defer session.Close()
+	commands := s.Commands()
+	when := s.Raise(supervise.Event{Kind: supervise.Trip, Active: true, Source: "main.valve", Message: "process demand"})
+	session.SubscribeEvents("i=2915") // AlarmConditionType
+	s.Raise(supervise.Event{Kind: supervise.Notice, Message: "no alarm, so it is filtered out"})
+	require.Equal(s.t, "Good", session.Refresh())
+	assert.Equal(s.t, "ns=0;i=2787", session.AwaitEvent(nil).Type)
+	trip := session.AwaitEvent(nil)
+	assert.Equal(s.t, uatest.Event{
+		ID: trip.ID, Type: "ns=2;s=type:SafetyTripType", Source: "main.valve", Message: "process demand", Severity: 800,
+		Condition: "ns=2;s=main.valve/SafetyTrip", Scan: trip.Scan, Time: when, Active: true, Retain: true,
+	}, trip)
+	assert.NotZero(s.t, trip.Scan)
+	assert.Equal(s.t, "ns=0;i=2788", session.AwaitEvent(nil).Type)
+
+	require.Equal(s.t, "Good", session.AcknowledgeAlarm(trip, "on my way"))
+	acked := session.AwaitEvent(nil)
+	assert.True(s.t, acked.Acked && acked.Active && acked.Retain)
+	assert.Equal(s.t, []string{"operator", "on my way"}, []string{acked.User, acked.Comment})
+	assert.Equal(s.t, "BadConditionBranchAlreadyAcked", session.AcknowledgeAlarm(trip, ""))
+	assert.Contains(s.t, s.Records(), supervise.Command{
+		Action: supervise.Record, Target: "main.valve", User: "operator", Text: `OPC UA: acknowledged the alarm "process demand": on my way`,
+	})
+	assert.Equal(s.t, commands, s.Commands(), "acknowledging an alarm must not restart anything")
+
+	s.Raise(supervise.Event{Kind: supervise.Trip, Source: "main.valve", Message: "running"})
+	assert.False(s.t, session.AwaitEvent(nil).Retain)
+}
+
+func (s peerSite) reconnects() {
+	relay := newRelay(s.t, s.URL())
+	options := as(uauser.Operator)
+	options.URL = relay.url
+	session := s.connect(options)
+	defer session.Close()
+	session.Subscribe("main.word")
+	assert.Equal(s.t, 0.0, session.AwaitValue("main.word", nil).Value)
+	relay.cut()
+	for value := range supervise.Value(3) {
+		s.Set(s.Good("main.word", value+1))
+	}
+	session.AwaitNotice("connection_reestablished")
+	for _, want := range []float64{1, 2, 3} {
+		assert.Equal(s.t, want, session.AwaitValue("main.word", nil).Value)
+	}
+}
