@@ -5,7 +5,10 @@
 // connection id. Callers pass only slices whose lengths [Size] and [DataSize] accept.
 package fsoepdu
 
-import "encoding/binary"
+import (
+	"encoding/binary"
+	"sync"
+)
 
 // MaxSize is the most data in a PDU. The standard sets no limit; an EtherCAT
 // frame has room for about a third of this.
@@ -149,4 +152,23 @@ func checkWords(words, data []byte, header uint32) uint16 {
 func checkWord(data []byte, word, others uint32) uint32 {
 	le.PutUint16(data, uint16(word))
 	return word ^ others ^ code(byte(word), byte(word>>8))
+}
+
+// sequenceFor inverts what the sequence number contributes to CRC_0, for PDUs
+// with one octet of data and with more. Only decoders need it.
+var sequenceFor = sync.OnceValue(func() *[2][1 << 16]uint16 {
+	var table [2][1 << 16]uint16
+	for n := range 1 << 16 {
+		for octets := range table {
+			table[octets][Header{Sequence: uint16(n)}.term(1+octets+zeros)] = uint16(n)
+		}
+	}
+	return &table
+})
+
+// Sequence returns the one sequence number with which the PDU's CRC_0 is right.
+func Sequence(pdu []byte, inherited uint16) uint16 {
+	first := firstData(pdu)
+	others := Header{Inherited: inherited, ConnectionID: ConnectionID(pdu), Command: pdu[0]}.crc0(first)
+	return sequenceFor()[len(first)-1][CRC0(pdu)^others]
 }

@@ -117,6 +117,7 @@ func TestEveryCRCMatchesTheBitwiseDefinition(t *testing.T) {
 		(&Stream{Sequence: h.Sequence}).Encode(pdu, h.Command, h.ConnectionID, h.Inherited, data)
 		require.Equal(t, want, pdu)
 		require.Equal(t, size, DataSize(len(pdu)))
+		require.Equal(t, h.Sequence, Sequence(pdu, h.Inherited))
 		Data(back, pdu)
 		require.Equal(t, data, back)
 	})

@@ -1,0 +1,216 @@
+package fsoe
+
+import (
+	"bytes"
+	"encoding/binary"
+	"fmt"
+
+	"github.com/fplc-runtime/fplc/fsoe"
+	"github.com/fplc-runtime/fplc/internal/fsoepdu"
+)
+
+// Verdict is what a [Decoder] makes of a PDU.
+type Verdict uint8
+
+// The verdicts.
+const (
+	Verified Verdict = iota
+	// Repeated is the direction's last PDU again, or the zeros before its first.
+	Repeated
+	// Unverified is a PDU whose history the log does not hold.
+	Unverified
+	Wrong
+)
+
+// Explanation is one PDU in words.
+type Explanation struct {
+	Verdict Verdict
+	// Content is what the PDU says, and Check how the verdict came about.
+	Content, Check string
+}
+
+// The directions.
+const (
+	fromMaster = iota
+	fromSlave
+)
+
+// chain is what the PDUs since a session began tell of the next ones.
+type chain struct {
+	streams [2]fsoepdu.Stream
+	// hasCRC and hasSequence say how much of each stream is known.
+	hasCRC, hasSequence [2]bool
+	connectionID        uint16
+	// setup collects the master's data under one command; echo is its last PDU's part.
+	command     fsoe.Command
+	setup, echo []byte
+}
+
+// Decoder follows one connection's PDUs in the order in which they were sent.
+type Decoder struct {
+	// sizes are the octets of data in each direction.
+	sizes [2]int
+	last  [2][]byte
+	// former is kept for the slave's answers that were on their way when the master began again.
+	current, former chain
+}
+
+// NewDecoder takes the lengths of the master's and the slave's PDUs.
+func NewDecoder(masterPDU, slavePDU int) *Decoder {
+	return &Decoder{sizes: [2]int{fsoepdu.DataSize(masterPDU), fsoepdu.DataSize(slavePDU)}}
+}
+
+// DataSize returns the octets of data in a PDU of the given length, or 0 if FSoE has no such PDU.
+func DataSize(pdu int) int { return fsoepdu.DataSize(pdu) }
+
+// Explain takes the next PDU.
+func (d *Decoder) Explain(master bool, pdu []byte) Explanation {
+	from := fromSlave
+	if master {
+		from = fromMaster
+	}
+	if want := fsoepdu.Size(d.sizes[from]); len(pdu) != want || want == 0 {
+		d.current = chain{}
+		return Explanation{Wrong, fmt.Sprintf("%d octets", len(pdu)), fmt.Sprintf("this direction's PDUs have %d", want)}
+	}
+	command, data := fsoe.Command(pdu[0]), make([]byte, d.sizes[from])
+	fsoepdu.Data(data, pdu)
+	last := d.last[from]
+	switch {
+	case last == nil && bytes.Equal(pdu, make([]byte, len(pdu))):
+		return Explanation{Repeated, "nothing yet", "all zeros"}
+	case bytes.Equal(pdu, last):
+		return Explanation{Repeated, command.String(), "repeated"}
+	}
+	e := d.verify(from, pdu, data)
+	d.last[from] = pdu
+	e.Content = fmt.Sprintf("%-12v %s", command, d.describe(from, command, data, e.Verdict))
+	return e
+}
+
+func (d *Decoder) verify(from int, pdu, data []byte) Explanation {
+	first := fsoepdu.Start
+	switch command := fsoe.Command(pdu[0]); command {
+	case fsoe.Reset:
+		if !first.Check(pdu, 0, data) {
+			return Explanation{Verdict: Wrong, Check: "wrong CRC"}
+		}
+		return Explanation{Check: "CRC good"}
+	case fsoe.Session:
+		if from == fromMaster && first.Check(pdu, 0, data) {
+			known := [2]bool{true, true}
+			d.former = d.current
+			d.current = chain{streams: [2]fsoepdu.Stream{first, {Sequence: 1, Chained: true}}, hasCRC: known, hasSequence: known}
+			return Explanation{Check: "CRC good, sequence 1"}
+		}
+		// Only the second half of a session id continues a chain.
+		if last := d.last[from]; from == fromMaster && last != nil && fsoe.Command(last[0]) != fsoe.Session {
+			d.current = chain{}
+			return Explanation{Verdict: Wrong, Check: "wrong CRC"}
+		}
+	case fsoe.Connection, fsoe.Parameter, fsoe.ProcessData, fsoe.FailSafeData:
+	default:
+		d.current = chain{}
+		return Explanation{Verdict: Wrong, Check: "FSoE has no such command"}
+	}
+	e := d.current.follow(from, pdu, data)
+	switch {
+	case e.Verdict != Wrong:
+	case from == fromSlave && d.current.connectionID == 0 && d.former.follow(from, pdu, data).Verdict == Verified:
+		e = Explanation{Check: "CRC good, but it answers an earlier session"}
+	default:
+		// Starting afresh keeps one bad or missing PDU from condemning all that follow.
+		d.current = chain{}
+	}
+	return e
+}
+
+func (c *chain) follow(from int, pdu, data []byte) Explanation {
+	stream, inherited, id := &c.streams[from], c.streams[1-from].Old, fsoepdu.ConnectionID(pdu)
+	switch {
+	case c.connectionID != 0 && id != c.connectionID:
+		return Explanation{Verdict: Wrong, Check: fmt.Sprintf("connection id %d, not %d", id, c.connectionID)}
+	case !c.hasCRC[1-from]:
+		stream.Old, c.hasCRC[from] = fsoepdu.CRC0(pdu), true
+		return Explanation{Verdict: Unverified, Check: "not checked: the PDU before it is not known"}
+	case !c.hasSequence[from]:
+		return c.infer(from, pdu, data)
+	case !stream.Check(pdu, inherited, data):
+		return Explanation{Verdict: Wrong, Check: fmt.Sprintf("wrong CRC for sequence %d, or a PDU is missing", stream.Sequence)}
+	}
+	c.connectionID = id
+	if command := fsoe.Command(pdu[0]); from == fromSlave && command == c.command && command != fsoe.Session && !bytes.HasPrefix(data, c.echo) {
+		return Explanation{Verdict: Wrong, Check: "CRC good, but the echo differs"}
+	}
+	return Explanation{Check: fmt.Sprintf("CRC good, sequence %d", previous(stream.Sequence))}
+}
+
+func previous(sequence uint16) uint16 {
+	if sequence == 1 {
+		return 0xFFFF
+	}
+	return sequence - 1
+}
+
+// infer finds the sequence number that fits. One fits any CRC_0, so only the next PDU is a check.
+func (c *chain) infer(from int, pdu, data []byte) Explanation {
+	sequence := fsoepdu.Sequence(pdu, c.streams[1-from].Old)
+	stream := fsoepdu.Stream{Sequence: sequence}
+	if sequence == 0 || !stream.Check(pdu, c.streams[1-from].Old, data) {
+		return Explanation{Verdict: Wrong, Check: "wrong CRC for any sequence, or a PDU is missing"}
+	}
+	c.streams[from], c.hasCRC[from], c.hasSequence[from] = stream, true, true
+	return Explanation{Verdict: Unverified, Check: fmt.Sprintf("not checked: taken to be sequence %d", sequence)}
+}
+
+func (d *Decoder) describe(from int, command fsoe.Command, data []byte, v Verdict) string {
+	switch {
+	case v == Wrong, command == fsoe.ProcessData, command == fsoe.FailSafeData:
+		return fmt.Sprintf("% x", data)
+	case command == fsoe.Reset:
+		return fsoe.ErrorCode(data[0]).String()
+	}
+	if other := d.sizes[1-from]; other > 0 {
+		data = data[:min(len(data), other)]
+	}
+	c := &d.current
+	switch {
+	case command == fsoe.Session && len(data) > 1:
+		return fmt.Sprintf("session id 0x%04X", binary.LittleEndian.Uint16(data))
+	case command == fsoe.Session:
+		return fmt.Sprintf("half a session id, %02x", data[0])
+	case from == fromSlave:
+		return fmt.Sprintf("echo % x", data)
+	case command != c.command:
+		// Set-up data can be read only from their start, which a verified change of command shows.
+		c.command, c.setup = command, nil
+		if v != Verified || command == fsoe.Parameter && c.echo == nil {
+			c.command = 0
+			return fmt.Sprintf("% x", data)
+		}
+	}
+	before := describeSetup(command, c.setup)
+	if c.echo = data; before != "" {
+		return fmt.Sprintf("% x", data)
+	}
+	c.setup = append(c.setup, data...)
+	return fmt.Sprintf("% x%s", data, describeSetup(command, c.setup))
+}
+
+// describeSetup explains the set-up data once they are complete.
+func describeSetup(command fsoe.Command, setup []byte) string {
+	word := func(at int) int { return int(binary.LittleEndian.Uint16(setup[at:])) }
+	switch {
+	case command == fsoe.Connection && len(setup) >= 4:
+		return fmt.Sprintf(": connection id %d, slave address %d", word(0), word(2))
+	case command == fsoe.Connection || len(setup) < 6:
+		return ""
+	case word(0) != 2:
+		return fmt.Sprintf(": %d octets of communication parameters, where the standard has 2", word(0))
+	case word(4) == 0:
+		return fmt.Sprintf(": watchdog %d ms, no application parameters", word(2))
+	case len(setup) >= 6+word(4):
+		return fmt.Sprintf(": watchdog %d ms, application parameters % x", word(2), setup[6:6+word(4)])
+	}
+	return ""
+}
