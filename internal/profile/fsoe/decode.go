@@ -88,9 +88,17 @@ func (d *Decoder) Explain(master bool, pdu []byte) Explanation {
 	return e
 }
 
+func isCommand(octet byte) bool {
+	switch fsoe.Command(octet) {
+	case fsoe.Reset, fsoe.Session, fsoe.Connection, fsoe.Parameter, fsoe.ProcessData, fsoe.FailSafeData:
+		return true
+	}
+	return false
+}
+
 func (d *Decoder) verify(from int, pdu, data []byte) Explanation {
 	first := fsoepdu.Start
-	switch command := fsoe.Command(pdu[0]); command {
+	switch fsoe.Command(pdu[0]) {
 	case fsoe.Reset:
 		if !first.Check(pdu, 0, data) {
 			return Explanation{Verdict: Wrong, Check: "wrong CRC"}
@@ -104,12 +112,12 @@ func (d *Decoder) verify(from int, pdu, data []byte) Explanation {
 			return Explanation{Check: "CRC good, sequence 1"}
 		}
 		// Only the second half of a session id continues a chain.
-		if last := d.last[from]; from == fromMaster && last != nil && fsoe.Command(last[0]) != fsoe.Session {
+		if last := d.last[from]; from == fromMaster && last != nil && isCommand(last[0]) && fsoe.Command(last[0]) != fsoe.Session {
 			d.current = chain{}
 			return Explanation{Verdict: Wrong, Check: "wrong CRC"}
 		}
-	case fsoe.Connection, fsoe.Parameter, fsoe.ProcessData, fsoe.FailSafeData:
-	default:
+	}
+	if !isCommand(pdu[0]) {
 		d.current = chain{}
 		return Explanation{Verdict: Wrong, Check: "FSoE has no such command"}
 	}
