@@ -7,27 +7,8 @@ import (
 
 	"github.com/fplc-runtime/fplc/fsoe"
 	"github.com/fplc-runtime/fplc/internal/fsoepdu"
+	"github.com/fplc-runtime/fplc/internal/pdulog"
 )
-
-// Verdict is what a [Decoder] makes of a PDU.
-type Verdict uint8
-
-// The verdicts.
-const (
-	Verified Verdict = iota
-	// Repeated is the direction's last PDU again, or the zeros before its first.
-	Repeated
-	// Unverified is a PDU whose history the log does not hold.
-	Unverified
-	Wrong
-)
-
-// Explanation is one PDU in words.
-type Explanation struct {
-	Verdict Verdict
-	// Content is what the PDU says, and Check how the verdict came about.
-	Content, Check string
-}
 
 // The directions.
 const (
@@ -55,32 +36,48 @@ type Decoder struct {
 	current, former chain
 }
 
-// NewDecoder takes the lengths of the master's and the slave's PDUs.
-func NewDecoder(masterPDU, slavePDU int) *Decoder {
-	return &Decoder{sizes: [2]int{fsoepdu.DataSize(masterPDU), fsoepdu.DataSize(slavePDU)}}
+// NewDecoder takes each direction's size from its commonest possible length, so
+// that a line that was cut short does not condemn the others.
+func NewDecoder(log *pdulog.Log) *Decoder {
+	d, counts := &Decoder{}, [2]map[int]int{{}, {}}
+	for _, entry := range log.Entries {
+		from, size := direction(entry.FromHost), fsoepdu.DataSize(len(entry.PDU))
+		if size == 0 {
+			continue
+		}
+		if counts[from][size]++; counts[from][size] > counts[from][d.sizes[from]] {
+			d.sizes[from] = size
+		}
+	}
+	return d
 }
 
-// DataSize returns the octets of data in a PDU of the given length, or 0 if FSoE has no such PDU.
-func DataSize(pdu int) int { return fsoepdu.DataSize(pdu) }
+func direction(master bool) int {
+	if master {
+		return fromMaster
+	}
+	return fromSlave
+}
 
 // Explain takes the next PDU.
-func (d *Decoder) Explain(master bool, pdu []byte) Explanation {
-	from := fromSlave
-	if master {
-		from = fromMaster
-	}
-	if want := fsoepdu.Size(d.sizes[from]); len(pdu) != want || want == 0 {
+func (d *Decoder) Explain(master bool, pdu []byte) pdulog.Explanation {
+	from := direction(master)
+	if size := fsoepdu.DataSize(len(pdu)); size == 0 || size != d.sizes[from] {
 		d.current = chain{}
-		return Explanation{Wrong, fmt.Sprintf("%d octets", len(pdu)), fmt.Sprintf("this direction's PDUs have %d", want)}
+		check := fmt.Sprintf("this direction's other PDUs have %d", fsoepdu.Size(d.sizes[from]))
+		if size == 0 {
+			check = "an FSoE PDU has 6 octets, or 7, 11, 15 and so on"
+		}
+		return pdulog.Explanation{Verdict: pdulog.Wrong, Content: fmt.Sprintf("%d octets", len(pdu)), Check: check}
 	}
 	command, data := fsoe.Command(pdu[0]), make([]byte, d.sizes[from])
 	fsoepdu.Data(data, pdu)
 	last := d.last[from]
 	switch {
 	case last == nil && bytes.Equal(pdu, make([]byte, len(pdu))):
-		return Explanation{Repeated, "nothing yet", "all zeros"}
+		return pdulog.Explanation{Verdict: pdulog.Repeated, Content: "nothing yet", Check: "all zeros"}
 	case bytes.Equal(pdu, last):
-		return Explanation{Repeated, command.String(), "repeated"}
+		return pdulog.Explanation{Verdict: pdulog.Repeated, Content: command.String(), Check: "repeated"}
 	}
 	e := d.verify(from, pdu, data)
 	d.last[from] = pdu
@@ -96,36 +93,36 @@ func isCommand(octet byte) bool {
 	return false
 }
 
-func (d *Decoder) verify(from int, pdu, data []byte) Explanation {
+func (d *Decoder) verify(from int, pdu, data []byte) pdulog.Explanation {
 	first := fsoepdu.Start
 	switch fsoe.Command(pdu[0]) {
 	case fsoe.Reset:
 		if !first.Check(pdu, 0, data) {
-			return Explanation{Verdict: Wrong, Check: "wrong CRC"}
+			return pdulog.Explanation{Verdict: pdulog.Wrong, Check: "wrong CRC"}
 		}
-		return Explanation{Check: "CRC good"}
+		return pdulog.Explanation{Check: "CRC good"}
 	case fsoe.Session:
 		if from == fromMaster && first.Check(pdu, 0, data) {
 			known := [2]bool{true, true}
 			d.former = d.current
 			d.current = chain{streams: [2]fsoepdu.Stream{first, {Sequence: 1, Chained: true}}, hasCRC: known, hasSequence: known}
-			return Explanation{Check: "CRC good, sequence 1"}
+			return pdulog.Explanation{Check: "CRC good, sequence 1"}
 		}
 		// Only the second half of a session id continues a chain.
 		if last := d.last[from]; from == fromMaster && last != nil && isCommand(last[0]) && fsoe.Command(last[0]) != fsoe.Session {
 			d.current = chain{}
-			return Explanation{Verdict: Wrong, Check: "wrong CRC"}
+			return pdulog.Explanation{Verdict: pdulog.Wrong, Check: "wrong CRC"}
 		}
 	}
 	if !isCommand(pdu[0]) {
 		d.current = chain{}
-		return Explanation{Verdict: Wrong, Check: "FSoE has no such command"}
+		return pdulog.Explanation{Verdict: pdulog.Wrong, Check: "FSoE has no such command"}
 	}
 	e := d.current.follow(from, pdu, data)
 	switch {
-	case e.Verdict != Wrong:
-	case from == fromSlave && d.current.connectionID == 0 && d.former.follow(from, pdu, data).Verdict == Verified:
-		e = Explanation{Check: "CRC good, but it answers an earlier session"}
+	case e.Verdict != pdulog.Wrong:
+	case from == fromSlave && d.current.connectionID == 0 && d.former.follow(from, pdu, data).Verdict == pdulog.Verified:
+		e = pdulog.Explanation{Check: "CRC good, but it answers an earlier session"}
 	default:
 		// Starting afresh keeps one bad or missing PDU from condemning all that follow.
 		d.current = chain{}
@@ -133,24 +130,24 @@ func (d *Decoder) verify(from int, pdu, data []byte) Explanation {
 	return e
 }
 
-func (c *chain) follow(from int, pdu, data []byte) Explanation {
+func (c *chain) follow(from int, pdu, data []byte) pdulog.Explanation {
 	stream, inherited, id := &c.streams[from], c.streams[1-from].Old, fsoepdu.ConnectionID(pdu)
 	switch {
 	case c.connectionID != 0 && id != c.connectionID:
-		return Explanation{Verdict: Wrong, Check: fmt.Sprintf("connection id %d, not %d", id, c.connectionID)}
+		return pdulog.Explanation{Verdict: pdulog.Wrong, Check: fmt.Sprintf("connection id %d, not %d", id, c.connectionID)}
 	case !c.hasCRC[1-from]:
 		stream.Old, c.hasCRC[from] = fsoepdu.CRC0(pdu), true
-		return Explanation{Verdict: Unverified, Check: "not checked: the PDU before it is not known"}
+		return pdulog.Explanation{Verdict: pdulog.Unverified, Check: "not checked: the PDU before it is not known"}
 	case !c.hasSequence[from]:
 		return c.infer(from, pdu, data)
 	case !stream.Check(pdu, inherited, data):
-		return Explanation{Verdict: Wrong, Check: fmt.Sprintf("wrong CRC for sequence %d, or a PDU is missing", stream.Sequence)}
+		return pdulog.Explanation{Verdict: pdulog.Wrong, Check: fmt.Sprintf("wrong CRC for sequence %d, or a PDU is missing", stream.Sequence)}
 	}
 	c.connectionID = id
 	if command := fsoe.Command(pdu[0]); from == fromSlave && command == c.command && command != fsoe.Session && !bytes.HasPrefix(data, c.echo) {
-		return Explanation{Verdict: Wrong, Check: "CRC good, but the echo differs"}
+		return pdulog.Explanation{Verdict: pdulog.Wrong, Check: "CRC good, but the echo differs"}
 	}
-	return Explanation{Check: fmt.Sprintf("CRC good, sequence %d", previous(stream.Sequence))}
+	return pdulog.Explanation{Check: fmt.Sprintf("CRC good, sequence %d", previous(stream.Sequence))}
 }
 
 func previous(sequence uint16) uint16 {
@@ -161,19 +158,19 @@ func previous(sequence uint16) uint16 {
 }
 
 // infer finds the sequence number that fits. One fits any CRC_0, so only the next PDU is a check.
-func (c *chain) infer(from int, pdu, data []byte) Explanation {
+func (c *chain) infer(from int, pdu, data []byte) pdulog.Explanation {
 	sequence := fsoepdu.Sequence(pdu, c.streams[1-from].Old)
 	stream := fsoepdu.Stream{Sequence: sequence}
 	if sequence == 0 || !stream.Check(pdu, c.streams[1-from].Old, data) {
-		return Explanation{Verdict: Wrong, Check: "wrong CRC for any sequence, or a PDU is missing"}
+		return pdulog.Explanation{Verdict: pdulog.Wrong, Check: "wrong CRC for any sequence, or a PDU is missing"}
 	}
 	c.streams[from], c.hasCRC[from], c.hasSequence[from] = stream, true, true
-	return Explanation{Verdict: Unverified, Check: fmt.Sprintf("not checked: taken to be sequence %d", sequence)}
+	return pdulog.Explanation{Verdict: pdulog.Unverified, Check: fmt.Sprintf("not checked: taken to be sequence %d", sequence)}
 }
 
-func (d *Decoder) describe(from int, command fsoe.Command, data []byte, v Verdict) string {
+func (d *Decoder) describe(from int, command fsoe.Command, data []byte, v pdulog.Verdict) string {
 	switch {
-	case v == Wrong, command == fsoe.ProcessData, command == fsoe.FailSafeData:
+	case v == pdulog.Wrong, command == fsoe.ProcessData, command == fsoe.FailSafeData:
 		return fmt.Sprintf("% x", data)
 	case command == fsoe.Reset:
 		return fsoe.ErrorCode(data[0]).String()
@@ -192,7 +189,7 @@ func (d *Decoder) describe(from int, command fsoe.Command, data []byte, v Verdic
 	case command != c.command:
 		// Set-up data can be read only from their start, which a verified change of command shows.
 		c.command, c.setup = command, nil
-		if v != Verified || command == fsoe.Parameter && c.echo == nil {
+		if v != pdulog.Verified || command == fsoe.Parameter && c.echo == nil {
 			c.command = 0
 			return fmt.Sprintf("% x", data)
 		}

@@ -10,6 +10,7 @@ import (
 
 	"github.com/fplc-runtime/fplc/channel"
 	"github.com/fplc-runtime/fplc/internal/layer/layertest"
+	"github.com/fplc-runtime/fplc/internal/pdulog"
 )
 
 // logOf returns a rig's PDUs, which alternate and start with the master's.
@@ -22,7 +23,11 @@ func logOf(r *layertest.Rig) (log [][]byte) {
 
 // decode returns a letter for each verdict, and all the words.
 func decode(log [][]byte) (verdicts, words string) {
-	d := NewDecoder(len(log[0]), len(log[1]))
+	var entries []pdulog.Entry
+	for i, pdu := range log {
+		entries = append(entries, pdulog.Entry{FromHost: i%2 == 0, PDU: pdu})
+	}
+	d := NewDecoder(&pdulog.Log{Entries: entries})
 	for i, pdu := range log {
 		e := d.Explain(i%2 == 0, pdu)
 		verdicts += string("vruW"[e.Verdict])
@@ -76,11 +81,12 @@ func TestDecoderFindsDamage(t *testing.T) {
 func FuzzDecoder(f *testing.F) {
 	f.Add(uint8(7), uint8(6), []byte("\x2a\x00\x00\xc4\x2d\x00\x00\x52\x02\x00\x01\x07\x00"))
 	f.Fuzz(func(t *testing.T, master, slave uint8, stream []byte) {
-		d := NewDecoder(int(master), int(slave))
+		var log [][]byte
 		for i := 0; len(stream) > 0; i++ {
 			size := min(len(stream), max(1, int([]uint8{master, slave}[i%2])))
-			require.NotEmpty(t, d.Explain(i%2 == 0, stream[:size]).Check)
-			stream = stream[size:]
+			log, stream = append(log, stream[:size]), stream[size:]
 		}
+		_, words := decode(log)
+		require.NotContains(t, words, "()")
 	})
 }

@@ -1,0 +1,19 @@
+package cli
+
+import (
+	"errors"
+
+	"github.com/spf13/cobra"
+
+	"github.com/fplc-runtime/fplc/internal/pdulog"
+	"github.com/fplc-runtime/fplc/internal/profile/fsoe"
+)
+
+func init() {
+	logDecoders["fsoe"] = func(cmd *cobra.Command, log *pdulog.Log) (pdulog.Decoder, error) {
+		if cmd.Flags().Changed("fparams") {
+			return nil, errors.New("--fparams is for PROFIsafe; an FSoE log needs no parameters")
+		}
+		return fsoe.NewDecoder(log), nil
+	}
+}
