@@ -266,3 +266,10 @@ func CheckName(name string) error {
 	}
 	return nil
 }
+
+// IsHost says whether an address can be a station's: IPv4, and neither the first nor the last of its subnet.
+func IsHost(address netip.Prefix) bool {
+	ip := address.Addr()
+	return address.IsValid() && ip.Is4() && (ip.IsGlobalUnicast() || ip.IsLinkLocalUnicast()) &&
+		address.Contains(ip.Prev()) && address.Contains(ip.Next())
+}

@@ -1,0 +1,155 @@
+package plan
+
+import (
+	"fmt"
+	"maps"
+	"slices"
+	"strconv"
+
+	"github.com/fplc-runtime/fplc/channel"
+	"github.com/fplc-runtime/fplc/internal/devicefile"
+	"github.com/fplc-runtime/fplc/internal/diag"
+	"github.com/fplc-runtime/fplc/internal/pn"
+	"github.com/fplc-runtime/fplc/internal/pn/wire"
+)
+
+// draft is a submodule whose records are being filled in. They are in the order of described.Records.
+type draft struct {
+	pn.Submodule
+	described *devicefile.Submodule
+}
+
+func newDraft(at place, module *devicefile.IOModule, s seat) *draft {
+	d := &draft{described: s.submodule, Submodule: pn.Submodule{
+		Name: s.submodule.Name, Connection: s.connection,
+		Expected: wire.Expected{
+			Address: wire.Address{API: s.submodule.API, Slot: uint16(at.slot), Subslot: uint16(at.subslot)},
+			Module:  module.Ident, Submodule: s.submodule.Ident,
+			Input: uint16(s.submodule.InputSize), Output: uint16(s.submodule.OutputSize),
+		},
+	}}
+	for _, record := range s.submodule.Records {
+		d.Records = append(d.Records, pn.Record{Index: record.Index, Data: slices.Clone(record.Default)})
+	}
+	return d
+}
+
+// finish applies the project's settings, spans and F-Parameters.
+func finish(drafts []*draft, config channel.Config, options Options) ([]pn.Submodule, error) {
+	if err := apply(options.Settings, withHelpers(drafts[0], drafts)); err != nil {
+		return nil, fmt.Errorf("option set: %w", err)
+	}
+	for _, d := range drafts {
+		if d.Connection == pn.NoConnection {
+			continue
+		}
+		slot := config.Slots[d.Connection]
+		err := apply(slot.Settings, withHelpers(d, drafts))
+		if err == nil {
+			err = d.connect(slot, config.Role)
+		}
+		if err != nil {
+			return nil, fmt.Errorf("connection %s: %w", slot.Name, err)
+		}
+	}
+	submodules := make([]pn.Submodule, len(drafts))
+	for i, d := range drafts {
+		for _, record := range d.described.Records {
+			if record.Problem != "" {
+				return nil, fmt.Errorf("%v: parameter record %d cannot be written: %s", &d.Submodule, record.Index, record.Problem)
+			}
+		}
+		submodules[i] = d.Submodule
+	}
+	return submodules, nil
+}
+
+// withHelpers returns d and the submodules of its module that have no connection, which often hold its parameters.
+func withHelpers(d *draft, all []*draft) []*draft {
+	group := []*draft{d}
+	for _, other := range all {
+		if other != d && other.Slot == d.Slot && other.Connection == pn.NoConnection {
+			group = append(group, other)
+		}
+	}
+	return group
+}
+
+func (d *draft) connect(slot channel.Slot, role channel.Role) error {
+	d.Send, d.Receive = slot.Send, slot.Receive
+	input, output := slot.Receive.Size, slot.Send.Size
+	if role == channel.Device {
+		input, output = output, input
+	}
+	if input != int(d.Input) || output != int(d.Output) {
+		return fmt.Errorf("it has %d octets of input and %d of output, but module %q has %d and %d", input, output, slot.Module, d.Input, d.Output)
+	}
+	var safety []pn.Record
+	for _, r := range slot.Records {
+		safety = append(safety, pn.Record{Index: r.Index, Data: r.Data, Safety: true})
+	}
+	if len(safety) == 0 && d.described.Safe && role == channel.Device {
+		safety = []pn.Record{{Index: d.described.SafetyIndex, Safety: true}}
+	}
+	at := slices.IndexFunc(d.described.Records, func(r *devicefile.Record) bool { return r.Sequence > d.described.SafetySequence })
+	if at < 0 {
+		at = len(d.Records)
+	}
+	d.Records = slices.Insert(d.Records, at, safety...)
+	return nil
+}
+
+// field is a setting together with the record that it goes into.
+type field struct {
+	*devicefile.Field
+	record string
+	data   []byte
+}
+
+// qualified tells fields of one name apart, by their record's name and their place in it.
+func (f field) qualified() string {
+	return fmt.Sprintf("%s/%s@%d.%d", f.record, f.Name, f.Offset, f.Bit)
+}
+
+func apply(settings map[string]string, drafts []*draft) error {
+	var fields []field
+	for _, d := range drafts {
+		for i, record := range d.described.Records {
+			for _, f := range record.Fields {
+				fields = append(fields, field{f, record.Name, d.Records[i].Data})
+			}
+		}
+	}
+	for _, name := range slices.Sorted(maps.Keys(settings)) {
+		f, err := findField(fields, name)
+		if err == nil {
+			err = f.Set(f.data, settings[name])
+		}
+		if err != nil {
+			return err
+		}
+	}
+	return nil
+}
+
+func findField(fields []field, name string) (field, error) {
+	var found []field
+	var names, choices []string
+	for _, f := range fields {
+		names = append(names, f.Name)
+		if same(f.Name, name) || same(f.ID, name) || same(f.record+"/"+f.Name, name) || same(f.qualified(), name) {
+			found, choices = append(found, f), append(choices, strconv.Quote(f.qualified()))
+		}
+	}
+	switch len(found) {
+	case 0:
+		hint := diag.Suggest(name, slices.Values(names))
+		if hint == "" {
+			hint = "; its settings are " + some(slices.Compact(names))
+		}
+		return field{}, fmt.Errorf("the module has no setting %q%s", name, hint)
+	case 1:
+		return found[0], nil
+	}
+	return field{}, fmt.Errorf("%q fits %d settings; write one of %s", name, len(found), some(choices))
+}
