@@ -39,10 +39,8 @@ func (c *Controller) takeAlarm(a wire.Alarm) {
 	i := c.station.find(a.Address)
 	switch a.Type {
 	case wire.AlarmPull, wire.AlarmPullModule, wire.AlarmControlled:
-		// Subslot 0 is the older way to say that the whole module is gone.
-		wholeModule := a.Type == wire.AlarmPullModule || a.Subslot == 0
 		for j, m := range c.station.Submodules {
-			if j == i || wholeModule && m.Slot == a.Slot {
+			if j == i || a.WholeModule() && m.Slot == a.Slot {
 				c.health.takeDiagnosis(wire.Diagnosis{Address: m.Address, Change: wire.AllGone})
 				c.setCondition(j, a.Type.String(), false)
 			}

@@ -108,6 +108,9 @@ type Alarm struct {
 	Status Status
 }
 
+// WholeModule says that the alarm is about every submodule of its slot. Subslot 0 is the older way to say so.
+func (a Alarm) WholeModule() bool { return a.Type == AlarmPullModule || a.Subslot == 0 }
+
 const (
 	blockAlarmHigh  = 0x0001
 	blockAlarmLow   = 0x0002
