@@ -65,6 +65,18 @@ func (f File) Recall(model *supervise.Model) (retained supervise.Retained, run u
 	return retained, next.Run, nil
 }
 
+// Withdraw ends a run that never scanned. Any reason to hold it is kept for the next.
+func (f File) Withdraw() error {
+	return f.transact(false, func(tx *bolt.Tx) error {
+		meta := tx.Bucket(metaBucket)
+		state, err := readJSON[snapshot](stateKey, meta.Get(stateKey))
+		if state.Ended = true; err != nil {
+			return err
+		}
+		return putJSON(meta, stateKey, state)
+	})
+}
+
 func (f File) startAfresh(model *supervise.Model, damage error) supervise.Retained {
 	hold := fmt.Sprintf("latches and retained values are lost: %s cannot be read, since %v", f, damage)
 	if name, err := f.setAside(); err == nil {

@@ -1,0 +1,30 @@
+GO ?= go
+
+# Property tests repeat exactly. Set another seed to explore further.
+export RAPID_SEED ?= 1
+
+.PHONY: run test build race peers lint clean
+
+run: build
+	build/fplc run examples/press --sim --play examples/press/story.test.yaml
+
+test:
+	$(GO) test ./...
+
+build:
+	$(GO) build -o build/fplc ./cmd/fplc
+
+race:
+	$(GO) test -race -short ./...
+
+# The tests against independent implementations. .ci/run installs those.
+peers:
+	FPLC_PEERS=1 $(GO) test -p 1 -count 1 -v -run '^TestPeer' $$(git grep -l --untracked '^func TestPeer' -- '*_test.go' | xargs -n 1 dirname | sort -u | sed 's|^|./|')
+
+lint:
+	@unformatted=$$(gofmt -l $$(git ls-files --cached --others --exclude-standard '*.go')); test -z "$$unformatted" || { echo "gofmt would change: $$unformatted"; exit 1; }
+	$(GO) vet ./...
+	golangci-lint run ./...
+
+clean:
+	rm -rf build dist

@@ -1,0 +1,101 @@
+package project
+
+import (
+	"fmt"
+	"slices"
+	"strings"
+
+	"github.com/fplc-runtime/fplc/fblocks"
+	"github.com/fplc-runtime/fplc/internal/cell"
+	"github.com/fplc-runtime/fplc/internal/diag"
+	"github.com/fplc-runtime/fplc/internal/layer"
+	"github.com/fplc-runtime/fplc/internal/yamlfile"
+	"github.com/fplc-runtime/fplc/supervise"
+)
+
+// ReservedSignalNames are the pins of a connection and of its simulated device, in lower case.
+var ReservedSignalNames = []string{
+	"activate_fv_c", "oa_c", "ipar_en_c", "chf_ack_c", "fv_activated_s", "oa_req_s", "ipar_ok_s", "chf_ack_req_s",
+	"state", "fault", "storedfault", "indicator", "crcerrors", "timeouts", "link", "broken", "failed",
+}
+
+// signalNames holds one connection's signal names in lower case.
+type signalNames map[string]bool
+
+func (names signalNames) claim(at yamlfile.Node, name string) {
+	switch lower := strings.ToLower(name); {
+	case name == "" || !checkIdentifier(at, name):
+	case slices.Contains(ReservedSignalNames, lower):
+		at.Errorf("every connection has a pin named %s; choose another name", name)
+	case names[lower]:
+		at.Errorf("the connection already has a signal named %s", name)
+	default:
+		names[lower] = true
+	}
+}
+
+// findSignal returns the named signal of the lists.
+func findSignal(name string, lists ...[]layer.Signal) (*layer.Signal, error) {
+	var names []string
+	for _, list := range lists {
+		for i := range list {
+			if strings.EqualFold(list[i].Name, name) {
+				return &list[i], nil
+			}
+			names = append(names, list[i].Name)
+		}
+	}
+	cure := diag.Suggest(name, slices.Values(names))
+	if cure == "" && len(names) > 0 {
+		const shown = 16
+		cure = "; there are " + strings.Join(names[:min(len(names), shown)], ", ")
+	}
+	return nil, fmt.Errorf("there is no signal %s here%s", name, cure)
+}
+
+// readNames gives signals the names that the project chooses.
+func (l *connectionLoader) readNames() {
+	layout := l.c.Layout
+	entries := l.fields.Get("names").Entries()
+	renamed := map[*layer.Signal]string{}
+	for _, entry := range entries {
+		signal, ok := yamlfile.Read(entry.Value, func(name string) (*layer.Signal, error) {
+			return findSignal(name, layout.Inputs, layout.Outputs)
+		})
+		if other, again := renamed[signal]; again {
+			entry.Value.Errorf("%s overlaps %s: both name the signal %s", entry.Name, other, signal.Name)
+		} else if ok {
+			renamed[signal] = entry.Name
+		}
+	}
+	names := signalNames{}
+	for _, list := range [][]layer.Signal{layout.Inputs, layout.Outputs} {
+		for i := range list {
+			if name, ok := renamed[&list[i]]; ok {
+				list[i].Name, list[i].Label = name, strings.TrimSpace(list[i].Name+" "+list[i].Label)
+			} else {
+				names[strings.ToLower(list[i].Name)] = true
+			}
+		}
+	}
+	l.c.Named = map[string]bool{}
+	for _, entry := range entries {
+		names.claim(entry.Key, entry.Name)
+		l.c.Named[strings.ToLower(entry.Name)] = true
+	}
+}
+
+func (l *connectionLoader) readSimulated() {
+	received, _ := l.c.Signals(l.c.Role)
+	l.c.Simulated = map[string]supervise.Value{}
+	for _, entry := range l.fields.Get("simulate").Entries() {
+		signal, err := findSignal(entry.Name, received)
+		if err != nil {
+			entry.Key.Errorf("%v", err)
+			continue
+		}
+		l.c.Simulated[signal.Name], _ = yamlfile.Read(entry.Value, func(text string) (supervise.Value, error) {
+			return cell.Parse(fblocks.DataType{Kind: signal.Kind}, text)
+		})
+	}
+}
