@@ -44,9 +44,6 @@ func TestCorpusCRCs(t *testing.T) {
 	expected := map[string][]string{}
 	for _, row := range rows {
 		c := strings.Split(row, "\t")
-		if !strings.HasSuffix(c[0], ".xml") {
-			continue
-		}
 		expected[c[0]] = append(expected[c[0]], c[1])
 		m := module(t, vendorFile(t, "gsd", c[0]), c[1])
 		if c[9] == "None" {
@@ -83,8 +80,8 @@ func parameter(t *testing.T, m *Module, name string) Parameter {
 }
 
 func TestCorpusIsUsable(t *testing.T) {
-	for _, folder := range []string{"gsd"} {
-		paths, err := filepath.Glob(corpus.Path(t, folder, "*.xml"))
+	for _, folder := range []string{"gsd", "esi"} {
+		paths, err := filepath.Glob(corpus.Path(t, folder, "*"))
 		require.NoError(t, err)
 		require.NotEmpty(t, paths)
 		for _, path := range paths {

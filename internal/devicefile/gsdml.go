@@ -139,15 +139,7 @@ func (g gsdml) numbers(e *xmltree.Element, name, fallback string, most int64) Nu
 // placement reads the attributes that end in "Slots" or in "Subslots".
 func (g gsdml) placement(e *xmltree.Element, of string) Placement {
 	p := Placement{Used: g.numbers(e, "UsedIn"+of, "", math.MaxUint16), Fixed: g.numbers(e, "FixedIn"+of, "", math.MaxUint16)}
-	p.Allowed = g.numbers(e, "AllowedIn"+of, "", math.MaxUint16)
-	for _, a := range slices.Concat(p.Used, p.Fixed) {
-		if !p.Allowed.Contains(int(a[0])) || !p.Allowed.Contains(int(a[1])) {
-			p.Allowed = append(p.Allowed, a)
-		}
-		if !g.spend(e.Line, len(p.Allowed)) {
-			break
-		}
-	}
+	p.Allowed = g.numbers(e, "AllowedIn"+of, "", math.MaxUint16).Union(p.Used).Union(p.Fixed)
 	return p
 }
 

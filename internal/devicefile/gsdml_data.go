@@ -171,7 +171,7 @@ func (g gsdml) fill(record *Record, e *xmltree.Element) {
 	}
 	for _, ref := range e.All("Ref") {
 		field := g.field(ref)
-		if !g.spend(ref.Line, field.Size) {
+		if !g.spend(ref.Line, field.Size+len(field.Meanings)/16) {
 			return
 		}
 		if err := field.put(record.Default, field.Default); err != nil {

@@ -45,6 +45,8 @@ func parse(path, text string) (*File, error) {
 		r.readXML(root)
 	case strings.HasPrefix(start, "PK\x03\x04"):
 		r.fail(1, 1, "this is a ZIP archive; unpack it and give the device file inside")
+	case gsdMark.MatchString(text):
+		readGSD(r, text)
 	default:
 		r.fail(1, 1, "this is not a device file: expected GSDML or ESI, which are XML, or a PROFIBUS GSD with its #Profibus_DP line")
 	}
@@ -67,6 +69,8 @@ func (r *reader) readXML(root *xmltree.Element) {
 	switch root.Name {
 	case "ISO15745Profile":
 		readGSDML(r, root)
+	case "EtherCATInfo", "EtherCATModule":
+		readESI(r, root)
 	default:
 		r.failAt(root, "this is not a device file: its root is <%s>, not GSDML's <ISO15745Profile> or ESI's <EtherCATInfo>", root.Name)
 	}

@@ -1,6 +1,7 @@
 package devicefile
 
 import (
+	"cmp"
 	"encoding/hex"
 	"errors"
 	"fmt"
@@ -67,14 +68,27 @@ func (s Numbers) Contains(n int) bool { return len(s) > 0 && Range{Allowed: s}.C
 // List returns the numbers in ascending order.
 func (s Numbers) List() []int {
 	var list []int
-	for _, a := range s {
+	for _, a := range s.Union(nil) {
 		for n := a[0]; n <= a[1]; n++ {
 			list = append(list, int(n))
 		}
-		slices.Sort(list)
-		list = slices.Compact(list)
 	}
 	return list
+}
+
+// Union returns the numbers of both sets, in ascending intervals that do not touch.
+func (s Numbers) Union(other Numbers) Numbers {
+	all := slices.Concat(s, other)
+	slices.SortFunc(all, func(a, b [2]int64) int { return cmp.Compare(a[0], b[0]) })
+	var union Numbers
+	for _, a := range all {
+		if last := len(union) - 1; last >= 0 && a[0] <= union[last][1]+1 {
+			union[last][1] = max(union[last][1], a[1])
+		} else {
+			union = append(union, a)
+		}
+	}
+	return union
 }
 
 // String returns the set as, for example, "0, 2..5".
