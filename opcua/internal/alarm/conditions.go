@@ -19,6 +19,8 @@ const maxKnownIDs = 16
 
 type condition struct {
 	latest *Event
+	// sequence is that of the controller's last event about it.
+	sequence uint64
 	// ids are those of its events since it was last raised.
 	ids [][16]byte
 }
@@ -89,7 +91,9 @@ func (c *Conditions) reconcile(u *supervise.Update, now time.Time) {
 	for i := range u.Alarms {
 		raised := &u.Alarms[i]
 		active[idOf(raised)] = true
-		if known := c.all[idOf(raised)]; known == nil || !known.latest.Active || known.latest.Message != raised.Message {
+		if known := c.all[idOf(raised)]; known == nil || !known.latest.Active || known.sequence != raised.Sequence {
+			// It may have cleared and come again unseen, so it needs a new acknowledgement.
+			delete(c.all, idOf(raised))
 			c.happen(raised, now)
 		}
 	}
@@ -127,6 +131,7 @@ func (c *Conditions) happen(from *supervise.Event, now time.Time) {
 	default:
 		return
 	}
+	known.sequence = from.Sequence
 	c.change(known, e)
 }
 

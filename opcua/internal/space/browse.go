@@ -146,6 +146,14 @@ func (s *Space) follow(targets []*Node, from *Node, element *ua.RelativePathElem
 }
 
 func (s *Space) childNamed(n *Node, name string) (child, bool) {
+	// A child's path is nearly always its parent's and its name, which saves searching a long array.
+	for _, path := range []string{n.ID.Text + "." + name, n.ID.Text + name} {
+		if c, ok := s.paths[path]; ok && len(n.children) > 0 {
+			if _, has := s.pathAndName(c); has == name {
+				return c, true
+			}
+		}
+	}
 	for _, c := range n.children {
 		if _, has := s.pathAndName(c); has == name {
 			return c, true

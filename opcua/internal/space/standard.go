@@ -9,9 +9,12 @@ import (
 	"github.com/fplc-runtime/fplc/internal/uauser"
 )
 
+// respell undoes gopcua's Go spelling of the standard's names.
+var respell = strings.NewReplacer("GUID", "Guid", "ID", "Id", "URI", "Uri", "XML", "Xml")
+
 // newStandard returns a standard node. Its symbol, such as Server_ServerStatus, ends with its name.
 func newStandard(number uint32, class ua.NodeClass) *Node {
-	symbol := id.Name(number)
+	symbol := respell.Replace(id.Name(number))
 	return &Node{ID: Standard(number), Class: class, Name: ua.QualifiedName{Name: symbol[strings.LastIndex(symbol, "_")+1:]}}
 }
 

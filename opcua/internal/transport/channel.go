@@ -265,7 +265,7 @@ func (c *Channel) Send(requestID uint32, message []byte) error {
 		if err != nil {
 			return err
 		}
-		if err := c.write(chunk, WriteTime); err != nil {
+		if err := c.write(chunk); err != nil {
 			return err
 		}
 	}

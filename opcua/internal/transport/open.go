@@ -92,7 +92,7 @@ func (c *Channel) issueToken(chunk []byte) error {
 	if chunk, err = c.sealOpen(requestID, message); err != nil {
 		return err
 	}
-	return errors.Join(c.conn.SetReadDeadline(issued.expires), c.write(chunk, WriteTime))
+	return errors.Join(c.conn.SetReadDeadline(issued.expires), c.write(chunk))
 }
 
 // adopt takes the security of a new channel, and holds a renewal to it.

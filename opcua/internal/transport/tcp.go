@@ -99,8 +99,8 @@ func appendBytes(b, field []byte) []byte {
 	return append(le.AppendUint32(b, uint32(len(field))), field...)
 }
 
-func (c *Channel) write(chunk []byte, within time.Duration) error {
-	if err := c.conn.SetWriteDeadline(time.Now().Add(within)); err != nil {
+func (c *Channel) write(chunk []byte) error {
+	if err := c.conn.SetWriteDeadline(time.Now().Add(WriteTime)); err != nil {
 		return err
 	}
 	_, err := c.conn.Write(chunk)
@@ -139,16 +139,18 @@ func (c *Channel) hello() error {
 	for _, field := range []uint32{0, c.receiveSize, c.sendSize, MaxMessageSize, maxChunkCount} {
 		reply = le.AppendUint32(reply, field)
 	}
-	return c.write(setSize(reply, len(reply)), WriteTime)
+	return c.write(setSize(reply, len(reply)))
 }
 
 // Abort closes the connection. If err is an [Error], the client is told first.
 func (c *Channel) Abort(err error) {
 	defer c.conn.Close()
-	// A writer that holds the lock may be stalled, and then nobody would read this.
-	if told, ok := errors.AsType[*Error](err); ok && c.sending.TryLock() {
+	if told, ok := errors.AsType[*Error](err); ok {
+		// A client that does not read, now or in an earlier Send, is not waited for.
+		defer time.AfterFunc(time.Second, func() { c.conn.Close() }).Stop()
+		c.sending.Lock()
 		defer c.sending.Unlock()
 		chunk := appendBytes(le.AppendUint32(newChunk("ERR", final, 128), uint32(told.Status)), []byte(told.Reason))
-		_ = c.write(setSize(chunk, len(chunk)), time.Second)
+		_ = c.write(setSize(chunk, len(chunk)))
 	}
 }

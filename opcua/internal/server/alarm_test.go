@@ -1,0 +1,154 @@
+package server
+
+import (
+	"fmt"
+	"testing"
+
+	"github.com/gopcua/opcua/id"
+	"github.com/gopcua/opcua/ua"
+	"github.com/stretchr/testify/assert"
+	"github.com/stretchr/testify/require"
+
+	"github.com/fplc-runtime/fplc/internal/uauser"
+	"github.com/fplc-runtime/fplc/opcua/internal/plant"
+	"github.com/fplc-runtime/fplc/supervise"
+)
+
+func eventsOf(notifier *ua.NodeID, where ...*ua.ContentFilterElement) *ua.MonitoredItemCreateRequest {
+	item := plant.Item(plant.Attribute(notifier, ua.AttributeIDEventNotifier), 1, 0)
+	item.RequestedParameters.Filter = ua.NewExtensionObject(&ua.EventFilter{
+		SelectClauses: []*ua.SimpleAttributeOperand{
+			plant.Field("EventId"), plant.Field("Message"), plant.Field("ActiveState"), plant.Field("AckedState"), plant.Field("Retain"),
+		},
+		WhereClause: &ua.ContentFilter{Elements: where},
+	})
+	return item
+}
+
+func allEvents() *ua.MonitoredItemCreateRequest { return eventsOf(plant.Standard(id.Server)) }
+
+// nextEvents returns the next message's events in words, and the id of the last.
+func (c client) nextEvents() (events []string, lastID []byte) {
+	c.t.Helper()
+	for _, e := range notification[ua.EventNotificationList](c.publish().NotificationMessage).Events {
+		f, words := e.EventFields, e.EventFields[1].String()
+		if f[2].Value() != nil {
+			words = fmt.Sprintf("%s: %s, %s, retain %t", words, f[2], f[3], f[4].Bool())
+		}
+		events, lastID = append(events, words), f[0].ByteString()
+	}
+	return events, lastID
+}
+
+func (c client) expectEvents(want ...string) (lastID []byte) {
+	c.t.Helper()
+	got, lastID := c.nextEvents()
+	assert.Equal(c.t, want, got)
+	return lastID
+}
+
+func trip(source string, active bool, message string) supervise.Event {
+	return supervise.Event{Kind: supervise.Trip, Source: source, Active: active, Message: message}
+}
+
+func (s subscription) refresh() ua.StatusCode {
+	return s.call(plant.Standard(id.ConditionType), plant.Standard(id.ConditionType_ConditionRefresh), s.id)
+}
+
+func TestLifeOfAnAlarm(t *testing.T) {
+	inVirtualTime(t, func(t *testing.T, r *rig, c client) {
+		respond := func(method uint32, event []byte) ua.StatusCode {
+			return c.call(plant.Node("main.valve/SafetyTrip"), plant.Standard(method), event, ua.NewLocalizedText("seen\nit"))
+		}
+		const acknowledge = id.AcknowledgeableConditionType_Acknowledge
+		c.subscribe(allEvents())
+		r.Raise(trip("main.valve", true, "demand"))
+		first := c.expectEvents("demand: Active, Unacknowledged, retain true")
+		r.Raise(trip("main.valve", false, "gone"), trip("main.brake", false, "was never raised"))
+		c.expectEvents("gone: Inactive, Unacknowledged, retain true")
+		assert.Equal(t, ua.StatusBadUserAccessDenied, respond(acknowledge, first))
+		r.promote(c, uauser.Operator)
+		assert.Equal(t, ua.StatusOK, respond(acknowledge, first))
+		c.expectEvents("gone: Inactive, Acknowledged, retain false")
+
+		r.Raise(trip("main.valve", true, "again"))
+		second := c.expectEvents("again: Active, Unacknowledged, retain true")
+		assert.Equal(t, ua.StatusBadEventIDUnknown, respond(acknowledge, first), "an earlier trip's event")
+		assert.Equal(t, ua.StatusOK, respond(id.ConditionType_AddComment, second))
+		assert.Equal(t, ua.StatusOK, respond(acknowledge, second))
+		r.Raise(trip("main.valve", true, "latched"))
+		c.expectEvents("again: Active, Unacknowledged, retain true", "again: Active, Acknowledged, retain true", "latched: Active, Acknowledged, retain true")
+		assert.Equal(t, ua.StatusBadNotExecutable, c.call(plant.Node("main.valve/SafetyTrip"), plant.Standard(id.ConditionType_Disable)))
+
+		assert.Empty(t, r.Commands())
+		assert.Contains(t, r.Records(), supervise.Command{
+			Action: supervise.Record, Target: "main.valve", User: "operator", Text: `OPC UA: acknowledged the alarm "again": seen it`,
+		})
+	})
+}
+
+func TestFullUpdateMakesUpForLostEvents(t *testing.T) {
+	inVirtualTime(t, func(t *testing.T, r *rig, c client) {
+		stays, comesAgain := trip("main.valve", true, "stays"), trip("main", true, "comes again")
+		r.Raise(stays, comesAgain, trip("main.brake", true, "goes"))
+		c.subscribe(allEvents())
+		comesAgain.Sequence = 9
+		r.Scan(supervise.Update{Full: true, Alarms: []supervise.Event{stays, comesAgain, {Kind: supervise.RuntimeFault, Active: true, Message: "new"}}})
+		c.expectEvents("comes again: Active, Unacknowledged, retain true", "new: Active, Unacknowledged, retain true",
+			"cleared: goes: Inactive, Unacknowledged, retain true")
+		r.SetOffline("it hangs")
+		r.Set()
+		c.expectEvents("the controller is offline: it hangs: Active, Unacknowledged, retain true",
+			"the controller is online again: Inactive, Unacknowledged, retain true")
+	})
+}
+
+func TestObjectsReportTheirOwnEvents(t *testing.T) {
+	inVirtualTime(t, func(t *testing.T, r *rig, c client) {
+		s := c.subscribe(eventsOf(plant.Node("io")))
+		for _, source := range []string{"io", "io2", "io.estop", "main", ""} {
+			r.Raise(supervise.Event{Kind: supervise.Notice, Source: source, Message: source})
+		}
+		c.expectEvents("io", "io.estop")
+		assert.Equal(t, ua.StatusBadNotReadable, s.monitor(eventsOf(plant.Standard(id.ObjectsFolder))).StatusCode)
+		assert.Equal(t, ua.StatusBadAttributeIDInvalid, s.monitor(eventsOf(plant.Node("io.estop"))).StatusCode)
+		invalid := s.monitor(eventsOf(plant.Node("io"), &ua.ContentFilterElement{FilterOperator: ua.FilterOperatorNot}))
+		assert.Equal(t, ua.StatusBadEventFilterInvalid, invalid.StatusCode)
+		assert.Equal(t, ua.StatusBadFilterOperandCountMismatch, invalid.FilterResult.Value.(*ua.EventFilterResult).WhereClauseResult.ElementResults[0].StatusCode)
+	})
+}
+
+func TestEventQueueOverflowsButARefreshIsWhole(t *testing.T) {
+	inVirtualTime(t, func(t *testing.T, r *rig, c client) {
+		all := func(count int) (events []string) {
+			for len(events) < count {
+				more, _ := c.nextEvents()
+				require.NotEmpty(t, more)
+				events = append(events, more...)
+			}
+			require.Len(t, events, count)
+			return events
+		}
+		s := c.subscribe(allEvents())
+		for i := range 1500 {
+			r.Raise(trip(level(i), true, level(i)))
+		}
+		events := all(1001)
+		assert.Contains(t, events[0], "overflowed")
+		assert.Contains(t, events[1], level(500))
+
+		require.Equal(t, ua.StatusOK, s.refresh())
+		assert.Equal(t, ua.StatusBadRefreshInProgress, s.refresh())
+		assert.Equal(t, ua.StatusBadUserAccessDenied, subscription{r.connect(), s.id}.refresh())
+		r.Raise(supervise.Event{Kind: supervise.Notice, Message: "meanwhile"})
+		events = all(1503)
+		assert.Equal(t, []string{"a refresh begins", "the refresh has ended", "meanwhile"}, []string{events[0], events[1501], events[1502]})
+
+		refreshItem := func(item uint32) ua.StatusCode {
+			return c.call(plant.Standard(id.ConditionType), plant.Standard(id.ConditionType_ConditionRefresh2), s.id, item)
+		}
+		assert.Equal(t, ua.StatusBadMonitoredItemIDInvalid, refreshItem(0))
+		require.Equal(t, ua.StatusOK, refreshItem(s.monitor(eventsOf(plant.Node("io"))).MonitoredItemID))
+		c.expectEvents("a refresh begins", "the refresh has ended")
+	})
+}
