@@ -1,0 +1,78 @@
+package plcopen
+
+import (
+	"time"
+
+	"github.com/fplc-runtime/fplc/fblocks"
+)
+
+// Common holds the pins that every block has, and its place in its state machine.
+type Common struct {
+	Activate bool         `fb:"in,Activate" doc:"FALSE makes the block idle, with its outputs off"`
+	Ready    bool         `fb:"out,Ready" doc:"The block is active"`
+	Error    bool         `fb:"out,Error" doc:"DiagCode is an error"`
+	DiagCode fblocks.Word `fb:"out,DiagCode" doc:"The state: 16#8xxx is a status, 16#Cxxx an error"`
+
+	row     uint8
+	alarm   bool
+	code    fblocks.Word // DiagCode, out of the caller's reach
+	before  uint16       // the last call's signals
+	entered time.Duration
+}
+
+// lasted reports whether the present state has lasted for limit.
+func (m *Common) lasted(c *fblocks.Cycle, limit time.Duration) bool { return c.Now-m.entered >= limit }
+
+// step takes at most one transition of t, and returns the outputs of the state
+// that b is then in.
+func (m *Common) step(c *fblocks.Cycle, b fblocks.Block, t *table, signals condition) outputs {
+	missing := ^facts(uint16(signals), m.before)
+	m.before = uint16(signals) & t.edges
+
+	var target uint8
+	if m.Activate {
+		target = m.row
+		for _, next := range t.rows[m.row].next {
+			if next.when&missing == 0 {
+				target = next.row
+				break
+			}
+		}
+	}
+	r := &t.rows[target]
+	if target != m.row {
+		m.report(c, b, &t.rows[m.row], r)
+		m.row, m.code, m.entered = target, r.diagCode(signals), c.Now
+	}
+	m.DiagCode, m.Ready, m.Error = m.code, target != 0, m.code >= firstErrorAt
+	return r.out
+}
+
+// report raises the alarm once for each trip, and notes the faults that follow while it stands.
+func (m *Common) report(c *fblocks.Cycle, b fblocks.Block, from, to *row) {
+	trips := to.role == alarms || to.role == alarmsOnFall && from.role == endsAlarm && from.out != 0
+	switch {
+	case trips && !m.alarm:
+		m.alarm = true
+		c.Report(b, fblocks.Tripped, to.meaning)
+	case trips && from.code < firstErrorAt:
+		c.Report(b, fblocks.Noted, to.meaning)
+	case to.role == endsAlarm && m.alarm:
+		m.alarm = false
+		c.Report(b, fblocks.Recovered, to.meaning)
+	}
+}
+
+// Restart holds the pins of a block with a restart interlock.
+type Restart struct {
+	StartReset bool `fb:"in,S_StartReset,safe" doc:"TRUE waives the reset after activation"`
+	AutoReset  bool `fb:"in,S_AutoReset,safe" doc:"TRUE waives the reset after a demand"`
+	Reset      bool `fb:"in,Reset" doc:"A rising edge acknowledges"`
+}
+
+func (r *Restart) signals() condition {
+	return bit(startReset, r.StartReset) | bit(autoReset, r.AutoReset) | bit(reset, r.Reset)
+}
+
+// outside reports whether a time is negative or longer than limit.
+func outside(t, limit time.Duration) bool { return uint64(t) > uint64(limit) }
