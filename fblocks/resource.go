@@ -33,7 +33,7 @@ func (Mode) Enum() *Enum { return modes }
 type Resource struct {
 	SetFaultState   bool `fb:"in,SET_FSTATE" doc:"TRUE sends every output block to its fault state"`
 	ClearFaultState bool `fb:"in,CLR_FSTATE" doc:"A rising edge clears the fault state, and every latch whose cause is gone"`
-	TargetMode      Mode `fb:"param,MODE_TARGET" doc:"AUTO, or OOS while unlocked"`
+	TargetMode      Mode `fb:"param,MODE_TARGET" doc:"OOS takes every SR block out of service. Locking sets it back to AUTO"`
 
 	Mode       Mode `fb:"out,MODE" doc:"The actual mode"`
 	Unlocked   bool `fb:"out,UNLOCKED" doc:"The write-lock is off"`
@@ -46,7 +46,9 @@ type Resource struct {
 	Checksum            DWord         `fb:"out,CONFIG_CHECKSUM" doc:"The first 32 bits of the project's signature"`
 	MacroCycle          time.Duration `fb:"out,MACRO_CYCLE" doc:"The cycle time"`
 
-	lastClear, clearAsked, clearing bool
+	clearWasLow, clearAsked, clearing bool
+	// keyed is set once a key switch has spoken. The other two sum up the switches since the last Step.
+	keyed, keyUnlocks, keyLocks bool
 }
 
 // ResourceType declares [Resource].
@@ -57,21 +59,55 @@ var ResourceType = Must(Declare(Declaration{
 }, Resource{TargetMode: ModeAuto}))
 
 // Step implements [Block].
-func (r *Resource) Step(*Cycle) {
-	r.clearing = (r.clearAsked || r.ClearFaultState && !r.lastClear) && !r.SetFaultState
-	r.lastClear, r.clearAsked = r.ClearFaultState, false
-	r.FaultState = r.SetFaultState || r.FaultState && !r.clearing
-	r.Mode = ModeAuto
-	if r.Unlocked && r.TargetMode == ModeOutOfService {
-		r.Mode = ModeOutOfService
+func (r *Resource) Step(c *Cycle) {
+	r.clearing = (r.clearAsked || r.ClearFaultState && r.clearWasLow) && !r.SetFaultState
+	r.clearWasLow, r.clearAsked = !r.ClearFaultState, false
+	if faultState := r.SetFaultState || r.FaultState && !r.clearing; faultState != r.FaultState {
+		r.FaultState = faultState
+		r.note(c, faultState, "the logic set the fault state", "the fault state is cleared")
+	}
+	if unlocked := r.keyUnlocks && !r.keyLocks; r.keyed && unlocked != r.Unlocked {
+		r.Unlocked = unlocked
+		r.note(c, unlocked, "unlocked by the key switch", "locked by the key switch")
+	}
+	r.keyUnlocks, r.keyLocks = false, false
+
+	// A target left over from the last time must not take effect at the next unlocking.
+	if !r.Unlocked || r.TargetMode != ModeOutOfService {
+		r.TargetMode = ModeAuto
+	}
+	if outOfService := r.TargetMode == ModeOutOfService; outOfService != (r.Mode == ModeOutOfService) {
+		r.note(c, outOfService, "out of service", "in service again")
+	}
+	r.Mode = r.TargetMode
+}
+
+func (r *Resource) note(c *Cycle, on bool, ifOn, ifOff string) {
+	if on {
+		c.Report(r, Noted, ifOn)
+	} else {
+		c.Report(r, Noted, ifOff)
 	}
 }
 
 // SetUnlocked is an operator's write to the write-lock. It reports false if a key switch forbids it.
 func (r *Resource) SetUnlocked(unlocked bool) bool {
-	r.Unlocked = unlocked
-	return true
+	if !r.keyed {
+		r.Unlocked = unlocked
+	}
+	return r.Unlocked == unlocked
+}
+
+// TurnKey gives the position of a key switch, and takes the write-lock out of
+// the operator's hands. From then on a Step unlocks only if TurnKey was called
+// since the Step before, and every call asked for it.
+func (r *Resource) TurnKey(unlock bool) {
+	r.keyed, r.keyUnlocks, r.keyLocks = true, r.keyUnlocks || unlock, r.keyLocks || !unlock
 }
 
 // RequestClear is an operator's clear-fault-state. It takes effect in the next Step.
 func (r *Resource) RequestClear() { r.clearAsked = true }
+
+// Clearing reports whether this is the scan in which blocks are to clear each
+// latch whose cause is gone. It is false for a nil Resource.
+func (r *Resource) Clearing() bool { return r != nil && r.clearing }
