@@ -2,6 +2,7 @@ package layertest
 
 import (
 	"math/rand/v2"
+	"slices"
 	"testing"
 	"time"
 
@@ -23,8 +24,9 @@ func Corrupt(pdu []byte) []byte {
 	return pdu
 }
 
-// Contract runs what holds for every profile. spec's watchdog must be 15 cycles or more.
-func Contract(t *testing.T, p layer.Profile, spec layer.Spec, maxAge time.Duration) {
+// Contract runs what holds for every profile, except the named cases, for which a
+// protocol prescribes something else. spec's watchdog must be 15 cycles or more.
+func Contract(t *testing.T, p layer.Profile, spec layer.Spec, maxAge time.Duration, except ...string) {
 	for name, test := range map[string]func(*testing.T, *Rig){
 		"the first start needs no acknowledgement": firstStart,
 		"a late peer is no fault":                  latePeer,
@@ -37,7 +39,9 @@ func Contract(t *testing.T, p layer.Profile, spec layer.Spec, maxAge time.Durati
 		"random faults":                            randomFaults,
 		"no allocation":                            noAllocation,
 	} {
-		t.Run(name, func(t *testing.T) { test(t, NewRig(t, p, spec, maxAge)) })
+		if !slices.Contains(except, name) {
+			t.Run(name, func(t *testing.T) { test(t, NewRig(t, p, spec, maxAge)) })
+		}
 	}
 	for name := range faults {
 		for _, where := range []string{"host", "device", "both", "both, with a project as the device"} {
@@ -148,7 +152,7 @@ func failedDevice(t *testing.T, r *Rig) {
 func deviceRestart(t *testing.T, r *Rig) {
 	r.start()
 	r.Restart(channel.Device, false)
-	r.Run(r.spec.Watchdog)
+	r.Run(r.spec.Watchdog + r.spec.Cycle) // its last PDU was still on its way
 	if r.spec.OutputSize == 0 && !r.Host.Latched {
 		r.RequireRunning() // a sensor that is back before its data are stale
 		return
@@ -236,7 +240,8 @@ func noAllocation(t *testing.T, r *Rig) {
 	r.start()
 	now, valid := time.Duration(r.scan)*r.spec.Cycle, 0
 	scan := func(s, peer *Side) {
-		if s.End.Receive(s.Origin+now, peer.pdu, layer.Control{}, s.in).Valid {
+		c := layer.Control{Acknowledge: s.Status.Ready && !s.Status.Valid}
+		if s.Status = s.End.Receive(s.Origin+now, peer.pdu, c, s.in); s.Status.Valid {
 			valid++
 		}
 		s.End.Send(s.Origin+now, s.out, layer.Control{}, s.pdu)

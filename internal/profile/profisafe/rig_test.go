@@ -18,7 +18,7 @@ const (
 
 func spec(parameters ...string) layer.Spec {
 	s := layer.Spec{Name: "io", Cycle: cycle, Watchdog: watchdog, Source: 1, Destination: 100, InputSize: 4, OutputSize: 4}
-	for i := 0; i < len(parameters); i += 2 {
+	for i := 0; i+1 < len(parameters); i += 2 {
 		s.Parameters = append(s.Parameters, layer.Parameter{Name: parameters[i], Value: parameters[i+1]})
 	}
 	return s

@@ -179,7 +179,7 @@ func (d *Decoder) judge(s *side, o observed, pdu []byte) (pdulog.Verdict, string
 func (d *Decoder) outOfStep() bool {
 	host, device := &d.sides[ps.ToDevice], &d.sides[ps.ToHost]
 	// Around an error or a restart the two ends are apart, and both know it.
-	excused := d.config.MidStream || host.known < 2 || host.wrong > 0 ||
+	excused := d.config.MidStream || host.known < 2 || host.wrong > 0 || device.cursor == d.start ||
 		ps.StatusByte(device.flags)&(ps.StatusCRCError|ps.StatusTimeout) != 0
 	return !excused && device.number != host.number && device.number != host.earlier
 }
@@ -187,10 +187,7 @@ func (d *Decoder) outOfStep() bool {
 // locate finds the PDU's place in the sequence. A wrong PDU may still have one.
 func (d *Decoder) locate(s *side, o observed) (cursor, pdulog.Verdict, string) {
 	toggled := (o.Flags^s.flags)&toggleBit != 0
-	steps := s.wrong // each wrong PDU may have stood for a step
-	if toggled {
-		steps++
-	}
+	steps := s.wrong + 1 // each wrong PDU may have stood for a step
 	switch {
 	case isReset(o.way, o.Flags):
 		return d.locateReset(o)
@@ -212,7 +209,7 @@ func (d *Decoder) locate(s *side, o observed) (cursor, pdulog.Verdict, string) {
 	if s.wrong > 0 {
 		// The wrong PDU may have been a reset or the start.
 		for _, origin := range []cursor{d.reset, d.start} {
-			if found, distance := origin.ahead(min(steps+1, origin.reach()), o.signedWith); distance > 0 {
+			if found, distance := origin.ahead(min(steps, origin.reach()), o.signedWith); distance > 0 {
 				return found, pdulog.Verified, d.name(found.number)
 			}
 		}
