@@ -1,0 +1,222 @@
+package web
+
+import (
+	"cmp"
+	"slices"
+	"strings"
+
+	"github.com/fplc-runtime/fplc/fblocks"
+	"github.com/fplc-runtime/fplc/supervise"
+)
+
+const (
+	maxReasons   = 4
+	maxLowInputs = 8
+)
+
+// tone is how a thing stands. The page gives each a shape as well as a colour.
+type tone string
+
+const (
+	good    tone = "good"
+	idle    tone = "idle"
+	waiting tone = "waiting"
+	bad     tone = "bad"
+)
+
+// reason is what is the matter with one thing, and what to do about it.
+type reason struct {
+	Tone                    tone
+	Source, Meaning, Advice string
+	// Code is the diagnosis pin and its value, if there is one.
+	Code string
+	// Remedy is the command that the advice asks for, if any, and Target its target.
+	Remedy supervise.Action
+	Target string
+}
+
+// output is an output signal, and why it is off.
+type output struct {
+	Path, Doc, Value string
+	On               bool
+	Tone             tone
+	// Reasons has the root cause first.
+	Reasons     []reason
+	MoreReasons int
+	// LowInputs are the inputs that it depends on and that are FALSE. They are
+	// only a hint, as the page cannot know which of them should be TRUE.
+	LowInputs []string
+}
+
+func (v *viewer) energised(point int) bool {
+	return running(v.status) && v.isOn(point) && v.samples[point].Status.IsGood()
+}
+
+func (v *viewer) output(point int) output {
+	declared := &v.model.Points[point]
+	o := output{Path: declared.Path, Doc: declared.Doc, On: v.energised(point), Tone: good, Value: "ON"}
+	if !o.On {
+		o.Tone, o.Value = idle, "OFF"
+	}
+	if declared.Type.Kind != fblocks.KindBool {
+		o.Value = v.text(point)
+	}
+	if o.On || declared.Role != supervise.OutputSignal {
+		return o
+	}
+	reasons := v.whyOff(point)
+	if len(reasons) == 0 {
+		o.LowInputs = v.lowInputs(point)
+		return o
+	}
+	o.Tone, o.Reasons = reasons[0].Tone, reasons[:min(len(reasons), maxReasons)]
+	o.MoreReasons = len(reasons) - len(o.Reasons)
+	return o
+}
+
+// whyOff lists what holds an output off, in the order in which to deal with it:
+// the runtime, then the field, then the blocks from the inputs onwards.
+func (v *viewer) whyOff(point int) []reason {
+	if !running(v.status) {
+		return []reason{v.runtimeReason()}
+	}
+	var field, blocks []reason
+	if r, ok := v.signalReason(point); ok {
+		field = append(field, r)
+	}
+	for _, cause := range slices.Backward(v.model.Points[point].Upstream) {
+		if v.model.Points[cause].Role == supervise.InputSignal {
+			if r, ok := v.signalReason(cause); ok {
+				field = appendOnce(field, r)
+			}
+		} else if r := v.blockReason(v.model.Points[cause].Object); r.Tone == bad || r.Tone == waiting && !v.isOn(cause) {
+			blocks = appendOnce(blocks, r)
+		}
+	}
+	// While the field is at fault, what the blocks say is only its echo.
+	if len(field) > 0 {
+		return field
+	}
+	return blocks
+}
+
+func appendOnce(reasons []reason, r reason) []reason {
+	if slices.Contains(reasons, r) {
+		return reasons
+	}
+	return append(reasons, r)
+}
+
+func (v *viewer) lowInputs(point int) []string {
+	var low []string
+	for _, cause := range v.model.Points[point].Upstream {
+		p := &v.model.Points[cause]
+		if p.Role == supervise.InputSignal && p.Type.Kind == fblocks.KindBool && !v.isOn(cause) && len(low) < maxLowInputs {
+			low = append(low, p.Path)
+		}
+	}
+	return low
+}
+
+func (v *viewer) runtimeReason() reason {
+	r := reason{Tone: waiting, Source: "runtime", Meaning: "Stopped", Advice: "Restart the runtime when it is safe.", Remedy: supervise.Restart}
+	switch {
+	case v.status.Ending:
+		r.Meaning, r.Advice, r.Remedy = "Shutting down", "", ""
+	case v.status.State == supervise.Fault:
+		r.Tone, r.Meaning, r.Advice = bad, "Fault", "Remove the cause, then restart the runtime."
+	}
+	if v.status.Cause != "" {
+		r.Meaning += ": " + v.status.Cause
+	}
+	return r
+}
+
+// signalReason blames a signal's connection, or else its channel, if either is not well.
+func (v *viewer) signalReason(point int) (r reason, ok bool) {
+	declared, status := &v.model.Points[point], v.samples[point].Status
+	if !v.carriesValues(declared.Object) {
+		return v.connectionReason(declared.Object), true
+	}
+	r = reason{Tone: bad, Source: declared.Path, Meaning: "The channel is " + status.String()}
+	switch status {
+	case fblocks.BadUnacknowledged:
+		r.Tone, r.Meaning = waiting, "The channel's fault is gone; waiting for acknowledgement"
+		r.Advice, r.Remedy, r.Target = "Make sure that it is safe to restart, then acknowledge the channel.", supervise.Acknowledge, declared.Path
+	case fblocks.BadSensorFailure, fblocks.BadDeviceFailure:
+		r.Meaning, r.Advice = "The device reports a fault on this channel", "Check its wiring and what is connected to it, then acknowledge the channel."
+	default:
+		r.Advice = "Check the device that sends it."
+	}
+	return r, !status.IsGood()
+}
+
+func (v *viewer) connectionReason(connection int) reason {
+	state, fault := v.pinCode(connection, "State"), v.pinCode(connection, "Fault")
+	r := reason{Tone: waiting, Source: v.model.Objects[connection].Path, Meaning: state.Meaning, Advice: state.Advice}
+	switch state.Name {
+	case "RUNNING":
+		r.Tone = good
+	case "PASSIVATED":
+		r.Tone = bad
+		if fault.Value != 0 {
+			r.Meaning, r.Advice = "Passivated. "+fault.Meaning, strings.TrimSpace(fault.Advice+" Then acknowledge the connection.")
+		}
+	case "AWAITING_ACK":
+		r.Remedy, r.Target = supervise.Acknowledge, r.Source
+	}
+	return r
+}
+
+func (p *plant) badChannels(connection int) (count int) {
+	for _, point := range p.pointsOf[connection] {
+		if isSignal(&p.model.Points[point]) && !p.samples[point].Status.IsGood() {
+			count++
+		}
+	}
+	return count
+}
+
+// diagnosis finds the pin that says most about a block: the first with advice, or else the first with codes.
+func (v *viewer) diagnosis(block int) (point int, code *fblocks.Code) {
+	for _, pin := range v.pointsOf[block] {
+		declared := &v.model.Points[pin]
+		if declared.Role != supervise.Output || declared.Codes == nil && declared.Type.Enum == nil {
+			continue
+		}
+		switch c := v.code(pin); {
+		case c == nil:
+		case c.Advice != "":
+			return pin, c
+		case code == nil && declared.Codes != nil:
+			point, code = pin, c
+		}
+	}
+	return point, code
+}
+
+// blockTone is cheap, as it is asked of every block.
+func (v *viewer) blockTone(block int) tone {
+	_, tripped := v.trips[v.model.Objects[block].Path]
+	switch _, code := v.diagnosis(block); {
+	case tripped:
+		return bad
+	case code == nil:
+		return idle
+	case code.Advice != "":
+		return waiting
+	}
+	return good
+}
+
+func (v *viewer) blockReason(block int) reason {
+	path := v.model.Objects[block].Path
+	r := reason{Tone: v.blockTone(block), Source: path, Meaning: v.trips[path]}
+	if point, code := v.diagnosis(block); code != nil {
+		r.Code, r.Advice = v.model.Points[point].Name+" "+v.text(point), code.Advice
+		if code.Advice != "" || r.Meaning == "" {
+			r.Meaning = cmp.Or(code.Meaning, code.Name)
+		}
+	}
+	return r
+}
