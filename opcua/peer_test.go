@@ -1,9 +1,18 @@
 package opcua_test
 
 import (
+	"bytes"
+	"encoding/binary"
 	"fmt"
+	"net"
+	"os"
+	"path/filepath"
+	"slices"
+	"strings"
 	"testing"
+	"time"
 
+	"github.com/gopcua/opcua/ua"
 	"github.com/stretchr/testify/assert"
 	"github.com/stretchr/testify/require"
 
@@ -12,6 +21,7 @@ import (
 	"github.com/fplc-runtime/fplc/internal/uatest"
 	"github.com/fplc-runtime/fplc/internal/uauser"
 	"github.com/fplc-runtime/fplc/opcua"
+	"github.com/fplc-runtime/fplc/opcua/internal/plant"
 	"github.com/fplc-runtime/fplc/supervise"
 )
 
@@ -34,6 +44,9 @@ func TestPeerNodeOPCUA(t *testing.T) {
 	s.commands()
 	s.handlesAlarms()
 	s.reconnects()
+	s.republishesALostMessage()
+	s.transfersToANewSession()
+	s.importsTheNodeSet()
 }
 
 func (s peerSite) connect(o uatest.Options) *uatest.Session {
@@ -184,12 +197,78 @@ func (s peerSite) reconnects() {
 	defer session.Close()
 	session.Subscribe("main.word")
 	assert.Equal(s.t, 0.0, session.AwaitValue("main.word", nil).Value)
-	relay.cut()
+	relay.cutDuring(s.countToThree)
+	s.seesTheCountAfterReconnecting(session)
+}
+
+func (s peerSite) countToThree() {
 	for value := range supervise.Value(3) {
 		s.Set(s.Good("main.word", value+1))
 	}
+}
+
+// A subscription that the client had to make anew would show only the last value.
+func (s peerSite) seesTheCountAfterReconnecting(session *uatest.Session) {
 	session.AwaitNotice("connection_reestablished")
 	for _, want := range []float64{1, 2, 3} {
-		assert.Equal(s.t, want, session.AwaitValue("main.word", nil).Value)
+		require.Equal(s.t, want, session.AwaitValue("main.word", nil).Value)
 	}
+}
+
+func (s peerSite) republishesALostMessage() {
+	const mark = 0x1122_3344_5566
+	relay := newRelay(s.t, s.URL())
+	session := s.connect(uatest.Options{URL: relay.url})
+	defer session.Close()
+	session.Subscribe("main.lword")
+	session.AwaitValue("main.lword", nil)
+	relay.loseReply(binary.LittleEndian.AppendUint64(nil, mark))
+	s.Set(s.Good("main.lword", mark))
+	session.AwaitNotice("connection_lost")
+	s.Set(s.Good("main.lword", 1))
+	for _, want := range []float64{mark, 1} {
+		require.Equal(s.t, want, session.AwaitValue("main.lword", nil).Value)
+	}
+}
+
+// While the client is away, another takes the place of its session.
+func (s peerSite) transfersToANewSession() {
+	s.site = newSite(s.t, 0, opcua.Config{MaxSessions: 1}, uauser.Operator)
+	relay := newRelay(s.t, s.URL())
+	session := s.connect(uatest.Options{URL: relay.url, User: "operator", Password: password})
+	defer session.Close()
+	session.Subscribe("main.word")
+	session.AwaitValue("main.word", nil)
+	relay.cutDuring(func() {
+		require.Eventually(s.t, s.visit, time.Minute, 10*time.Millisecond)
+		s.countToThree()
+	})
+	s.seesTheCountAfterReconnecting(session)
+}
+
+// visit opens a session and closes it, and reports whether there was room.
+func (s peerSite) visit() bool {
+	conn, err := net.Dial("tcp", strings.TrimPrefix(s.URL(), "opc.tcp://"))
+	if err != nil {
+		return false
+	}
+	defer conn.Close()
+	client := plant.NewClient(conn)
+	if client.Connect() != nil {
+		return false
+	}
+	_, err = client.Do(&ua.CloseSessionRequest{})
+	return err == nil
+}
+
+func (s peerSite) importsTheNodeSet() {
+	small := newSite(s.t, 3, opcua.Config{})
+	var export bytes.Buffer
+	require.NoError(s.t, opcua.ExportNodeSet(&export, small.Model()))
+	file := filepath.Join(s.t.TempDir(), "press.xml")
+	require.NoError(s.t, os.WriteFile(file, export.Bytes(), 0o600))
+	session := s.connect(uatest.Options{URL: small.URL()})
+	defer session.Close()
+	served := slices.DeleteFunc(session.Crawl(), func(node string) bool { return !strings.HasPrefix(node, "ns=2;") })
+	assert.ElementsMatch(s.t, served, s.peer.Import(file))
 }

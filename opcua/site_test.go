@@ -1,7 +1,7 @@
 package opcua_test
 
 import (
-	"io"
+	"bytes"
 	"net"
 	"strings"
 	"sync"
@@ -46,6 +46,8 @@ type relay struct {
 	mu     sync.Mutex
 	conns  []net.Conn
 	tamper func(chunk []byte) []byte
+	// fatal marks a reply that is lost, and with it the connection.
+	fatal []byte
 }
 
 func newRelay(t *testing.T, serverURL string) *relay {
@@ -78,10 +80,7 @@ func (r *relay) carry(client net.Conn, address string) {
 	r.mu.Lock()
 	r.conns = append(r.conns, client, server)
 	r.mu.Unlock()
-	go func() {
-		_, _ = io.Copy(client, server)
-		client.Close()
-	}()
+	go r.carryReplies(client, server)
 	for {
 		chunk, err := plant.ReadChunk(client)
 		if err != nil {
@@ -96,12 +95,44 @@ func (r *relay) carry(client net.Conn, address string) {
 	}
 }
 
-func (r *relay) cut() {
+func (r *relay) carryReplies(client, server net.Conn) {
+	defer client.Close()
+	for {
+		chunk, err := plant.ReadChunk(server)
+		if err != nil || r.isFatal(chunk) {
+			return
+		}
+		_, _ = client.Write(chunk)
+	}
+}
+
+func (r *relay) isFatal(chunk []byte) bool {
+	r.mu.Lock()
+	defer r.mu.Unlock()
+	if r.fatal == nil || !bytes.Contains(chunk, r.fatal) {
+		return false
+	}
+	r.fatal = nil
+	return true
+}
+
+// loseReply loses the next reply that holds a mark, and ends its connection.
+func (r *relay) loseReply(mark []byte) {
+	r.mu.Lock()
+	defer r.mu.Unlock()
+	r.fatal = mark
+}
+
+func (r *relay) cut() { r.cutDuring(func() {}) }
+
+// cutDuring ends every connection, and carries no new one until meanwhile has returned.
+func (r *relay) cutDuring(meanwhile func()) {
 	r.mu.Lock()
 	defer r.mu.Unlock()
 	for _, conn := range r.conns {
 		conn.Close()
 	}
+	meanwhile()
 }
 
 // tamperOnce changes the next chunk that a client sends.

@@ -60,6 +60,7 @@ type request struct {
 	Values    []Typed  `json:"values,omitempty"`
 	Event     string   `json:"event,omitempty"`
 	Comment   string   `json:"comment,omitempty"`
+	File      string   `json:"file,omitempty"`
 	Options
 }
 
@@ -142,6 +143,13 @@ func must[Result any](p *Peer, r request) Result {
 func (p *Peer) Certificate() string {
 	p.t.Helper()
 	return must[string](p, request{Command: "certificate"})
+}
+
+// Import loads a NodeSet2 file into an address space of node-opcua's own, makes an instance of each
+// of its blocks' types, and returns the ids of the file's nodes as a server would have them.
+func (p *Peer) Import(file string) []string {
+	p.t.Helper()
+	return must[[]string](p, request{Command: "import", File: file})
 }
 
 // Options say how to connect. With only a URL, the session is anonymous and has no security.

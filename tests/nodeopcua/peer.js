@@ -142,6 +142,19 @@ const commands = {
     return client.certificateFile;
   },
 
+  /** Loads a NodeSet2 file, instantiates its blocks' types, and returns its nodes' ids with the server's namespace index. */
+  async import({ file }) {
+    const { AddressSpace } = require("node-opcua-address-space");
+    const { generateAddressSpace } = require("node-opcua-address-space/nodeJS");
+    const space = AddressSpace.create();
+    space.registerNamespace("urn:peer");
+    await generateAddressSpace(space, [require("node-opcua-nodesets").nodesets.standard, file]);
+    for (const { node: type } of space.findNode(nodeId("type:BlockType")).findReferences("HasSubtype")) {
+      type.instantiate({ browseName: type.browseName.name });
+    }
+    return Array.from(space.getNamespace(2).nodeIterator(), (node) => node.nodeId.toString());
+  },
+
   /** Returns the number of a new session. The client reconnects by itself. */
   async connect({ url, policy, mode, user, password, tokenLifetime }) {
     const client = newClient({
