@@ -131,7 +131,7 @@ func (c *Controller) Tick(now time.Duration) time.Duration {
 	switch {
 	case c.cyclic == nil:
 	case c.cyclic.expired(now):
-		c.abort(now, wire.AbortHoldTime, fmt.Errorf("the device sent nothing for the data hold time of %v", c.cyclic.consumed.HoldTime()))
+		c.abort(now, wire.AbortHoldTime, c.cyclic.whyExpired())
 	case !c.alarms.tick(now):
 		c.abort(now, wire.AbortAlarm, errors.New("the device did not confirm an alarm's acknowledgement"))
 	default:

@@ -1,6 +1,7 @@
 package pn
 
 import (
+	"fmt"
 	"time"
 
 	"github.com/fplc-runtime/fplc/internal/pn/wire"
@@ -34,9 +35,12 @@ type cyclic struct {
 	heard       bool
 	lastCounter uint16
 	deadline    time.Duration
+	// disowned says that the peer's latest frame came, but was marked as not to be used.
+	disowned bool
 }
 
 func newCyclic(now time.Duration, s *Station, h *Handover, e *Endpoint, to wire.MAC, provided, consumed wire.CR) *cyclic {
+	h.toWire.Take(&h.outgoing) // an image that has waited for the relation may be from a scan that hangs since
 	n := len(s.Submodules)
 	return &cyclic{
 		station: s, handover: h, endpoint: e, provided: provided, consumed: consumed, due: now,
@@ -56,6 +60,14 @@ func (c *cyclic) run(now time.Duration) {
 
 // expired says that the peer has been silent for the data hold time.
 func (c *cyclic) expired(now time.Duration) bool { return (c.heard || c.running) && now >= c.deadline }
+
+// whyExpired is the controller's account of it.
+func (c *cyclic) whyExpired() error {
+	if c.disowned {
+		return fmt.Errorf("the device marked its frames as invalid or as a backup's for the data hold time of %v", c.consumed.HoldTime())
+	}
+	return fmt.Errorf("the device sent nothing for the data hold time of %v", c.consumed.HoldTime())
+}
 
 // provide sends a frame if one is due, and returns when there is next something to do.
 func (c *cyclic) provide(now time.Duration) time.Duration {
@@ -123,12 +135,13 @@ func (c *cyclic) consume(now time.Duration, payload []byte) {
 		c.handover.counters.Errors.Add(1)
 		return
 	case !f.Usable():
+		c.disowned = true
 		if c.running { // during start-up, devices do mark their frames so
 			c.handover.counters.Errors.Add(1)
 		}
 		return
 	}
-	c.heard, c.lastCounter, c.deadline = true, f.Counter, now+c.consumed.HoldTime()
+	c.heard, c.disowned, c.lastCounter, c.deadline = true, false, f.Counter, now+c.consumed.HoldTime()
 	c.handover.counters.Received.Add(1)
 	if c.running {
 		c.publish(f)

@@ -32,6 +32,8 @@ type knownDiagnosis struct {
 	wire.Diagnosis
 	// doubted marks one from an earlier relation that the device has not repeated yet.
 	doubted bool
+	// A device changes a Value by reporting the new one, and then the former as gone.
+	former uint32
 }
 
 func newHealth(s *Station, h *Handover) health {
@@ -94,14 +96,14 @@ func (h *health) takeDiagnosis(d wire.Diagnosis) {
 	case wire.Gone:
 		h.drop(func(k knownDiagnosis) bool { return sameChannel(k) && k.Maintenance == d.Maintenance })
 	case wire.GoneOthersRemain:
-		h.drop(same)
+		h.drop(func(k knownDiagnosis) bool { return same(k) && (d.Value == k.Value || d.Value != k.former) })
 	case wire.Appears:
 		if i := slices.IndexFunc(h.diagnoses, same); i >= 0 {
-			h.diagnoses[i].doubted = false
+			h.diagnoses[i] = knownDiagnosis{Diagnosis: d, former: h.diagnoses[i].Value}
 			return
 		}
 		if len(h.diagnoses) < maxDiagnoses {
-			h.diagnoses = append(h.diagnoses, knownDiagnosis{Diagnosis: d})
+			h.diagnoses = append(h.diagnoses, knownDiagnosis{Diagnosis: d, former: d.Value})
 		}
 		h.reportDiagnosis(d, false)
 	}

@@ -164,7 +164,7 @@ func (a Alarm) Marshal() []byte {
 		}
 		b.u32(a.Module, a.Submodule)
 		b.u16(a.Specifier)
-		if len(a.Data) > 0 {
+		if a.Format != 0 || len(a.Data) > 0 {
 			b.u16(a.Format)
 			b.octets(a.Data...)
 		}

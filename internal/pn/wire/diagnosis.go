@@ -34,6 +34,8 @@ type Diagnosis struct {
 	// Code is the channel error type, or the vendor's format number if Vendor is set.
 	Code, Extended uint16
 	Vendor         bool
+	// Value is what an extended diagnosis adds, such as a measurement.
+	Value uint32
 	// Maintenance marks a warning rather than a fault.
 	Maintenance bool
 	Change      Change
@@ -48,11 +50,12 @@ func (a Alarm) Diagnoses() ([]Diagnosis, error) {
 	switch {
 	case a.Format < FormatChannel && a.Type != AlarmDiagnosis && a.Type != AlarmDiagnosisGone:
 		return nil, nil
-	case len(a.Data) == 0 && a.Type == AlarmDiagnosisGone:
+	case a.Type == AlarmDiagnosisGone && len(a.Data) == 0 && a.Format == 0:
 		return []Diagnosis{{Address: a.Address, Change: AllGone}}, nil
 	}
 	c := cursor{rest: a.Data}
-	return c.diagnoses(Diagnosis{Address: a.Address, Channel: WholeSubmodule, Change: change}, a.Format), c.err()
+	all := c.diagnoses(Diagnosis{Address: a.Address, Channel: WholeSubmodule, Change: change}, a.Format)
+	return all, c.err()
 }
 
 // diagnoses reads the entries of one format. The vendor's formats yield d itself.
@@ -69,13 +72,14 @@ func (c *cursor) diagnoses(d Diagnosis, format uint16) (all []Diagnosis) {
 		properties := c.u16()
 		d.Code, d.Change, d.Maintenance = c.u16(), Change(properties>>11&3), properties>>9&3 == 1 || properties>>9&3 == 2
 		if format != FormatChannel {
-			d.Extended = c.u16()
-			c.take(4)
+			d.Extended, d.Value = c.u16(), c.u32()
 		}
 		if format == formatQualified {
 			c.take(4)
 		}
-		all = append(all, d)
+		if !c.short {
+			all = append(all, d)
+		}
 	}
 	return all
 }

@@ -144,6 +144,7 @@ var protocolProblems = map[uint16]string{
 	0x4007: "the device has no resources left for cyclic data or alarms", 0x4008: "the device is out of memory",
 	0x4009: "another controller owns the device's ports", 0x400C: "ports are expected without their interface",
 
+	0xFD00: "the peer gave no reason",
 	0xFD01: "alarms arrived out of sequence", 0xFD02: "the peer's stack was shut down", 0xFD03: "the peer ran out of memory",
 	0xFD04: "the cyclic exchange could not be set up",
 	0xFD05: "no cyclic frame arrived within the data hold time; check the cable, or raise hold=",
