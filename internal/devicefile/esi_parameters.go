@@ -85,18 +85,26 @@ func (d dictionary) join(entries []entry) []entry {
 	var joined []entry
 	for len(entries) > 0 {
 		e, n := entries[0], 1
-		for n < len(entries) && e.index != 0 && entries[n].index == e.index && entries[n].subindex == e.subindex {
+		for n < len(entries) && entries[n].continues(e) {
 			n++
 		}
-		if o := d.lookup(e); n > 1 && o.bits == int64(width(entries[:n])) {
-			e.bits, e.typeName = int(o.bits), strings.ToUpper(o.typeName)
-			joined = append(joined, e)
-		} else {
-			joined = append(joined, entries[:n]...)
+		if n > 1 {
+			e.bits = width(entries[:n])
+			if o := d.lookup(e); o.bits == int64(e.bits) {
+				e.typeName = strings.ToUpper(o.typeName)
+			}
 		}
-		entries = entries[n:]
+		joined, entries = append(joined, e), entries[n:]
 	}
 	return joined
+}
+
+// continues reports whether the entry is a further word of first's value. Vendors
+// repeat the index, or write padding that has the value's name.
+func (e entry) continues(first entry) bool {
+	sameObject := e.index == first.index && e.subindex == first.subindex
+	namedPadding := e.index == 0 && e.name == first.name && e.name != ""
+	return first.index != 0 && first.bits == 16 && e.bits == 16 && (sameObject || namedPadding)
 }
 
 // safetyParameters reads the payload's description: a length, the watchdog time,
