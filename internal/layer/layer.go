@@ -151,6 +151,8 @@ type Status struct {
 	// Fault is the error that keeps the End from being Ready. It is NoFault
 	// during an orderly start-up, and once the End is Ready again.
 	Fault Fault
+	// Diagnosis is the code of the device's latest diagnosis that has not gone, or 0.
+	Diagnosis uint16
 	// Detail adds the profile's own words for the fault, or for what a start-up waits for. It may be empty.
 	Detail string
 

@@ -149,7 +149,7 @@ func (c *Connection) Receive(s *Scan, pdu []byte) {
 	if c.pins.State == Starting {
 		c.explainWait(s.Now, status.Detail)
 	}
-	c.pins.IParOK, c.pins.Indicator = status.IParOK, Indicator(status.Indicator)
+	c.pins.IParOK, c.pins.Indicator, c.pins.Diagnosis = status.IParOK, Indicator(status.Indicator), status.Diagnosis
 }
 
 // takeRequests turns the pins and the operator's commands into the layer's control.

@@ -20,6 +20,7 @@ type Pins struct {
 
 	State       State     `fb:"out" doc:"What the connection is doing"`
 	Fault       Fault     `fb:"out" doc:"The first fault since the last acknowledgement"`
+	Diagnosis   uint16    `fb:"out" doc:"The code of the device's latest diagnosis that has not gone, or 0"`
 	StoredFault bool      `fb:"out,,retain" doc:"The connection or a channel is passivated, and stays so over a restart"`
 	Indicator   Indicator `fb:"out" doc:"What the profile's status LED would show"`
 	CRCErrors   uint32    `fb:"out" doc:"CRC, sequence and address errors, at either end"`

@@ -40,8 +40,8 @@ func NewPort(ch channel.Channel, config channel.Config) *Port {
 // Attach makes end the one that exchanges the slot's records.
 func (p *Port) Attach(slot int, end layer.End) { p.ends[slot], _ = end.(layer.RecordEnd) }
 
-// Receive takes the latest frame and the waiting records. It passes diagnoses,
-// which concern no safety layer, to diagnose.
+// Receive takes the latest frame and the waiting records. It passes the diagnoses
+// that no safety layer takes to diagnose.
 func (p *Port) Receive(now time.Duration, diagnose func(channel.Record)) {
 	p.fresh = p.Channel.Receive(&p.frame)
 	if p.carrier == nil {
@@ -49,13 +49,13 @@ func (p *Port) Receive(now time.Duration, diagnose func(channel.Record)) {
 	}
 	for range maxRecordsPerScan {
 		r, ok := p.carrier.ReceiveRecord()
+		hasEnd := r.Slot >= 0 && r.Slot < len(p.ends) && p.ends[r.Slot] != nil
 		switch {
 		case !ok:
 			return
-		case r.Kind == channel.RecordDiagnosis:
+		case r.Kind == channel.RecordDiagnosis && (!hasEnd || r.Index == 0):
 			diagnose(r)
-		case r.Slot < 0 || r.Slot >= len(p.ends):
-		case p.ends[r.Slot] != nil:
+		case hasEnd:
 			p.ends[r.Slot].TakeRecord(now, r)
 		}
 	}

@@ -54,6 +54,12 @@ func (p *Polynomial) Backward(seed, head uint32, data []byte) uint32 {
 	t := &p.slices
 	unused := p.unused & 31
 	r := seed << unused
+	// The odd octets go first: a wide load across flags that were just stored would stall.
+	for len(data)&3 != 0 {
+		rest := len(data) - 1
+		r = r<<8 ^ t[0][byte(r>>24)^data[rest]]
+		data = data[:rest]
+	}
 	// A little-endian load puts the last octet on top, which is the order needed.
 	for len(data) >= 8 {
 		rest := len(data) - 8
@@ -61,11 +67,6 @@ func (p *Polynomial) Backward(seed, head uint32, data []byte) uint32 {
 		r ^= uint32(w >> 32)
 		r = t[3][byte(w>>24)] ^ t[2][byte(w>>16)] ^ t[1][byte(w>>8)] ^ t[0][byte(w)] ^
 			t[7][r>>24] ^ t[6][byte(r>>16)] ^ t[5][byte(r>>8)] ^ t[4][byte(r)]
-		data = data[:rest]
-	}
-	for len(data)&3 != 0 {
-		rest := len(data) - 1
-		r = r<<8 ^ t[0][byte(r>>24)^data[rest]]
 		data = data[:rest]
 	}
 	if len(data) == 4 {

@@ -89,6 +89,7 @@ func (d *device) Receive(now time.Duration, pdu []byte, c layer.Control, data []
 			d.journal.note(now, diagnosisText(diagnosis))
 		}
 	}
+	status.Diagnosis = uint16(diagnosis)
 	if !s.Valid {
 		d.explain(s, c, &status)
 	}

@@ -76,6 +76,14 @@ func (d *diagnoses) take(r channel.Record) string {
 	return diagnosisText(code) + ": " + diag.Printable(string(r.Data[:min(len(r.Data), longestDescription)]))
 }
 
+// latest returns the newest standing code, or 0.
+func (d *diagnoses) latest() uint16 {
+	if d.count == 0 {
+		return 0
+	}
+	return uint16(d.standing[d.count-1])
+}
+
 // running forgets what a running connection disproves, in case its going was lost.
 func (d *diagnoses) running() {
 	d.refusal = 0

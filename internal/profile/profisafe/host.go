@@ -34,6 +34,8 @@ type host struct {
 	testMode        bool
 	serving         bool
 	channelAck      channelAck
+	// diagnosis is a copy of diagnoses.latest.
+	diagnosis uint16
 	*hostWatch
 }
 
@@ -105,9 +107,11 @@ func (h *host) Receive(now time.Duration, pdu []byte, c layer.Control, data []by
 	if !h.wasValid {
 		h.wasValid, h.ready, h.begun, h.doubtUntil, h.lastFault = true, true, true, 0, fhost.NoFault
 		h.diagnoses.running()
+		h.diagnosis = h.diagnoses.latest()
 	}
 	return layer.Status{
-		Valid: true, Ready: true, ChannelAckRequest: s.ChannelAckRequest, IParOK: s.IParOK, Indicator: h.lit(),
+		Valid: true, Ready: true, Diagnosis: h.diagnosis,
+		ChannelAckRequest: s.ChannelAckRequest, IParOK: s.IParOK, Indicator: h.lit(),
 	}
 }
 
@@ -126,7 +130,7 @@ var hostFaults = [...]layer.Fault{
 // explain returns the status of a connection that is not Valid.
 func (h *host) explain(now time.Duration, s *fhost.Status, c layer.Control) layer.Status {
 	h.watch(now, s, c)
-	status := layer.Status{IParOK: s.IParOK, ChannelAckRequest: s.ChannelAckRequest}
+	status := layer.Status{Diagnosis: h.diagnosis, IParOK: s.IParOK, ChannelAckRequest: s.ChannelAckRequest}
 	holdsBack := s.DeviceFailSafe && now < h.doubtUntil
 	switch {
 	case h.diagnoses.refusal != 0 && (!s.Connected || holdsBack):
@@ -183,6 +187,7 @@ func (h *host) TakeRecord(now time.Duration, r channel.Record) {
 	switch r.Kind {
 	case channel.RecordDiagnosis:
 		h.journal.note(now, h.diagnoses.take(r))
+		h.diagnosis = h.diagnoses.latest()
 		if stops(ps.Diagnosis(r.Index)) {
 			h.doubtUntil = now
 			if r.Status == 0 {

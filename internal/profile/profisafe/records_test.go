@@ -166,6 +166,16 @@ func TestLastingTransmissionErrorIsOneDiagnosis(t *testing.T) {
 	}
 }
 
+func TestLatestStandingDiagnosisIsShown(t *testing.T) {
+	r := newRig(t, spec()).start()
+	for _, step := range []struct{ code, gone, want uint16 }{{6, 0, 6}, {260, 0, 260}, {260, 1, 6}, {9, 1, 6}, {6, 1, 0}} {
+		r.host.inbox = []channel.Record{{Kind: channel.RecordDiagnosis, Index: step.code, Status: uint32(step.gone)}}
+		r.run(cycle)
+		assert.Equal(t, step.want, r.host.status.Diagnosis, "%+v", step)
+	}
+	assert.Equal(t, 2, r.host.noted("has gone"))
+}
+
 func TestADeviceCannotFloodTheJournal(t *testing.T) {
 	r := newRig(t, spec()).start()
 	for i := range uint16(1000) {
