@@ -199,6 +199,9 @@ func readPin(field reflect.StructField, offset int) (Pin, error) {
 	if len(parts) > 1 && parts[1] != "" {
 		pin.Name = parts[1]
 	}
+	if len(parts) > 1 && (parts[1] == "safe" || parts[1] == "retain") {
+		return pin, fmt.Errorf("the option %q stands where the pin's name belongs; write %s,,%s", parts[1], parts[0], parts[1])
+	}
 	if !identifier.MatchString(pin.Name) {
 		return pin, fmt.Errorf("the pin name %q is not an identifier", pin.Name)
 	}

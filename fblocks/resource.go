@@ -61,7 +61,8 @@ var ResourceType = Must(Declare(Declaration{
 // Step implements [Block].
 func (r *Resource) Step(c *Cycle) {
 	r.clearing = (r.clearAsked || r.ClearFaultState && r.clearWasLow) && !r.SetFaultState
-	r.clearWasLow, r.clearAsked = !r.ClearFaultState, false
+	// Before the first Step the logic has not written its inputs, so that FALSE is no half of an edge.
+	r.clearWasLow, r.clearAsked = !r.ClearFaultState && r.Mode != 0, false
 	if faultState := r.SetFaultState || r.FaultState && !r.clearing; faultState != r.FaultState {
 		r.FaultState = faultState
 		r.note(c, faultState, "the logic set the fault state", "the fault state is cleared")
