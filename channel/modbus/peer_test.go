@@ -1,0 +1,182 @@
+package modbus
+
+import (
+	"fmt"
+	"io"
+	"net"
+	"os"
+	"os/exec"
+	"path/filepath"
+	"regexp"
+	"slices"
+	"strings"
+	"sync"
+	"testing"
+
+	"github.com/stretchr/testify/require"
+
+	"github.com/fplc-runtime/fplc/channel"
+	"github.com/fplc-runtime/fplc/channel/internal/channeltest"
+	"github.com/fplc-runtime/fplc/internal/corpus"
+)
+
+// debianPython is the one that sees python3-pymodbus.
+const debianPython = "/usr/bin/python3"
+
+// start runs a peer until kill is called, or the test ends.
+func start(t *testing.T, name string, args ...string) (stdin io.Writer, kill func()) {
+	command := exec.Command(name, args...)
+	command.Stderr = os.Stderr
+	stdin, err := command.StdinPipe()
+	require.NoError(t, err)
+	require.NoError(t, command.Start())
+	kill = sync.OnceFunc(func() {
+		_ = command.Process.Kill()
+		_ = command.Wait()
+	})
+	t.Cleanup(kill)
+	return stdin, kill
+}
+
+// wire is what joins us to a peer.
+type wire struct {
+	// ours is the channel's address; unit and mbpoll are the peers' arguments.
+	ours         string
+	unit, mbpoll []string
+}
+
+func overTCPAndRTU(t *testing.T, test func(*testing.T, wire)) {
+	corpus.NeedPeers(t)
+	t.Run("tcp", func(t *testing.T) {
+		address := channeltest.FreeTCP(t)
+		host, port, _ := net.SplitHostPort(address)
+		test(t, wire{"modbus://" + address + "?unit=1", []string{"testdata/unit.py", "tcp", port}, []string{"-p", port, host}})
+	})
+	t.Run("rtu", func(t *testing.T) {
+		ours, theirs := filepath.Join(t.TempDir(), "tty"), filepath.Join(t.TempDir(), "tty")
+		start(t, "socat", "pty,raw,echo=0,link="+ours, "pty,raw,echo=0,link="+theirs)
+		channeltest.Until(t, "socat makes the line", func() bool {
+			_, err := os.Stat(theirs)
+			return err == nil
+		})
+		test(t, wire{
+			"modbus-rtu://" + ours + "?baud=115200&parity=none",
+			[]string{"testdata/unit.py", "rtu", theirs}, []string{"-m", "rtu", "-b", "115200", "-P", "none", theirs},
+		})
+	})
+}
+
+func inverted(data []byte) []byte {
+	result := slices.Clone(data)
+	for i := range result {
+		result[i] ^= 0xFF
+	}
+	return result
+}
+
+// roundTrip sends a new pattern to testdata/unit.py, and waits for it to come back.
+func roundTrip(t *testing.T, host *channeltest.End, seed byte) {
+	t.Helper()
+	host.Out = channeltest.Pattern(len(host.Out), seed)
+	channeltest.Until(t, "the pattern comes back", func() bool {
+		require.NotEqual(t, []byte{0xDE, 0xAD}, host.In.Image[:2], "a late reply was delivered")
+		return host.Got(inverted(host.Out))
+	}, host)
+}
+
+func TestPeerPymodbusCarriesRegistersBitsAndLongPDUs(t *testing.T) {
+	overTCPAndRTU(t, func(t *testing.T, w wire) {
+		start(t, debianPython, w.unit...)
+		for _, s := range []slot{
+			{Inputs: 7, Outputs: 7},
+			{Inputs: 601, Outputs: 601, Address: "inputs=input:100 outputs=holding:100"},
+			{Inputs: 3, Outputs: 3, Plain: true, Address: "inputs=discrete:5 outputs=coils:5"},
+		} {
+			host := openEnd(t, w.ours+"&timeout=500ms", channel.Host, s)
+			roundTrip(t, host, 1)
+			roundTrip(t, host, 77)
+			require.NoError(t, host.Close())
+		}
+	})
+}
+
+func TestPeerPymodbusLateReply(t *testing.T) {
+	overTCPAndRTU(t, func(t *testing.T, w wire) {
+		unit, _ := start(t, debianPython, w.unit...)
+		host := openEnd(t, w.ours+"&timeout=300ms", channel.Host, slot{Inputs: 4, Outputs: 4})
+		roundTrip(t, host, 1)
+		before := host.Stats().Errors
+		fmt.Fprintln(unit, "late 0.4")
+		channeltest.Until(t, "the request times out", func() bool {
+			require.NotEqual(t, []byte{0xDE, 0xAD}, host.In.Image[:2], "a late reply was delivered")
+			return host.Stats().Errors > before
+		}, host)
+		roundTrip(t, host, 50)
+		roundTrip(t, host, 90)
+	})
+}
+
+func TestPeerPymodbusExceptionFailsOneConnection(t *testing.T) {
+	overTCPAndRTU(t, func(t *testing.T, w wire) {
+		start(t, debianPython, w.unit...)
+		host := openEnd(t, w.ours+"&timeout=500ms", channel.Host, slot{Inputs: 2, Outputs: 2}, slot{Inputs: 2, Address: "input:5000"})
+		channeltest.Until(t, "only the first is served", func() bool {
+			require.False(t, host.In.Valid[1])
+			return host.In.Valid[0] && host.Stats().Connected
+		}, host)
+		require.Equal(t, []byte{0xFF, 0xFF, 0, 0}, host.In.Image)
+		require.Contains(t, host.Stats().Problem, "input registers 5000 to 5000 of b: exception 2")
+	})
+}
+
+func TestPeerPymodbusGoesAndComesBack(t *testing.T) {
+	overTCPAndRTU(t, func(t *testing.T, w wire) {
+		_, kill := start(t, debianPython, w.unit...)
+		host := openEnd(t, w.ours+"&timeout=300ms", channel.Host, slot{Inputs: 2, Outputs: 2, Plain: true})
+		roundTrip(t, host, 1)
+		kill()
+		channeltest.Until(t, "the inputs go bad", func() bool { return !host.In.Valid[0] && !host.Stats().Connected }, host)
+		require.Equal(t, []byte{0, 0}, host.In.Image)
+		start(t, debianPython, w.unit...)
+		roundTrip(t, host, 9)
+		channeltest.Until(t, "the return is counted", func() bool { return host.Stats().Reconnects > 0 }, host)
+	})
+}
+
+var polledValue = regexp.MustCompile(`(?m)^\[\d+\]:\s+(\S+)`)
+
+// poll makes one request with mbpoll, and returns the values read, or else all that it said.
+func (w wire) poll(options string, values ...string) string {
+	args := slices.Concat(strings.Fields("-0 -1 -q -o 5 "+options), w.mbpoll, values)
+	said, err := exec.Command("mbpoll", args...).CombinedOutput()
+	if err != nil {
+		return fmt.Sprintf("%v: %s", err, said)
+	}
+	var read []string
+	for _, match := range polledValue.FindAllStringSubmatch(string(said), -1) {
+		read = append(read, match[1])
+	}
+	return strings.Join(read, " ")
+}
+
+func TestPeerMbpollReadsAndWritesOurDevice(t *testing.T) {
+	overTCPAndRTU(t, func(t *testing.T, w wire) {
+		device := openEnd(t, w.ours+"&timeout=1m", channel.Device,
+			slot{Inputs: 3, Outputs: 4}, slot{Inputs: 1, Outputs: 1, Plain: true, Address: "inputs=discrete:8-11 outputs=coils:2-5"})
+		require.Contains(t, w.poll("-t 3 -r 0"), "busy", "before the first scan")
+		device.Out = []byte{0x12, 0x34, 0x56, 0b1101}
+		channeltest.Until(t, "registers are read", func() bool { return w.poll("-t 3:hex -r 0 -c 2") == "0x1234 0x5600" }, device)
+		require.Equal(t, "1 0 1 1", w.poll("-t 1 -r 8 -c 4"))
+
+		require.Empty(t, w.poll("-t 4 -r 0", "258", "772"))
+		require.Empty(t, w.poll("-t 0 -r 2", "1", "1", "0"))
+		require.Empty(t, w.poll("-t 0 -r 5", "1"))
+		device.Scan()
+		require.True(t, device.Got([]byte{1, 2, 3, 4, 0b1011}), device.In)
+
+		require.Empty(t, w.poll("-t 4 -r 1", "9"))
+		device.Scan()
+		require.False(t, device.Fresh, "half of a safety PDU reached the scan")
+		require.Contains(t, w.poll("-t 3 -r 1 -c 2"), "Illegal data address")
+	})
+}
