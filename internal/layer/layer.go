@@ -64,6 +64,8 @@ type Plan struct {
 	ChannelGranular bool
 	// LittleEndian is the octet order of numbers in the data.
 	LittleEndian bool
+	// Dated says that data carry their age: an End reports Status.Age and passes on Control.Age.
+	Dated bool
 	// Records are written to the device whenever the channel connects.
 	Records []channel.Record
 	// Properties are all the parameters and CRCs, for people to read. They are
@@ -131,6 +133,8 @@ type Control struct {
 	IParEnable bool
 	// SecondWatchdog is true during Configure in Run.
 	SecondWatchdog bool
+	// Age is how old the inputs may be from which the data to send were computed.
+	Age time.Duration
 
 	// DeviceFault is a device's report that it has failed as a whole.
 	DeviceFault bool
@@ -155,6 +159,8 @@ type Status struct {
 	Diagnosis uint16
 	// Detail adds the profile's own words for the fault, or for what a start-up waits for. It may be empty.
 	Detail string
+	// Age is how old valid data may be, counted from the start of their chain. It is 0 unless the plan is Dated.
+	Age time.Duration
 
 	// The peer's side of the Control fields of the same names.
 	ChannelAck, ChannelAckRequest, IParEnable, IParOK bool

@@ -73,6 +73,10 @@ type Connection struct {
 	lastAck, lastChannelAck bool
 	asked, askedChannels    bool
 
+	// age is that of the received signals, or 0 while they are passivated.
+	age      time.Duration
+	followed []*Connection
+
 	channels channelLatches
 	alarm    Alarm
 	notify   func(message string)
@@ -119,6 +123,9 @@ func Buffers(config *project.Connection, role channel.Role) (in, out []byte) {
 	return both[:split:split], both[split:]
 }
 
+// Follow makes what the connection sends at least as old as what source receives.
+func (c *Connection) Follow(source *Connection) { c.followed = append(c.followed, source) }
+
 // Pins returns the connection's pins, which lie in memory.
 func (c *Connection) Pins() *Pins { return c.pins }
 
@@ -144,6 +151,9 @@ func (c *Connection) Receive(s *Scan, pdu []byte) {
 	if flowing && !c.readSignals(s) {
 		c.trip(layer.DeviceFault, "a channel's qualifier is bad, and the module has no channel-granular passivation")
 		flowing = false
+	}
+	if c.age = 0; flowing {
+		c.age = status.Age
 	}
 	c.show(s, flowing)
 	if c.pins.State == Starting {
@@ -289,6 +299,10 @@ func (c *Connection) Send(s *Scan, pdu []byte) {
 		blocked = fblocks.BadOutOfService
 	}
 	c.writeSignals(blocked)
+	c.control.Age = 0
+	for _, source := range c.followed {
+		c.control.Age = max(c.control.Age, source.age)
+	}
 	c.end.Send(s.Now, c.out, c.control, pdu)
 }
 

@@ -38,7 +38,7 @@ func (s *stationLoader) readConnection(entry yamlfile.Entry) {
 		stationLoader: s,
 		c:             &Connection{Name: entry.Name, Role: s.station.Channel.Role, Key: entry.Key},
 		fields: entry.Value.Fields("profile", "module", "slot", "subslot", "address", "source", "destination",
-			"watchdog", "parameters", "settings", "names", "inputs", "outputs", "simulate"),
+			"watchdog", "parameters", "settings", "names", "inputs", "outputs", "simulate", "follows"),
 		module: &devicefile.Module{},
 		given:  map[string]yamlfile.Node{},
 	}
@@ -58,6 +58,7 @@ func (s *stationLoader) readConnection(entry yamlfile.Entry) {
 	}
 	if l.plan(profile) {
 		s.addSlot(l.c, slot)
+		s.noteFollows(l.c, l.fields.Get("follows"))
 	}
 }
 

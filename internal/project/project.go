@@ -73,6 +73,8 @@ type Connection struct {
 	Named map[string]bool
 	// Simulated holds the first values of the simulated far end, by signal name.
 	Simulated map[string]supervise.Value
+	// Follows are the connections whose age this one's outgoing data inherit.
+	Follows []*Connection
 	// Key is the place of the connection's name in the project file.
 	Key yamlfile.Node
 }
@@ -114,6 +116,7 @@ type loader struct {
 	deviceFiles map[string]*devicefile.File
 	// names and codenames map what is taken to who took it.
 	names, codenames map[string]string
+	followers        []follower
 }
 
 // Load reads the project in dir, which may also be the path of its project file.
@@ -151,6 +154,7 @@ func read(dir string, file *yamlfile.File, profiles []layer.Profile) (*Project, 
 	for _, entry := range fields.Get("stations").Entries() {
 		l.readStation(entry)
 	}
+	l.resolveFollows()
 	l.Bindings = fields.Get("bind").Entries()
 	l.Writable = fields.Get("writable").List()
 	if err := file.Err(); err != nil {

@@ -19,6 +19,7 @@ type end struct {
 	publisher  *ffsis.Publisher
 	subscriber *ffsis.Subscriber
 	value      []byte
+	macroCycle time.Duration
 
 	ready, wasReady bool
 	// fault is the first cause of the End's not being ready.
@@ -109,12 +110,16 @@ func (e *end) status(valid bool) layer.Status {
 	return s
 }
 
-func (e *end) publish(c ffsis.Cycle, status fblocks.Status, data, pdu []byte) {
+// publish sends process values under the number of the macro cycle in which their
+// chain began (7.1.4). Any other status is this end's own news, and goes as that.
+func (e *end) publish(c ffsis.Cycle, began uint32, status fblocks.Status, data, pdu []byte) {
 	clear(e.value)
 	if status.IsGood() {
 		copy(e.value, data)
+	} else {
+		began = c.Number
 	}
-	copy(pdu, e.publisher.Publish(c, status, e.value))
+	copy(pdu, e.publisher.Forward(c, ffsis.Input{Fresh: true, Sequence: began}, status, e.value))
 }
 
 const staleData = "no PDU is younger than the stale count limit"
@@ -139,6 +144,9 @@ func (h *host) Receive(now time.Duration, slot []byte, c layer.Control, data []b
 	}
 	status := h.status(!c.FailSafe)
 	if status.Valid {
+		// The origin is a whole number of macro cycles, so they begin where now's do.
+		intoCycle := (now%h.macroCycle + h.macroCycle) % h.macroCycle
+		status.Age = time.Duration(in.StaleCount)*h.macroCycle + intoCycle
 		copy(data, in.Value)
 	}
 	return status
@@ -173,7 +181,7 @@ func (h *host) Send(now time.Duration, data []byte, c layer.Control, slot []byte
 	if c.FailSafe || !h.ready {
 		status = fblocks.InitiateFaultState
 	}
-	h.publish(h.master.Cycle(now), status, data, pdu)
+	h.publish(h.master.Cycle(now), h.master.Cycle(now-c.Age).Number, status, data, pdu)
 }
 
 // device is the End that follows the time.
@@ -207,6 +215,8 @@ func (d *device) Receive(now time.Duration, slot []byte, c layer.Control, data [
 	d.clock.Reset(now)
 	status := d.status(in.Status == fblocks.GoodCascade && !c.FailSafe)
 	if status.Valid {
+		// A device does not know how far the macro cycle has gone, and takes the worst.
+		status.Age = time.Duration(in.StaleCount+1) * d.macroCycle
 		copy(data, in.Value)
 	}
 	return status
@@ -218,7 +228,8 @@ func (d *device) Send(now time.Duration, data []byte, c layer.Control, slot []by
 	}
 	request, pdu := split(slot, ffsis.TimeRequestSize)
 	copy(request, d.clock.Send(now))
-	d.publish(d.clock.Cycle(now), d.report(c), data, pdu)
+	cycle, cyclesOld := d.clock.Cycle(now), uint32((c.Age+d.macroCycle-1)/d.macroCycle)
+	d.publish(cycle, cycle.Number-cyclesOld, d.report(c), data, pdu)
 }
 
 // report is the status that the device publishes; host.obey reads it.

@@ -54,6 +54,7 @@ func plan(spec layer.Spec) (*layer.Plan, error) {
 		InputPDU: ffsis.TimeRequestSize + s.inputs.PDUSize(), OutputPDU: ffsis.TimeDistributionSize,
 		Codename:        fmt.Sprintf("connection key 0x%08X", s.time.Key),
 		ChannelGranular: spec.Qualified,
+		Dated:           true,
 		Properties: []supervise.Property{
 			{Name: "Connection key", Value: fmt.Sprintf("0x%08X", s.time.Key)},
 			{Name: "Macro cycle", Value: s.time.MacroCycle.String()},
@@ -159,7 +160,7 @@ func (s settings) open(role channel.Role, o layer.Options) layer.End {
 	s.time.Origin = time.Duration(random.Int64N(int64(ffsis.MaxOrigin)))
 	// With whole cycles, a scan in virtual time begins with its macro cycle.
 	s.time.Origin -= s.time.Origin % s.time.MacroCycle
-	e := end{patience: s.maxAge}
+	e := end{macroCycle: s.time.MacroCycle, patience: s.maxAge}
 	if o.StoredFault {
 		e.fault = layer.Stored
 	}

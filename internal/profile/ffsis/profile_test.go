@@ -102,6 +102,7 @@ type process struct {
 	end     layer.End
 	in, pdu []byte
 	status  layer.Status
+	control layer.Control
 	// inbox is what travels towards it, in order.
 	inbox []letter
 }
@@ -118,14 +119,14 @@ func newProcess(t *testing.T, s layer.Spec, role channel.Role) *process {
 	return &process{end: p.Open(role, layer.Options{Seed: 5}), in: make([]byte, 8), pdu: make([]byte, size)}
 }
 
-// scan reads the channel at the true time at, and believes it to be now. It sends out, or else its own input.
+// scan reads the channel at the true time at, and believes it to be now.
 func (p *process) scan(at, now time.Duration, out []byte, to *process, delay time.Duration) {
 	var pdu []byte
 	for len(p.inbox) > 0 && p.inbox[0].due <= at {
 		pdu, p.inbox = p.inbox[0].pdu, p.inbox[1:]
 	}
 	p.status = p.end.Receive(now, pdu, layer.Control{}, p.in)
-	p.end.Send(now, out, layer.Control{}, p.pdu)
+	p.end.Send(now, out, p.control, p.pdu)
 	to.inbox = append(to.inbox, letter{at + delay, bytes.Clone(p.pdu)})
 }
 
@@ -169,29 +170,41 @@ func TestSeparateProcesses(t *testing.T) {
 	}
 }
 
-// TestRuntimeAsLogicSolver shows the bound for a project between two connections:
-// each link counts only its own staleness, so the two watchdog times add up.
-func TestRuntimeAsLogicSolver(t *testing.T) {
-	s := spec(8, 8)
-	sensor, in := newProcess(t, s, channel.Device), newProcess(t, s, channel.Host)
-	out, valve := newProcess(t, s, channel.Host), newProcess(t, s, channel.Device)
-	var oldest time.Duration
+// oldestAtValve slows both links of a chain until the valve trips, and returns the
+// greatest true age of a measurement that it used. The logic solver has the given roles.
+func oldestAtValve(t *testing.T, roles [2]channel.Role, second layer.Spec, follows bool) (oldest time.Duration) {
+	far := map[channel.Role]channel.Role{channel.Host: channel.Device, channel.Device: channel.Host}
+	sensor, in := newProcess(t, spec(8, 8), far[roles[0]]), newProcess(t, spec(8, 8), roles[0])
+	out, valve := newProcess(t, second, roles[1]), newProcess(t, second, far[roles[1]])
 	for at := cycle; at < 20*time.Second; at += cycle {
 		delay := at / time.Second * cycle
 		sensor.scan(at, at, stamp(at), in, delay)
-		in.scan(at, at, nil, sensor, 0)
+		in.scan(at, at+7*ms, nil, sensor, 0)
 		if !in.status.Valid {
 			clear(in.in)
 		}
-		out.scan(at, at, in.in, valve, delay)
-		valve.scan(at, at, nil, out, 0)
+		if follows {
+			out.control.Age = in.status.Age
+		}
+		out.scan(at, at+7*ms, in.in, valve, delay)
+		valve.scan(at, at-time.Hour, nil, out, 0)
 		if valve.status.Valid && valve.age(at) != at {
 			oldest = max(oldest, valve.age(at))
 		}
 	}
 	require.False(t, valve.status.Valid)
-	require.Greater(t, oldest, watchdog)
-	require.Less(t, oldest, 2*watchdog)
+	return oldest
+}
+
+func TestAgeIsPassedOn(t *testing.T) {
+	host, device := channel.Host, channel.Device
+	for _, roles := range [][2]channel.Role{{host, host}, {host, device}, {device, host}, {device, device}} {
+		for _, second := range []layer.Spec{spec(8, 8), spec(8, 8, layer.Parameter{Name: "macro_cycle", Value: "15ms"})} {
+			alone, following := oldestAtValve(t, roles, second, false), oldestAtValve(t, roles, second, true)
+			require.True(t, alone > watchdog && alone < 2*watchdog, "%v: the two watchdog times add up, not to %v", roles, alone)
+			require.True(t, following > watchdog/2 && following < watchdog, "%v: %v", roles, following)
+		}
+	}
 }
 
 func TestStaleCountLimit(t *testing.T) {
