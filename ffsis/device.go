@@ -46,6 +46,8 @@ type Device struct {
 	links    []linkObject
 	cycle    Cycle
 	started  bool
+	// ownMode is the resource's mode before the device holds it out of service.
+	ownMode fblocks.Mode
 	// nextCheck is the slot whose turn it is.
 	nextCheck int
 }
@@ -173,7 +175,9 @@ func (d *Device) Step(c Cycle, scan *fblocks.Cycle) {
 	}
 	scan.Resource = d.resource
 	d.resource.BlackChannelFailure = d.started && !c.Synchronised
+	d.resource.Mode = d.ownMode
 	d.resource.Step(scan)
+	d.ownMode = d.resource.Mode
 	if _, damaged := d.DamagedLink(); damaged || !d.started {
 		d.resource.Mode = fblocks.ModeOutOfService
 	}

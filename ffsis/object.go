@@ -1,6 +1,7 @@
 package ffsis
 
 import (
+	"bytes"
 	"encoding/binary"
 	"fmt"
 	"math"
@@ -55,8 +56,8 @@ func parameterPins(t *fblocks.Type) []fblocks.Pin {
 
 // parameters is a block's Param pins, in the block's own memory.
 type parameters struct {
-	pins   []fblocks.Pin
-	memory []byte
+	pins            []fblocks.Pin
+	memory, initial []byte
 }
 
 // Parameters returns an object whose members are the Param pins of b, a block of
@@ -66,6 +67,7 @@ type parameters struct {
 // A value is big-endian. A BOOL is one octet, a TIME is eight of nanoseconds, and a
 // signal is its status and then its value. A write is refused if it holds a BOOL
 // above 1, a negative TIME, a number that is not finite or a value outside its enumeration.
+// A pin's initial value is always accepted, since an infinite limit means that there is none.
 func Parameters(t *fblocks.Type, b fblocks.Block) (Object, error) {
 	block := reflect.ValueOf(b)
 	if reflect.TypeOf(b) != reflect.TypeOf(t.At(t.Initial())) || block.IsNil() {
@@ -76,7 +78,7 @@ func Parameters(t *fblocks.Type, b fblocks.Block) (Object, error) {
 		return nil, fmt.Errorf("ffsis: %s has %d Param pins, but must have from 1 to 255", t.Name, len(pins))
 	}
 	// Declare has made sure that the block holds no pointer.
-	return parameters{pins, unsafe.Slice((*byte)(block.UnsafePointer()), len(t.Initial()))}, nil
+	return parameters{pins, unsafe.Slice((*byte)(block.UnsafePointer()), len(t.Initial())), t.Initial()}, nil
 }
 
 func (p parameters) members(subIndex uint8) ([]fblocks.Pin, error) {
@@ -122,10 +124,13 @@ func (p parameters) Write(subIndex uint8, value []byte) error {
 		if pin.Type.Signal && len(value) > 0 {
 			changed[pin.Offset+size], value = value[0], value[1:]
 		}
-		if len(value) < size || !suits(pin.Type, value[:size]) {
+		if len(value) < size {
 			return ErrValue
 		}
-		convert(changed[pin.Offset:pin.Offset+size], value)
+		number := changed[pin.Offset : pin.Offset+size]
+		if convert(number, value); !suits(pin.Type, value[:size]) && !bytes.HasPrefix(p.initial[pin.Offset:], number) {
+			return ErrValue
+		}
 		value = value[size:]
 	}
 	if len(value) != 0 {
