@@ -8,6 +8,7 @@ import (
 	"encoding/hex"
 	"errors"
 	"fmt"
+	"regexp"
 	"strings"
 	"unicode"
 	"unicode/utf8"
@@ -20,6 +21,9 @@ const (
 	maxFileSize = 64 << 20
 	maxPDUSize  = 8192
 )
+
+// colourCode is what a log keeps of a terminal's colours.
+var colourCode = regexp.MustCompile(`\x1b\[[0-9;]*m`)
 
 // Log is one connection's PDUs, in the order in which they were sent.
 type Log struct {
@@ -48,6 +52,9 @@ func Parse(path, text string) (*Log, error) {
 	log, number := &Log{Path: path}, 0
 	for line := range strings.SplitSeq(text, "\n") {
 		number++
+		if strings.Contains(line, "\x1b") {
+			line = colourCode.ReplaceAllString(line, "")
+		}
 		content, _, _ := strings.Cut(line, "#")
 		content = strings.TrimLeftFunc(content, isBlank)
 		if content == "" {

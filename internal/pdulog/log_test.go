@@ -9,7 +9,7 @@ import (
 )
 
 func TestParseTakesOctetsAsToolsPrintThem(t *testing.T) {
-	log, err := Parse("x.log", "# start\n\n>0a1B\n  < 0a 1b # back\n>\t0A:1B\n\uFEFF< 0x0a, 0x1b")
+	log, err := Parse("x.log", "# start\n\n>0a1B\n  < 0a 1b # back\n\x1b[1;32m>\t0A:1B\x1b[0m\n\uFEFF< 0x0a, 0x1b")
 	require.NoError(t, err)
 	pdu := []byte{0x0a, 0x1b}
 	assert.Equal(t, []Entry{{3, true, pdu}, {4, false, pdu}, {5, true, pdu}, {6, false, pdu}}, log.Entries)

@@ -16,7 +16,7 @@ import (
 // ReservedSignalNames are the pins of a connection and of its simulated device, in lower case.
 var ReservedSignalNames = []string{
 	"activate_fv_c", "oa_c", "ipar_en_c", "chf_ack_c", "fv_activated_s", "oa_req_s", "ipar_ok_s", "chf_ack_req_s",
-	"state", "fault", "storedfault", "indicator", "crcerrors", "timeouts", "link", "broken", "failed",
+	"state", "fault", "diagnosis", "storedfault", "indicator", "crcerrors", "timeouts", "link", "broken", "failed",
 }
 
 // signalNames holds one connection's signal names in lower case.
