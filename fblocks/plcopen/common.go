@@ -13,10 +13,14 @@ type Common struct {
 	Error    bool         `fb:"out,Error" doc:"DiagCode is an error"`
 	DiagCode fblocks.Word `fb:"out,DiagCode" doc:"The state: 16#8xxx is a status, 16#Cxxx an error"`
 
-	row     uint8
-	alarm   bool
-	code    fblocks.Word // DiagCode, out of the caller's reach
-	before  uint16       // the last call's signals
+	row    uint8
+	out    outputs
+	alarm  bool
+	code   fblocks.Word // DiagCode, out of the caller's reach
+	before uint16       // the last call's signals
+	// steady, unless zero, holds signals that are known to change nothing. Nearly
+	// every call brings them again, and so need not search the table.
+	steady  uint16
 	entered time.Duration
 }
 
@@ -26,26 +30,28 @@ func (m *Common) lasted(c *fblocks.Cycle, limit time.Duration) bool { return c.N
 // step takes at most one transition of t, and returns the outputs of the state
 // that b is then in.
 func (m *Common) step(c *fblocks.Cycle, b fblocks.Block, t *table, signals condition) outputs {
-	missing := ^facts(uint16(signals), m.before)
-	m.before = uint16(signals) & t.edges
+	if !m.Activate || uint16(signals)|active != m.steady {
+		m.advance(c, b, t, signals)
+	}
+	m.DiagCode, m.Ready, m.Error = m.code, m.code != 0, m.code >= firstErrorAt
+	return m.out
+}
 
-	var target uint8
+func (m *Common) advance(c *fblocks.Cycle, b fblocks.Block, t *table, signals condition) {
+	now, before := uint16(signals), m.before
+	m.before, m.steady = now&t.edges, 0
+
+	from, target := &t.rows[m.row], uint8(0)
 	if m.Activate {
-		target = m.row
-		for _, next := range t.rows[m.row].next {
-			if next.when&missing == 0 {
-				target = next.row
-				break
-			}
-		}
+		target = from.follow(facts(now, before), m.row)
 	}
-	r := &t.rows[target]
 	if target != m.row {
-		m.report(c, b, &t.rows[m.row], r)
-		m.row, m.code, m.entered = target, r.diagCode(signals), c.Now
+		to := &t.rows[target]
+		m.row, m.code, m.out, m.entered = target, to.diagCode(signals), to.out, c.Now
+		m.report(c, b, from, to)
+	} else if m.Activate && before == m.before {
+		m.steady = now | active
 	}
-	m.DiagCode, m.Ready, m.Error = m.code, target != 0, m.code >= firstErrorAt
-	return r.out
 }
 
 // report raises the alarm once for each trip, and notes the faults that follow while it stands.

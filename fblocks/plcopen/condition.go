@@ -1,6 +1,6 @@
 package plcopen
 
-// A condition is a set of facts that must all hold. A block has up to 16
+// A condition is a set of facts that must all hold. A block has up to 15
 // signals, each one bit, and the four quarters of a condition say of them: is
 // TRUE, is FALSE, was TRUE in the last call, was FALSE in the last call. So any
 // mix of levels and edges is tested with one mask.
@@ -20,6 +20,9 @@ const (
 	expired // the block's timer has run out
 	badTime // a time input is out of range
 )
+
+// active takes the place of one signal, to tell a steady block with no signal TRUE from one that is not steady.
+const active = uint16(badTime >> 1)
 
 func not(signal condition) condition  { return signal << isFalse }
 func rose(signal condition) condition { return signal | signal<<wasFalse }

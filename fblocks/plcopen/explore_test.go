@@ -258,7 +258,7 @@ func (x *explorer[T]) forget() {
 			*stamp = 0
 		}
 	}
-	x.common.DiagCode = 0
+	x.common.DiagCode, x.common.steady = 0, 0 // TestSteadyShortcutChangesNothing covers the latter
 	if x.common.code&0xF00F == 0xC004 {
 		x.common.code &^= 0x00F0
 	}

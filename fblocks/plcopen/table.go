@@ -122,6 +122,16 @@ func newTable(rows ...row) *table {
 	return t
 }
 
+// follow returns the row of the first transition whose condition holds, or else stay.
+func (r *row) follow(holding condition, stay uint8) uint8 {
+	for _, next := range r.next {
+		if next.when&^holding == 0 {
+			return next.row
+		}
+	}
+	return stay
+}
+
 // diagCode returns the row's DiagCode when it is entered with these signals.
 func (r *row) diagCode(signals condition) fblocks.Word {
 	return r.code | fblocks.Word(signals&r.shown)<<4
