@@ -2,6 +2,7 @@ package capture
 
 import (
 	"bytes"
+	"cmp"
 	"fmt"
 	"slices"
 	"time"
@@ -14,6 +15,9 @@ import (
 
 // Both flag octets have their toggle in the same bit.
 const toggle = uint8(ps.ControlToggle)
+
+// maxWrongListed bounds the wrong PDUs in a row that get a line each.
+const maxWrongListed = 10
 
 var senders = [...]string{ps.ToDevice: "host", ps.ToHost: "device"}
 
@@ -48,6 +52,8 @@ type side struct {
 	flags     uint8
 	toggledAt time.Duration
 	withdrawn bool
+	// wrong counts the PDUs in a row that did not verify.
+	wrong int
 }
 
 // addConnection returns the connection with a key, or nil if there are too many.
@@ -89,8 +95,14 @@ func (c *connection) take(way ps.Direction, pdu []byte) {
 		return
 	}
 	parts, _ := ps.SplitPDU(c.seed, pdu)
-	if a.All || e.Verdict != pdulog.Verified || !s.heard || (parts.Flags^s.flags)&^toggle != 0 {
+	if s.wrong++; e.Verdict != pdulog.Wrong {
+		s.wrong = 0
+	}
+	notable := e.Verdict != pdulog.Verified || !s.heard || (parts.Flags^s.flags)&^toggle != 0
+	if a.All || notable && s.wrong <= maxWrongListed {
 		a.say("%s: %-6s %-5v %s; %s", c.name, senders[way], e.Verdict, e.Content, e.Check)
+	} else if s.wrong == maxWrongListed+1 {
+		a.say("%s: more wrong PDUs follow from the %s; --all lists them", c.name, senders[way])
 	}
 	if e.Verdict == pdulog.Wrong {
 		if a.Failure == "" {
@@ -99,15 +111,22 @@ func (c *connection) take(way ps.Direction, pdu []byte) {
 		c.passivate(fmt.Sprintf("the %s's PDU is wrong: %s", senders[way], e.Check))
 		return
 	}
-	toggled := !s.heard || (parts.Flags^s.flags)&toggle != 0
-	if s.heard, s.flags = true, parts.Flags; toggled {
-		s.toggledAt = a.frame.time
+	c.takeFlags(s, parts.Flags)
+}
+
+// takeFlags follows the connection's state, by a PDU that is not wrong.
+func (c *connection) takeFlags(s *side, flags uint8) {
+	// An end's watchdog starts before its PDU is on the wire, so it may react before the capture shows the whole time.
+	overdue := c.silence(c.watchdog * 3 / 4)
+	toggled := !s.heard || (flags^s.flags)&toggle != 0
+	if s.heard, s.flags = true, flags; toggled {
+		s.toggledAt = c.analysis.frame.time
 	}
 	if cause := c.flaggedCause(); cause != "" {
-		c.passivate(cause)
-	} else if !c.live && toggled && c.silence() == "" {
+		c.passivate(cmp.Or(overdue, cause))
+	} else if !c.live && toggled && c.silence(c.watchdog) == "" && c.sides[ps.ToHost].wrong+c.sides[ps.ToDevice].wrong == 0 {
 		c.live = true
-		a.say("%s: process values flow", c.name)
+		c.analysis.say("%s: process values flow", c.name)
 	}
 }
 
@@ -141,8 +160,8 @@ func (c *connection) flaggedCause() string {
 	return ""
 }
 
-// silence says which end has let the watchdog time pass, if one has. It is the one whose turn it was.
-func (c *connection) silence() string {
+// silence says which end has let more than limit pass, if one has. It is the one whose turn it was.
+func (c *connection) silence(limit time.Duration) string {
 	host, device := c.sides[ps.ToDevice], c.sides[ps.ToHost]
 	way := ps.ToHost
 	if !device.heard || host.heard && host.toggledAt < device.toggledAt {
@@ -152,7 +171,7 @@ func (c *connection) silence() string {
 	if way == ps.ToHost && host.heard {
 		gap = c.analysis.frame.time - host.toggledAt // the host's watchdog starts when it sends
 	}
-	if c.watchdog == 0 || gap <= c.watchdog {
+	if c.watchdog == 0 || gap <= limit {
 		return ""
 	}
 	return fmt.Sprintf("no new PDU from the %s for %v, and the watchdog time is %v", senders[way], gap.Round(time.Millisecond), c.watchdog)
@@ -160,7 +179,7 @@ func (c *connection) silence() string {
 
 func (c *connection) checkWatchdog() {
 	if c.live {
-		c.passivate(c.silence())
+		c.passivate(c.silence(c.watchdog))
 	}
 }
 

@@ -10,6 +10,7 @@ import (
 	"strconv"
 	"strings"
 	"time"
+	"unicode"
 
 	"github.com/fplc-runtime/fplc/channel"
 	"github.com/fplc-runtime/fplc/internal/devicefile"
@@ -105,15 +106,24 @@ func named[T any](all []T, name string, module func(T) *devicefile.IOModule) []T
 	keep := func(matches func(*devicefile.IOModule) bool) []T {
 		return slices.DeleteFunc(slices.Clone(all), func(item T) bool { return !matches(module(item)) })
 	}
+	if found := keep(func(m *devicefile.IOModule) bool { return m.ID == name }); len(found) > 0 {
+		return found
+	}
 	if found := keep(func(m *devicefile.IOModule) bool { return same(m.ID, name) }); len(found) > 0 {
 		return found
 	}
 	return keep(func(m *devicefile.IOModule) bool { return same(m.Name, name) || same(m.OrderNumber, name) })
 }
 
-// same compares names without their letter case and spaces.
+// same compares names without their letter case and spaces, nor the signs that have a meaning in a channel's address.
 func same(a, b string) bool {
-	return a != "" && strings.EqualFold(strings.Join(strings.Fields(a), ""), strings.Join(strings.Fields(b), ""))
+	bare := func(r rune) rune {
+		if unicode.IsSpace(r) || r == '+' || r == ',' {
+			return -1
+		}
+		return r
+	}
+	return a != "" && strings.EqualFold(strings.Map(bare, a), strings.Map(bare, b))
 }
 
 func list(points []*devicefile.AccessPoint) string {
