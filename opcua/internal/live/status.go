@@ -9,10 +9,11 @@ import (
 // Offline is the status of every value while the controller is not scanning.
 var Offline = ua.StatusBadNoCommunication
 
+const limitShift = 8
+
 // The low bits of a status code.
 const (
 	infoDataValue ua.StatusCode = 0x400
-	limitShift                  = 8
 	// Overflow marks a value next to which a monitored item's queue lost another.
 	Overflow = infoDataValue | 0x80
 )

@@ -41,23 +41,26 @@ func exerciseItems(t *rapid.T) {
 	anyItem, anyMode := rapid.Uint32Range(1, 6), rapid.Map(rapid.Uint32Range(0, 2), func(m uint32) ua.MonitoringMode { return ua.MonitoringMode(m) })
 	reported := map[uint32]*ua.DataValue{}
 	publish := func() { publishInto(t, session, reported) }
+	served := func(_ ua.Response, status ua.StatusCode) {
+		require.Contains(t, []ua.StatusCode{ua.StatusOK, ua.StatusBadMonitoredItemIDInvalid}, status)
+	}
 	t.Repeat(map[string]func(*rapid.T){
 		"create": func(t *rapid.T) {
 			target := Target{View: &live.View{Slot: slot, Discrete: rapid.Bool().Draw(t, "discrete")}}
-			session.CreateItems(subscription, 0, []NewItem{{Target: target, Mode: anyMode.Draw(t, "mode"), Parameters: parameters(t, engine.lastItem+1)}})
+			served(session.CreateItems(subscription, 0, []NewItem{{Target: target, Mode: anyMode.Draw(t, "mode"), Parameters: parameters(t, engine.lastItem+1)}}))
 		},
 		"modify": func(t *rapid.T) {
 			item := anyItem.Draw(t, "item")
-			session.ModifyItems(subscription, 0, []ChangedItem{{item, parameters(t, item)}})
+			served(session.ModifyItems(subscription, 0, []ChangedItem{{item, parameters(t, item)}}))
 		},
 		"mode": func(t *rapid.T) {
-			session.SetMonitoringMode(&ua.SetMonitoringModeRequest{SubscriptionID: subscription, MonitoringMode: anyMode.Draw(t, "mode"), MonitoredItemIDs: []uint32{anyItem.Draw(t, "item")}})
+			served(session.SetMonitoringMode(&ua.SetMonitoringModeRequest{SubscriptionID: subscription, MonitoringMode: anyMode.Draw(t, "mode"), MonitoredItemIDs: []uint32{anyItem.Draw(t, "item")}}))
 		},
 		"link": func(t *rapid.T) {
-			session.SetTriggering(&ua.SetTriggeringRequest{SubscriptionID: subscription, TriggeringItemID: anyItem.Draw(t, "item"), LinksToAdd: []uint32{anyItem.Draw(t, "to")}})
+			served(session.SetTriggering(&ua.SetTriggeringRequest{SubscriptionID: subscription, TriggeringItemID: anyItem.Draw(t, "item"), LinksToAdd: []uint32{anyItem.Draw(t, "to")}}))
 		},
 		"delete": func(t *rapid.T) {
-			session.DeleteItems(&ua.DeleteMonitoredItemsRequest{SubscriptionID: subscription, MonitoredItemIDs: []uint32{anyItem.Draw(t, "item")}})
+			served(session.DeleteItems(&ua.DeleteMonitoredItemsRequest{SubscriptionID: subscription, MonitoredItemIDs: []uint32{anyItem.Draw(t, "item")}}))
 		},
 		"scans": func(t *rapid.T) {
 			for _, n := range rapid.SliceOfN(rapid.IntRange(0, 4), 1, 30).Draw(t, "values") {

@@ -156,11 +156,11 @@ func TestSlowCommandHoldsUpOnlyLaterCommandsOfItsClient(t *testing.T) {
 func TestRefusalsAreRecordedWithinALimit(t *testing.T) {
 	inVirtualTime(t, func(t *testing.T, r *rig, stranger client) {
 		for range 100 {
-			stranger.write(plant.Written("main.bool", true))
+			require.Equal(t, ua.StatusBadUserAccessDenied, stranger.write(plant.Written("main.bool", true)))
 		}
 		operator := r.connect()
 		r.promote(operator, uauser.Operator)
-		operator.callRuntime("Unlock")
+		require.Equal(t, ua.StatusBadUserAccessDenied, operator.callRuntime("Unlock"))
 		time.Sleep(auditPeriod + time.Second)
 		records := r.Records()
 		require.Len(t, records, auditBurst+2)
