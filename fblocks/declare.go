@@ -211,6 +211,10 @@ func readPin(field reflect.StructField, offset int) (Pin, error) {
 	if pin.Type = dataTypeOf(field.Type); pin.Type.Kind == 0 {
 		return pin, fmt.Errorf("%s cannot be a pin; use bool, a sized number, time.Duration or Signal", field.Type)
 	}
+	if pin.Type.Enum == nil && field.Type.Implements(reflect.TypeFor[Enumerated]()) {
+		// Go's order of initialisation does not see the call through the interface.
+		return pin, fmt.Errorf("the Enum method of %s returns nil; initialise its variable before the block is declared", field.Type)
+	}
 	for _, option := range parts[min(2, len(parts)):] {
 		switch option {
 		case "safe":

@@ -71,9 +71,14 @@ func field[T any](name string, tag reflect.StructTag) reflect.StructField {
 	return reflect.StructField{Name: name, Type: reflect.TypeFor[T](), Tag: tag}
 }
 
+type lateEnum uint8
+
+func (lateEnum) Enum() *Enum { return nil }
+
 func TestDeclareRefusesABadField(t *testing.T) {
 	for want, bad := range map[string]reflect.StructField{
 		".X is a string":                     field[string]("X", ""),
+		"lateEnum returns nil":               field[lateEnum]("X", `fb:"in"`),
 		".X is a slice":                      field[[]byte]("X", ""),
 		".X is a map":                        field[map[int]int]("X", ""),
 		".X is a func":                       field[func()]("X", ""),

@@ -56,14 +56,16 @@ type AnalogInput struct {
 	SimulateValue float64 `fb:"param,SIMULATE_VALUE" doc:"The simulated channel's value, in raw units"`
 }
 
-var analogInputType = fblocks.Must(fblocks.Declare(fblocks.Declaration{
-	Name: "SR_AI",
-	Doc: "Checks and scales an analog channel. A value that is out of range, infinite or NaN becomes 0 with a bad status. " +
-		"With the four RAW and EU pins at 0 the value is not scaled. With both VALID pins at 0 the valid range is RAW_LO to RAW_HI, " +
-		"or every finite number if there is no scale.",
-	Source: inputSource,
-	Safety: true,
-}, AnalogInput{InputControl: InputControl{TargetMode: fblocks.ModeAuto}}))
+func analogInputType() *fblocks.Type {
+	return fblocks.Must(fblocks.Declare(fblocks.Declaration{
+		Name: "SR_AI",
+		Doc: "Checks and scales an analog channel. A value that is out of range, infinite or NaN becomes 0 with a bad status. " +
+			"With the four RAW and EU pins at 0 the value is not scaled. With both VALID pins at 0 the valid range is RAW_LO to RAW_HI, " +
+			"or every finite number if there is no scale.",
+		Source: inputSource,
+		Safety: true,
+	}, AnalogInput{InputControl: InputControl{TargetMode: fblocks.ModeAuto}}))
+}
 
 // Step implements [fblocks.Block].
 func (a *AnalogInput) Step(c *fblocks.Cycle) {

@@ -56,13 +56,15 @@ type Comparator struct {
 // NewComparator returns a comparator with neither limit set.
 func NewComparator() Comparator { return Comparator{HighLimit: math.Inf(1), LowLimit: math.Inf(-1)} }
 
-var comparatorType = fblocks.Must(fblocks.Declare(fblocks.Declaration{
-	Name: "SR_CMP",
-	Doc: "Demands a trip when a value reaches a limit. Set one limit or both. " +
-		"A bad input gives FALSE with the input's status, and does not end a trip that the hysteresis holds.",
-	Source: namedOnly,
-	Safety: true,
-}, NewComparator()))
+func comparatorType() *fblocks.Type {
+	return fblocks.Must(fblocks.Declare(fblocks.Declaration{
+		Name: "SR_CMP",
+		Doc: "Demands a trip when a value reaches a limit. Set one limit or both. " +
+			"A bad input gives FALSE with the input's status, and does not end a trip that the hysteresis holds.",
+		Source: namedOnly,
+		Safety: true,
+	}, NewComparator()))
+}
 
 // Step implements [fblocks.Block].
 func (m *Comparator) Step(c *fblocks.Cycle) {

@@ -116,12 +116,14 @@ type DiscreteInput struct {
 	InputControl
 }
 
-var discreteInputType = fblocks.Must(fblocks.Declare(fblocks.Declaration{
-	Name:   "SR_DI",
-	Doc:    "Brings a discrete channel into the logic. A status that is not good is passed on, with the value FALSE.",
-	Source: inputSource,
-	Safety: true,
-}, DiscreteInput{InputControl: InputControl{TargetMode: fblocks.ModeAuto}}))
+func discreteInputType() *fblocks.Type {
+	return fblocks.Must(fblocks.Declare(fblocks.Declaration{
+		Name:   "SR_DI",
+		Doc:    "Brings a discrete channel into the logic. A status that is not good is passed on, with the value FALSE.",
+		Source: inputSource,
+		Safety: true,
+	}, DiscreteInput{InputControl: InputControl{TargetMode: fblocks.ModeAuto}}))
+}
 
 // Step implements [fblocks.Block].
 func (d *DiscreteInput) Step(c *fblocks.Cycle) {

@@ -8,13 +8,15 @@ type Lock struct {
 	Unlocked bool                 `fb:"out,UNLOCKED,safe" doc:"The write-lock is off"`
 }
 
-var lockType = fblocks.Must(fblocks.Declare(fblocks.Declaration{
-	Name: "SR_LOCK",
-	Doc: "Gives the write-lock to a key switch. The controller is unlocked, from the next scan, while every SR_LOCK has a good TRUE on KEY. " +
-		"An operator's lock and unlock commands work only in a project that has no SR_LOCK.",
-	Source: "IEC 61784-3-1, 6.2.2.3 and 6.2.3.2.3.3; read from the text alone. The pin names are our own.",
-	Safety: true,
-}, Lock{}))
+func lockType() *fblocks.Type {
+	return fblocks.Must(fblocks.Declare(fblocks.Declaration{
+		Name: "SR_LOCK",
+		Doc: "Gives the write-lock to a key switch. The controller is unlocked, from the next scan, while every SR_LOCK has a good TRUE on KEY. " +
+			"An operator's lock and unlock commands work only in a project that has no SR_LOCK.",
+		Source: "IEC 61784-3-1, 6.2.2.3 and 6.2.3.2.3.3; read from the text alone. The pin names are our own.",
+		Safety: true,
+	}, Lock{}))
+}
 
 // Step implements [fblocks.Block].
 func (l *Lock) Step(c *fblocks.Cycle) {

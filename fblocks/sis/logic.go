@@ -1,6 +1,10 @@
 package sis
 
-import "github.com/fplc-runtime/fplc/fblocks"
+import (
+	"slices"
+
+	"github.com/fplc-runtime/fplc/fblocks"
+)
 
 // Operation says how many inputs of a [Logic] must vote for a trip.
 type Operation uint8
@@ -96,14 +100,16 @@ type Logic struct {
 	alarm        alarm
 }
 
-var logicType = fblocks.Must(fblocks.Declare(fblocks.Declaration{
-	Name: "SR_LOGIC",
-	Doc: "Combines up to eight signals by AND, OR or M-out-of-N voting. M counts votes for a trip, so 1oo2 is an AND. " +
-		"A trip for which a good input voted is FALSE with a good status, which SR_DO takes as a demand. " +
-		"A trip that bad inputs cause alone is FALSE with the status of the first of them.",
-	Source: namedOnly,
-	Safety: true,
-}, Logic{}))
+func logicType() *fblocks.Type {
+	return fblocks.Must(fblocks.Declare(fblocks.Declaration{
+		Name: "SR_LOGIC",
+		Doc: "Combines up to eight signals by AND, OR or M-out-of-N voting. M counts votes for a trip, so 1oo2 is an AND. " +
+			"A trip for which a good input voted is FALSE with a good status, which SR_DO takes as a demand. " +
+			"A trip that bad inputs cause alone is FALSE with the status of the first of them.",
+		Source: namedOnly,
+		Safety: true,
+	}, Logic{}))
+}
 
 // Step implements [fblocks.Block].
 func (l *Logic) Step(c *fblocks.Cycle) {
@@ -133,26 +139,23 @@ func (l *Logic) votesToTrip() int16 {
 }
 
 func (l *Logic) vote() (LogicState, fblocks.Status) {
+	inputs := [maxVoters]*fblocks.Signal[bool]{&l.In1, &l.In2, &l.In3, &l.In4, &l.In5, &l.In6, &l.In7, &l.In8}
 	needed := l.votesToTrip()
 	// An input past N that has a status is wired, and its demand would go unheard.
-	statuses := uint64(l.In1.Status) | uint64(l.In2.Status)<<8 | uint64(l.In3.Status)<<16 | uint64(l.In4.Status)<<24 |
-		uint64(l.In5.Status)<<32 | uint64(l.In6.Status)<<40 | uint64(l.In7.Status)<<48 | uint64(l.In8.Status)<<56
-	if needed == 0 || statuses>>(8*uint(l.N)) != 0 {
+	if needed == 0 || slices.ContainsFunc(inputs[l.N:], func(in *fblocks.Signal[bool]) bool { return in.Status != 0 }) {
 		l.Demands, l.BadInputs = 0, 0
 		return LogicBadParameters, fblocks.BadConfiguration
 	}
-	values := [maxVoters]bool{l.In1.Value, l.In2.Value, l.In3.Value, l.In4.Value, l.In5.Value, l.In6.Value, l.In7.Value, l.In8.Value}
 	var demands, bad int16
 	var firstBad fblocks.Status
-	for _, value := range values[:l.N] {
-		if status := fblocks.Status(statuses); !status.IsGood() {
+	for _, in := range inputs[:l.N] {
+		if !in.Status.IsGood() {
 			if bad++; bad == 1 {
-				firstBad = status
+				firstBad = in.Status
 			}
-		} else if !value {
+		} else if !in.Value {
 			demands++
 		}
-		statuses >>= 8
 	}
 	l.Demands, l.BadInputs = demands, bad
 

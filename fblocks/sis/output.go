@@ -55,14 +55,16 @@ func NewOutput() Output {
 	}
 }
 
-var outputType = fblocks.Must(fblocks.Declare(fblocks.Declaration{
-	Name: "SR_DO",
-	Doc: "Drives a discrete output, and takes it to its fault state. A demand acts at once, even on an output that a fault or a latch holds. " +
-		"A failed or passivated channel, and a block that is not executed, de-energise the output whatever is configured.",
-	Source: "IEC 61784-3-1, 6.2.2.4 with Table 4, 6.2.3.2.3.2, 6.2.3.2.5 and A.2; read from the text alone. " +
-		"The pin names, the order among causes, and the behaviour at start-up are our own.",
-	Safety: true,
-}, NewOutput()))
+func outputType() *fblocks.Type {
+	return fblocks.Must(fblocks.Declare(fblocks.Declaration{
+		Name: "SR_DO",
+		Doc: "Drives a discrete output, and takes it to its fault state. A demand acts at once, even on an output that a fault or a latch holds. " +
+			"A failed or passivated channel, and a block that is not executed, de-energise the output whatever is configured.",
+		Source: "IEC 61784-3-1, 6.2.2.4 with Table 4, 6.2.3.2.3.2, 6.2.3.2.5 and A.2; read from the text alone. " +
+			"The pin names, the order among causes, and the behaviour at start-up are our own.",
+		Safety: true,
+	}, NewOutput()))
+}
 
 // Step implements [fblocks.Block].
 func (o *Output) Step(c *fblocks.Cycle) {
@@ -76,7 +78,8 @@ func (o *Output) Step(c *fblocks.Cycle) {
 	}
 	o.restore()
 	in := o.chooseInput(c)
-	if good := in.Status.IsGood(); good == o.faultTimerRuns {
+	// The timer runs in every mode, so that locking does not grant a lasting fault a new delay.
+	if good := o.CascadeIn.Status.IsGood(); good == o.faultTimerRuns {
 		o.faultTimerRuns, o.faultSince = !good, c.Now
 	}
 	cause := o.findCause(c, in)

@@ -32,6 +32,17 @@ func TestChangingBadStatusDoesNotRestartTheFaultStateTime(t *testing.T) {
 	r.expect(t, OutputTripped, false)
 }
 
+func TestLockingGrantsALastingFaultNoNewDelay(t *testing.T) {
+	r := running(t, func(o *Output) { o.FaultTime = faultTime })
+	r.unlock()
+	r.TargetMode, r.Setpoint, r.CascadeIn = fblocks.ModeManual, true, lost
+	r.run(time.Second)
+	r.expect(t, OutputPermitted, true)
+	r.resource.SetUnlocked(false)
+	r.scan()
+	r.expect(t, OutputTripped, false)
+}
+
 func TestDemandTripsAnOutputThatIsHeld(t *testing.T) {
 	r := running(t, func(o *Output) { o.Latch, o.FaultAction = true, Hold })
 	r.resource.FaultState = true

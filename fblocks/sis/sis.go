@@ -10,14 +10,18 @@ package sis
 
 import (
 	"slices"
+	"sync"
 
 	"github.com/fplc-runtime/fplc/fblocks"
 )
 
 // Types returns the library's block types.
-func Types() []*fblocks.Type { return slices.Clone(types) }
+func Types() []*fblocks.Type { return slices.Clone(types()) }
 
-var types = []*fblocks.Type{discreteInputType, analogInputType, comparatorType, logicType, outputType, lockType}
+// types waits for its first use, since the enumerations must be initialised first.
+var types = sync.OnceValue(func() []*fblocks.Type {
+	return []*fblocks.Type{discreteInputType(), analogInputType(), comparatorType(), logicType(), outputType(), lockType()}
+})
 
 // namedOnly is the source of a block that the standard lists and does not specify.
 const namedOnly = "IEC 61784-3-1, 6.2.3.2.3.1 only names this block. Its pins and rules are our own design."
