@@ -36,6 +36,6 @@ func ExampleOptions() {
 		station.Send(nil) // starts a poll
 		time.Sleep(time.Millisecond)
 	}
-	fmt.Println(frame.Image, frame.Valid)
+	fmt.Printf("%d %t\n", frame.Image, frame.Valid)
 	// Output: [0 21] [true]
 }

@@ -168,7 +168,7 @@ func (h *host) poll(ctx context.Context) error {
 		return err
 	}
 	for _, t := range h.reads {
-		if ctx.Err() != nil {
+		if closing(ctx) {
 			break // the last image is waiting
 		}
 		if err := h.judge(t, h.read(t)); err != nil {
@@ -183,6 +183,8 @@ func (h *host) poll(ctx context.Context) error {
 	h.settle()
 	return nil
 }
+
+func closing(ctx context.Context) bool { return ctx.Err() != nil }
 
 func (h *host) writeAll() error {
 	for _, t := range h.writes {

@@ -16,28 +16,28 @@ import (
 
 const (
 	maxCommandBytes = 16 << 10
-	maxTargets      = 8
+	maxOrders       = 8
 	// pageUser stands in the journal for whoever uses the page.
 	pageUser = "live page"
 )
 
-// order is what a control asks for. Several targets change together, as the
-// two contacts of one button do.
+// order is one thing that a control asks for. A request has several where they
+// must happen together, as with the two contacts of one button.
 type order struct {
-	Action  supervise.Action `json:"action"`
-	Targets []string         `json:"targets"`
-	Value   string           `json:"value"`
+	Action supervise.Action `json:"action"`
+	Target string           `json:"target"`
+	Value  string           `json:"value"`
 }
 
 func (s *Server) command(w http.ResponseWriter, r *http.Request) {
-	var o order
+	var orders []order
 	decoder := json.NewDecoder(http.MaxBytesReader(w, r.Body, maxCommandBytes))
 	decoder.DisallowUnknownFields()
-	if err := decoder.Decode(&o); err != nil {
+	if err := decoder.Decode(&orders); err != nil {
 		http.Error(w, "unreadable command: "+err.Error(), http.StatusBadRequest)
 		return
 	}
-	commands, err := s.plant.commands(o)
+	commands, err := s.plant.commands(orders)
 	if err != nil {
 		http.Error(w, err.Error(), http.StatusBadRequest)
 		return
@@ -65,30 +65,26 @@ func (s *Server) doAll(ctx context.Context, commands []supervise.Command) error 
 	return cmp.Or(results...)
 }
 
-func (p *plant) commands(o order) ([]supervise.Command, error) {
-	if len(o.Targets) > maxTargets {
-		return nil, fmt.Errorf("a command has at most %d targets", maxTargets)
+func (x *index) commands(orders []order) (commands []supervise.Command, err error) {
+	if len(orders) == 0 || len(orders) > maxOrders {
+		return nil, fmt.Errorf("a request has 1 to %d commands", maxOrders)
 	}
-	if len(o.Targets) == 0 {
-		o.Targets = []string{""}
-	}
-	commands := make([]supervise.Command, len(o.Targets))
-	for i, target := range o.Targets {
-		commands[i] = supervise.Command{Action: o.Action, Target: target, User: pageUser}
+	for _, o := range orders {
+		c := supervise.Command{Action: o.Action, Target: o.Target, User: pageUser}
 		switch o.Action {
 		case supervise.Acknowledge, supervise.ClearLatch, supervise.Restart, supervise.Halt:
 		case supervise.Simulate, supervise.Write:
-			point, ok := p.settable[strings.ToLower(target)]
+			point, ok := x.settable[strings.ToLower(o.Target)]
 			if !ok {
-				return nil, fmt.Errorf("%q cannot be set from the page", target)
+				return nil, fmt.Errorf("%q cannot be set from the page", o.Target)
 			}
-			var err error
-			if commands[i].Value, err = cell.Parse(p.model.Points[point].Type, o.Value); err != nil {
-				return nil, fmt.Errorf("%s: %w", target, err)
+			if c.Value, err = cell.Parse(x.model.Points[point].Type, o.Value); err != nil {
+				return nil, fmt.Errorf("%s: %w", o.Target, err)
 			}
 		default:
 			return nil, fmt.Errorf("the page has no action %q", o.Action)
 		}
+		commands = append(commands, c)
 	}
 	return commands, nil
 }

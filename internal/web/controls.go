@@ -24,6 +24,8 @@ type control struct {
 	Action                 supervise.Action
 	Path, Name, Doc, Value string
 	IsSwitch, On           bool
+	// Partner is the other contact of the same device, which one button switches with this one.
+	Partner *partner
 	// Choices are the values of an enumeration.
 	Choices []fblocks.Code
 	// Min and Max bound the slider. The field beside it takes any value of the type.
@@ -52,6 +54,7 @@ func (v *viewer) panel(object int) panel {
 			result.Link = &c
 		}
 	}
+	pairUp(result.Inputs)
 	return result
 }
 

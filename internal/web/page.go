@@ -29,15 +29,15 @@ type page struct {
 type viewer struct {
 	*plant
 	query
-	// trips has the message of each block's active alarm, by path.
-	trips map[string]string
+	// trips has each block's active alarm, by path.
+	trips map[string]supervise.Event
 }
 
 // page holds no value at all while the controller is offline.
 func (p *plant) page(q query, history []supervise.Event) *page {
 	p.mu.RLock()
 	defer p.mu.RUnlock()
-	v := &viewer{plant: p, query: q, trips: map[string]string{}}
+	v := &viewer{plant: p, query: q, trips: map[string]supervise.Event{}}
 	result := &page{Model: p.model, Status: p.status, State: stateName(p.status), Search: q.values.Get("q")}
 	result.Status.ScanTime = p.status.ScanTime.Round(time.Microsecond)
 	result.Status.MaxScanTime = p.status.MaxScanTime.Round(time.Microsecond)
@@ -60,7 +60,7 @@ func (v *viewer) addAlarms(result *page) {
 	alarms := v.alarms.List()
 	for _, alarm := range alarms {
 		if alarm.Kind == supervise.Trip {
-			v.trips[alarm.Source] = alarm.Message
+			v.trips[alarm.Source] = alarm
 		}
 	}
 	result.Alarms = v.events("alarms", 6, alarms)
@@ -95,7 +95,7 @@ func (v *viewer) connectionIsUrgent(connection int) bool {
 }
 
 func (v *viewer) blockIsUrgent(block int) bool {
-	t := v.blockTone(block)
+	t := v.blockTone(block, v.diagnose(block))
 	return t == bad || t == waiting
 }
 

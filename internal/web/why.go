@@ -2,10 +2,12 @@ package web
 
 import (
 	"cmp"
+	"math"
 	"slices"
 	"strings"
 
 	"github.com/fplc-runtime/fplc/fblocks"
+	"github.com/fplc-runtime/fplc/internal/profile/plain"
 	"github.com/fplc-runtime/fplc/supervise"
 )
 
@@ -43,9 +45,10 @@ type output struct {
 	// Reasons has the root cause first.
 	Reasons     []reason
 	MoreReasons int
-	// LowInputs are the inputs that it depends on and that are FALSE. They are
-	// only a hint, as the page cannot know which of them should be TRUE.
-	LowInputs []string
+	// With no reason, IdleBlocks and LowInputs are those that it depends on and that
+	// are off. They are only a hint, as the page cannot know which should be on.
+	IdleBlocks []reason
+	LowInputs  []string
 }
 
 func (v *viewer) energised(point int) bool {
@@ -66,7 +69,7 @@ func (v *viewer) output(point int) output {
 	}
 	reasons := v.whyOff(point)
 	if len(reasons) == 0 {
-		o.LowInputs = v.lowInputs(point)
+		o.IdleBlocks, o.LowInputs = v.hints(point)
 		return o
 	}
 	o.Tone, o.Reasons = reasons[0].Tone, reasons[:min(len(reasons), maxReasons)]
@@ -97,7 +100,16 @@ func (v *viewer) whyOff(point int) []reason {
 	if len(field) > 0 {
 		return field
 	}
+	slices.SortStableFunc(blocks, func(a, b reason) int { return cmp.Compare(v.tripOrder(a), v.tripOrder(b)) })
 	return blocks
+}
+
+// tripOrder puts the block that tripped first in front, and those that have not tripped last.
+func (v *viewer) tripOrder(r reason) uint64 {
+	if trip, ok := v.trips[r.Source]; ok {
+		return trip.Sequence
+	}
+	return math.MaxUint64
 }
 
 func appendOnce(reasons []reason, r reason) []reason {
@@ -107,15 +119,19 @@ func appendOnce(reasons []reason, r reason) []reason {
 	return append(reasons, r)
 }
 
-func (v *viewer) lowInputs(point int) []string {
-	var low []string
-	for _, cause := range v.model.Points[point].Upstream {
-		p := &v.model.Points[cause]
-		if p.Role == supervise.InputSignal && p.Type.Kind == fblocks.KindBool && !v.isOn(cause) && len(low) < maxLowInputs {
-			low = append(low, p.Path)
+func (v *viewer) hints(point int) (blocks []reason, inputs []string) {
+	for _, cause := range slices.Backward(v.model.Points[point].Upstream) {
+		switch p := &v.model.Points[cause]; {
+		case p.Type.Kind != fblocks.KindBool || v.isOn(cause):
+		case p.Role == supervise.InputSignal:
+			inputs = append(inputs, p.Path)
+		default:
+			if r := v.blockReason(p.Object); r.Tone == idle && r.Meaning != "" {
+				blocks = appendOnce(blocks, r)
+			}
 		}
 	}
-	return low
+	return blocks[:min(len(blocks), maxReasons)], inputs[:min(len(inputs), maxLowInputs)]
 }
 
 func (v *viewer) runtimeReason() reason {
@@ -159,8 +175,12 @@ func (v *viewer) connectionReason(connection int) reason {
 		r.Tone = good
 	case "PASSIVATED":
 		r.Tone = bad
+		wayBack := "Then acknowledge the connection."
+		if v.model.Objects[connection].Type == plain.Profile.Name {
+			wayBack = "It then comes back by itself."
+		}
 		if fault.Value != 0 {
-			r.Meaning, r.Advice = "Passivated. "+fault.Meaning, strings.TrimSpace(fault.Advice+" Then acknowledge the connection.")
+			r.Meaning, r.Advice = "Passivated. "+fault.Meaning, strings.TrimSpace(fault.Advice+" "+wayBack)
 		}
 	case "AWAITING_ACK":
 		r.Remedy, r.Target = supervise.Acknowledge, r.Source
@@ -175,48 +195,4 @@ func (p *plant) badChannels(connection int) (count int) {
 		}
 	}
 	return count
-}
-
-// diagnosis finds the pin that says most about a block: the first with advice, or else the first with codes.
-func (v *viewer) diagnosis(block int) (point int, code *fblocks.Code) {
-	for _, pin := range v.pointsOf[block] {
-		declared := &v.model.Points[pin]
-		if declared.Role != supervise.Output || declared.Codes == nil && declared.Type.Enum == nil {
-			continue
-		}
-		switch c := v.code(pin); {
-		case c == nil:
-		case c.Advice != "":
-			return pin, c
-		case code == nil && declared.Codes != nil:
-			point, code = pin, c
-		}
-	}
-	return point, code
-}
-
-// blockTone is cheap, as it is asked of every block.
-func (v *viewer) blockTone(block int) tone {
-	_, tripped := v.trips[v.model.Objects[block].Path]
-	switch _, code := v.diagnosis(block); {
-	case tripped:
-		return bad
-	case code == nil:
-		return idle
-	case code.Advice != "":
-		return waiting
-	}
-	return good
-}
-
-func (v *viewer) blockReason(block int) reason {
-	path := v.model.Objects[block].Path
-	r := reason{Tone: v.blockTone(block), Source: path, Meaning: v.trips[path]}
-	if point, code := v.diagnosis(block); code != nil {
-		r.Code, r.Advice = v.model.Points[point].Name+" "+v.text(point), code.Advice
-		if code.Advice != "" || r.Meaning == "" {
-			r.Meaning = cmp.Or(code.Meaning, code.Name)
-		}
-	}
-	return r
 }

@@ -114,12 +114,14 @@ function showRefusal(text) {
  * @param {string=} value
  */
 async function send(control, value) {
-  const { action, target = "" } = control.dataset;
+  const { action, target, partner, partnerValue } = control.dataset;
+  const orders = [{ action, target, value }];
+  if (partner) orders.push({ action, target: partner, value: partnerValue });
   try {
     const response = await fetch("ui/command", {
       method: "POST",
       headers: { "Content-Type": "application/json" },
-      body: JSON.stringify({ action, targets: target.split(" "), value }),
+      body: JSON.stringify(orders),
     });
     showRefusal(await response.text());
   } catch {
