@@ -61,7 +61,7 @@ func (v *viewer) card(object int) card {
 
 func (v *viewer) connectionCard(connection int) card {
 	c := v.card(connection)
-	c.Reason = v.connectionReason(connection)
+	c.Reason = v.offered(v.connectionReason(connection))
 	if count := v.badChannels(connection); count > 0 && c.Reason.Tone == good {
 		c.Reason.Tone, c.Reason.Meaning = waiting, fmt.Sprintf("%s; channels passivated: %d", c.Reason.Meaning, count)
 	}

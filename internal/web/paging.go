@@ -5,6 +5,7 @@ import (
 	"slices"
 	"strconv"
 	"strings"
+	"unicode/utf8"
 )
 
 const (
@@ -15,20 +16,31 @@ const (
 
 // query is what the viewer has chosen. It is all in the URL.
 type query struct {
-	search string // in lower case
+	search string
 	values url.Values
 }
 
 func parseQuery(values url.Values) query {
 	search := strings.TrimSpace(values.Get("q"))
-	return query{search: strings.ToLower(search[:min(len(search), maxSearchLength)]), values: values}
+	return query{search: search[:min(len(search), maxSearchLength)], values: values}
 }
 
 // matches reports whether the search is in any of the texts.
 func (q query) matches(texts ...string) bool {
 	return q.search == "" || slices.ContainsFunc(texts, func(text string) bool {
-		return strings.Contains(strings.ToLower(text), q.search)
+		return containsFold(text, q.search)
 	})
+}
+
+// containsFold allocates nothing, as a search goes through every point.
+func containsFold(text, part string) bool {
+	for i := 0; i+len(part) <= len(text); i++ {
+		mayStart := text[i]|0x20 == part[0]|0x20 || part[0] >= utf8.RuneSelf
+		if mayStart && strings.EqualFold(text[i:i+len(part)], part) {
+			return true
+		}
+	}
+	return false
 }
 
 // list is one page of a section.

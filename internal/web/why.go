@@ -72,7 +72,10 @@ func (v *viewer) output(point int) output {
 		o.IdleBlocks, o.LowInputs = v.hints(point)
 		return o
 	}
-	o.Tone, o.Reasons = reasons[0].Tone, reasons[:min(len(reasons), maxReasons)]
+	o.Tone = reasons[0].Tone
+	for _, r := range reasons[:min(len(reasons), maxReasons)] {
+		o.Reasons = append(o.Reasons, v.offered(r))
+	}
 	o.MoreReasons = len(reasons) - len(o.Reasons)
 	return o
 }
@@ -110,6 +113,14 @@ func (v *viewer) tripOrder(r reason) uint64 {
 		return trip.Sequence
 	}
 	return math.MaxUint64
+}
+
+// offered takes the button away where the page is read-only.
+func (v *viewer) offered(r reason) reason {
+	if !v.model.Simulated {
+		r.Remedy = ""
+	}
+	return r
 }
 
 func appendOnce(reasons []reason, r reason) []reason {
