@@ -3,6 +3,7 @@ package devicefile
 import (
 	"os"
 	"path/filepath"
+	"slices"
 	"strconv"
 	"strings"
 	"sync"
@@ -11,7 +12,9 @@ import (
 	"github.com/stretchr/testify/assert"
 	"github.com/stretchr/testify/require"
 
+	"github.com/fplc-runtime/fplc/fblocks"
 	"github.com/fplc-runtime/fplc/internal/corpus"
+	"github.com/fplc-runtime/fplc/internal/layer"
 )
 
 var loaded sync.Map
@@ -89,6 +92,7 @@ func TestCorpusIsUsable(t *testing.T) {
 			assert.NotEmpty(t, f.Vendor, path)
 			assert.NotEmpty(t, f.Device, path)
 			for _, m := range f.Modules {
+				checkLayout(t, m)
 				if m.Profile != PROFIsafe {
 					assert.Empty(t, m.Problems, path)
 				}
@@ -99,5 +103,22 @@ func TestCorpusIsUsable(t *testing.T) {
 				}
 			}
 		}
+	}
+}
+
+func TestCorpusESI(t *testing.T) {
+	for _, c := range []struct {
+		file, module, signal string
+		kind                 fblocks.Kind
+		in, out              int
+	}{
+		{"Beckhoff_ELx9xx_old.xml", "EL1904", "InputChannel4", fblocks.KindBool, 1, 1},
+		{"Synapticon_SOMANET_CiA_402.xml", "FSoE Module", "Safe_position_actual_value", fblocks.KindDInt, 14, 4},
+		{"Weidmueller_UR20_FBC.xml", "UR20-4DI-4DO-PN-FSOE-V2", "Ch_3_Output_State", fblocks.KindBool, 1, 1},
+	} {
+		m := module(t, vendorFile(t, "esi", c.file), c.module)
+		assert.Equal(t, FSoE, m.Profile)
+		assert.Equal(t, [2]int{c.in, c.out}, [2]int{m.Layout.InputSize, m.Layout.OutputSize}, c.module)
+		assert.True(t, slices.ContainsFunc(m.Layout.Inputs, func(s layer.Signal) bool { return s.Name == c.signal && s.Kind == c.kind }), c.module)
 	}
 }

@@ -200,8 +200,10 @@ func describeSafe(m *Module, ps fParameters, data ioData, declared CRCs) {
 	if !declared.ParCRC.OK() {
 		m.note("the default F_Par_CRC does not fit the other defaults; fplc computes the one that it sends, and does not use this one")
 	}
-	if ps.value("F_Par_Version") == 0 {
-		m.note("its default is PROFIsafe's V1 mode, and fplc speaks V2 mode only: F_Par_Version 1, with a CRC of 3 or 4 octets")
+	if version, described := ps.find("F_Par_Version"); !described || !version.Contains(1) {
+		m.note("it has only PROFIsafe's V1 mode and fplc only V2 mode, so no project can use it")
+	} else if version.Default == 0 {
+		m.note("its default is PROFIsafe's V1 mode, which fplc lacks; a project must set F_Par_Version to 1, and F_CRC_Length to a CRC of 3 or 4 octets")
 	}
 	ps.describe(m)
 	data.checkSafe(m, ps.trailerSize())

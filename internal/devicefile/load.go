@@ -25,11 +25,11 @@ const (
 // Load reads a device file, telling its format from its content. Its error is a
 // *diag.Diagnostic. A module with a wrong CRC is no error here: see Module.Problems.
 func Load(path string) (*File, error) {
-	text, err := textfile.Read(path, maxFileSize)
+	raw, err := textfile.ReadBytes(path, maxFileSize)
 	if err != nil {
 		return nil, err
 	}
-	return parse(path, text)
+	return parse(path, decode(raw))
 }
 
 func parse(path, text string) (*File, error) {

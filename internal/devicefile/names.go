@@ -44,7 +44,7 @@ var reserved = func() map[string]bool {
 		program protected public r_edge read_only read_write real ref ref_to repeat resource retain return single
 		sint step string struct super task then this time time_of_day to tod transition true type udint uint ulint
 		until using usint var wchar while with word wstring xor
-		state fault indicator link broken failed crcerrors timeouts
+		state fault storedfault diagnosis indicator link broken failed crcerrors timeouts
 		activate_fv_c oa_c ipar_en_c chf_ack_c fv_activated_s oa_req_s ipar_ok_s chf_ack_req_s`) {
 		set[word] = true
 	}

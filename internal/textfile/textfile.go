@@ -75,6 +75,23 @@ func encodingOf(raw []byte) encoding.Encoding {
 		return unicode.UTF16(unicode.BigEndian, unicode.IgnoreBOM)
 	case starts("\xef\xbb\xbf"), utf8.Valid(raw):
 		return nil
+	case mostlyUTF8(raw):
+		return unicode.UTF8
 	}
 	return charmap.Windows1252
+}
+
+// mostlyUTF8 keeps a stray octet from garbling all the other letters of a file.
+func mostlyUTF8(raw []byte) bool {
+	balance := 0
+	for len(raw) > 0 {
+		r, size := utf8.DecodeRune(raw)
+		if size > 1 {
+			balance++
+		} else if r == utf8.RuneError {
+			balance--
+		}
+		raw = raw[size:]
+	}
+	return balance > 0
 }
