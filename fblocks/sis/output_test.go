@@ -65,6 +65,14 @@ func TestFaultDoesNotEnergiseALatchedOutput(t *testing.T) {
 	assert.Equal(t, []Cause{CauseDemand, CauseBadStatus}, []Cause{r.FirstCause, r.Cause})
 }
 
+func TestClearLatchIsRefusedWhileTheResourceHoldsTheOutput(t *testing.T) {
+	r := running(t, plain)
+	assert.True(t, r.ClearLatch(&r.Cycle))
+	r.resource.FaultState = true
+	r.scan()
+	assert.False(t, r.ClearLatch(&r.Cycle))
+}
+
 func TestResetNeedsAnEdgeBetweenGoodValues(t *testing.T) {
 	r := running(t, latching)
 	r.CascadeIn, r.ResetIn = off, on
