@@ -104,7 +104,7 @@ func requestRows(confirms transition, safe ...row) []row {
 			demanded, when(ack).to(0x8012)),
 		running(0x8012, "Operation is permitted; the actuator may still be in its safe state", mayOperate,
 			demanded, when(not(ack)).to(0x8002)),
-		waiting(0x8003, "The safe state is demanded; waiting for the acknowledgement", "",
+		waiting(0x8003, "The safe state is demanded; waiting for the acknowledgement", "Stay out of the danger zone until the actuator confirms.",
 			when(expired).to(0xC003), resumed, confirms, when(ack).to(0x8000)),
 		fault(0xC002, "The actuator withdrew its acknowledgement during a demand", "Stay out of the danger zone. Check the actuator and its feedback, then press Reset.",
 			when(held(reset)).to(0xC004), when(rose(reset)).to(0x8005)),
@@ -118,7 +118,7 @@ func requestRows(confirms transition, safe ...row) []row {
 }
 
 func confirmed(code fblocks.Word, meaning string, next ...transition) row {
-	return waiting(code, meaning, "", next...).with(q).first(when(not(acknowledged)).to(0xC002), when(operate).to(0x8012))
+	return waiting(code, meaning, "To operate again, end the demand.", next...).with(q).first(when(not(acknowledged)).to(0xC002), when(operate).to(0x8012))
 }
 
 // driveTable adds what only the drive blocks have: an error for a Reset held at activation.

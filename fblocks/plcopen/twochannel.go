@@ -48,15 +48,15 @@ func twoChannelTable(nameA, nameB string) *table {
 	const thenCycle = ", then bring both contacts to the safe state."
 	bothOff := when(not(a), not(b)).to(0x8001)
 	return newTable(
-		waiting(0x8001, "Both contacts are in the safe state", "",
+		waiting(0x8001, "Both contacts are in the safe state", "Release the button, or close the guard, that these contacts belong to.",
 			when(a, not(b)).to(0x8004), when(not(a), b).to(0x8014), when(a, b).to(0x8000)),
-		waiting(0x8004, "Waiting for "+nameB, "",
+		waiting(0x8004, "Waiting for "+nameB, "If this lasts, check "+nameB+".",
 			when(expired).to(0xC001), when(not(a)).to(0x8001), when(b).to(0x8000)),
-		waiting(0x8014, "Waiting for "+nameA, "",
+		waiting(0x8014, "Waiting for "+nameA, "If this lasts, check "+nameA+".",
 			when(expired).to(0xC002), when(not(b)).to(0x8001), when(a).to(0x8000)),
 		running(0x8000, "Both contacts are active", q,
 			bothOff, when(not(a)).to(0x8005), when(not(b)).to(0x8005)),
-		waiting(0x8005, "One contact has dropped; waiting for the other", "",
+		waiting(0x8005, "One contact has dropped; waiting for the other", "Bring both contacts to the safe state.",
 			when(expired).to(0xC003), bothOff),
 		fault(0xC001, "Discrepancy: "+nameB+" did not follow in time",
 			"Check "+nameB+", its wiring and DiscrepancyTime"+thenCycle, bothOff),
