@@ -65,6 +65,7 @@ type Type struct {
 	Pins []Pin
 
 	initial []byte
+	align   int
 	at      func(unsafe.Pointer) Block
 }
 
@@ -72,8 +73,11 @@ type Type struct {
 // The caller must not change it.
 func (t *Type) Initial() []byte { return t.initial }
 
+// Alignment returns the number of octets to which an instance must be aligned.
+func (t *Type) Alignment() int { return t.align }
+
 // At returns the instance that lives at the start of memory, which must be
-// aligned to 8 octets and begin as a copy of [Type.Initial].
+// aligned and begin as a copy of [Type.Initial].
 func (t *Type) At(memory []byte) Block {
 	return t.at(unsafe.Pointer(unsafe.SliceData(memory[:len(t.initial)])))
 }
@@ -97,6 +101,7 @@ func Declare[T any, P interface {
 	t := &Type{
 		Declaration: d,
 		initial:     unsafe.Slice((*byte)(unsafe.Pointer(&initial)), unsafe.Sizeof(initial)),
+		align:       int(unsafe.Alignof(initial)),
 		at:          func(p unsafe.Pointer) Block { return P((*T)(p)) },
 	}
 	if err := t.read(reflect.TypeFor[T]()); err != nil {

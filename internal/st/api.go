@@ -1,5 +1,6 @@
-// Package st compiles Structured Text and runs it. This file is all that the
-// rest of fplc sees; the stages are in the sub-packages.
+// Package st compiles Structured Text and runs it. It is all that the rest of
+// fplc sees. The stages are its sub-packages: syntax parses, check gives the tree
+// types (package ir), flow analyses it, gen compiles it, and vm runs the result.
 package st
 
 import (
@@ -7,6 +8,7 @@ import (
 
 	"github.com/fplc-runtime/fplc/fblocks"
 	"github.com/fplc-runtime/fplc/internal/diag"
+	"github.com/fplc-runtime/fplc/internal/st/flow"
 )
 
 // Config is the input of a compilation.
@@ -46,62 +48,8 @@ type Member struct {
 	Output bool
 }
 
-// SymbolKind says what a Symbol names.
-type SymbolKind uint8
-
-// The kinds of symbol.
-const (
-	// Scalar is an elementary value, an enumeration or a signal.
-	Scalar SymbolKind = iota
-	Structure
-	Array
-	// Instance is an instance of a function block, native or written in ST.
-	Instance
-	// ProgramInstance is an instance of a PROGRAM.
-	ProgramInstance
-)
-
-// Section is where a variable is declared.
-type Section uint8
-
-// The sections. A native block's pins are in the section that matches their direction.
-const (
-	Local Section = iota
-	Input
-	Output
-	InOut
-	Parameter
-	Global
-)
-
-// Symbol is something in memory that keeps its value between scans.
-type Symbol struct {
-	// Name is the last part of Path, as declared: "estop", or "[2]" in an array.
-	Name string
-	// Path is "main.estop.DiagCode" or "main.level[2]"; a global's is its bare name.
-	Path    string
-	Kind    SymbolKind
-	Section Section
-	Pos     diag.Pos
-	// TypeName is the type as a programmer would write it.
-	TypeName string
-	// Type is a Scalar's type.
-	Type fblocks.DataType
-	// Offset and Size are its place in memory, where it lies as the Go value would.
-	Offset, Size int
-	// Block is a native Instance's type, and Pin is a native pin's declaration.
-	Block *fblocks.Type
-	Pin   *fblocks.Pin
-	// Retain and Constant hold for a symbol's children too, and are set in them.
-	Retain, Constant bool
-	// Location is a located variable's address in upper case, such as "%IX0.1".
-	Location string
-	// Subrange holds the bounds of a subrange type, and is nil otherwise.
-	Subrange *[2]int64
-}
-
 // Wire is a copy from a native block's output or in-out pin to a fixed place.
-type Wire struct{ From, To, Size int }
+type Wire = flow.Wire
 
 // Fault is an error at run time.
 type Fault struct {

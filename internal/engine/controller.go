@@ -1,0 +1,231 @@
+package engine
+
+import (
+	"errors"
+	"fmt"
+	"maps"
+	"slices"
+	"strconv"
+	"sync"
+	"sync/atomic"
+	"time"
+
+	"github.com/fplc-runtime/fplc/channel"
+	"github.com/fplc-runtime/fplc/fblocks"
+	"github.com/fplc-runtime/fplc/internal/layer"
+	"github.com/fplc-runtime/fplc/internal/link"
+	"github.com/fplc-runtime/fplc/internal/project"
+	"github.com/fplc-runtime/fplc/internal/ring"
+	"github.com/fplc-runtime/fplc/internal/sim"
+	"github.com/fplc-runtime/fplc/internal/st"
+	"github.com/fplc-runtime/fplc/supervise"
+)
+
+// Options say how a controller starts.
+type Options struct {
+	// Seed starts the sequences, such as session ids, that should differ between starts.
+	Seed uint64
+	// Retained is what was kept from the last run.
+	Retained supervise.Retained
+}
+
+// Controller is one running instance of a Build. One goroutine, the scan's,
+// calls its methods, except where one says otherwise.
+type Controller struct {
+	Build *Build
+	// Devices has the simulated far end of each station, if there are any.
+	Devices []*sim.Station
+
+	machine     *st.Machine
+	memory      []byte
+	cycle       fblocks.Cycle
+	resource    *fblocks.Resource
+	channels    []channel.Channel
+	stations    []link.Station
+	connections []*link.Connection
+	shared      link.Scan
+	watchers    []watcher
+	// inputs and outputs are the bindings.
+	inputs, outputs []transfer
+	// parameters are those that an operator has changed.
+	parameters []parameter
+	// spare holds the retained values while the logic restarts.
+	spare []supervise.Sample
+
+	status supervise.Status
+	// logicScans counts the scans since the logic started, and selects its tasks.
+	logicScans uint64
+	// epoch is the wall-clock time at which the scan's clock was zero, if it is known.
+	epoch time.Time
+
+	journal  journal
+	blobs    blobs
+	commands *ring.Ring[*request]
+	// submitting makes one producer of all who queue commands. The scan never takes it.
+	submitting sync.Mutex
+	frames     atomic.Pointer[frames]
+}
+
+// watcher is a block that notices when it is not called, with the places to which its outputs go.
+type watcher struct {
+	block fblocks.Watcher
+	wires []st.Wire
+}
+
+// Open opens the channels and returns a controller that is ready for its first scan.
+func (b *Build) Open(options Options) (*Controller, error) {
+	c := &Controller{Build: b, machine: b.Program.NewMachine(), commands: ring.New[*request](maxQueuedCommands)}
+	c.memory = c.machine.Memory()
+	c.journal.open(b.firstBlockAlarm + len(b.natives))
+	c.resource = fblocks.ResourceType.At(c.memory[b.resource:]).(*fblocks.Resource)
+	c.cycle = fblocks.Cycle{Resource: c.resource, OnReport: c.blockReport}
+	c.machine.Reset()
+	c.resetResource()
+	c.findWatchers()
+	for _, binding := range b.bindings {
+		from, to := binding.ends()
+		if binding.isInput() {
+			c.inputs = append(c.inputs, transfer{from.Cell(), to.Cell()})
+		} else {
+			c.outputs = append(c.outputs, transfer{from.Cell(), to.Cell()})
+		}
+	}
+	if err := c.openStations(options); err != nil {
+		return nil, errors.Join(err, c.Close())
+	}
+	c.spare = make([]supervise.Sample, len(b.kept))
+	c.parameters = make([]parameter, 0, maxChangedParameters)
+	c.restore(options.Retained.Values)
+	if options.Retained.Hold != "" {
+		c.Fail(options.Retained.Hold)
+	} else {
+		c.start("started")
+	}
+	return c, nil
+}
+
+func (c *Controller) resetResource() {
+	b, before := c.Build, *c.resource
+	copy(c.memory[b.resource:], fblocks.ResourceType.Initial())
+	c.resource.FaultState, c.resource.CRCErrors, c.resource.Timeouts = before.FaultState, before.CRCErrors, before.Timeouts
+	c.resource.MacroCycle = b.Project.Cycle
+	checksum, _ := strconv.ParseUint(b.Signature[:8], 16, 32) // the signature is hexadecimal
+	c.resource.Checksum = fblocks.DWord(checksum)
+}
+
+func (c *Controller) findWatchers() {
+	b := c.Build
+	wires := map[int][]st.Wire{}
+	for _, wire := range b.Program.Wires() {
+		index := b.nativeAt(wire.From)
+		wires[index] = append(wires[index], wire)
+	}
+	for i, n := range b.natives {
+		if block, ok := n.block.At(c.memory[n.offset:]).(fblocks.Watcher); ok {
+			c.watchers = append(c.watchers, watcher{block, wires[i]})
+		}
+	}
+}
+
+func (c *Controller) openStations(options Options) error {
+	connections := c.Build.Connections
+	for i, config := range c.Build.Project.Stations {
+		own := connections[:len(config.Connections)]
+		connections = connections[len(own):]
+		if c.Build.devicesOnly {
+			if err := c.openFarEnd(config, own, options); err != nil {
+				return err
+			}
+			continue
+		}
+		ch, err := c.openChannel(config, own, options)
+		if err != nil {
+			return config.Address.Diagnostic("cannot open the channel of %s: %v", config.Name, err)
+		}
+		c.channels = append(c.channels, ch)
+		station := link.Station{
+			Port:        link.NewPort(ch, config.Channel),
+			Connections: make([]link.Connection, len(own)),
+			Counters:    link.CountersType.At(c.memory[c.Build.counters[i]:]).(*link.Counters),
+			Diagnose:    func(r channel.Record) { c.diagnose(config, r) },
+			Trouble:     func(problem string) { c.channelTrouble(config.Name, problem) },
+		}
+		for slot := range own {
+			c.openConnection(&station.Connections[slot], &own[slot], options)
+		}
+		station.Attach()
+		c.stations = append(c.stations, station)
+	}
+	return nil
+}
+
+func (c *Controller) openChannel(config *project.Station, own []Connection, options Options) (channel.Channel, error) {
+	if !c.Build.Simulated() {
+		return c.Build.Driver(config).Open(config.Channel)
+	}
+	near, far := sim.NewPipe(config)
+	c.Devices = append(c.Devices, sim.NewStation(config, far, devicePlaces(own), c.memory, sim.Options{Seed: ^options.Seed}))
+	return near, nil
+}
+
+// devicePlaces returns the places of the connections' simulated devices.
+func devicePlaces(connections []Connection) []sim.Place {
+	places := make([]sim.Place, len(connections))
+	for i, connection := range connections {
+		places[i] = connection.Device
+	}
+	return places
+}
+
+func (c *Controller) openConnection(connection *link.Connection, config *Connection, options Options) {
+	layerOptions := layer.Options{
+		StoredFault: options.Retained.Values[config.Name+".StoredFault"].Bool(),
+		Seed:        options.Seed + uint64(len(c.connections)),
+		Store:       c.blobs.open(config.Name, options.Retained.Blobs[config.Name]),
+		Notify:      func(message string) { c.Note(config.Name, message) },
+	}
+	connection.Open(config.Connection, config.Place, c.memory, layerOptions, func(signal int, active bool, message, detail string) {
+		c.setAlarm(config.alarm+1+signal, active, message, detail)
+	})
+	c.connections = append(c.connections, connection)
+}
+
+// restore brings back what was retained, in the order of the paths so that runs repeat.
+func (c *Controller) restore(retained map[string]supervise.Value) {
+	for _, path := range slices.Sorted(maps.Keys(retained)) {
+		switch v, err := c.Build.Resolve(path); {
+		case err != nil || !v.Fits(retained[path]):
+		case v.Access == supervise.WritableUnlocked:
+			_ = c.changeParameter(v.Cell(), retained[path]) // no more were changed than there is room for
+		case v.Retain:
+			v.Cell().Set(c.memory, retained[path])
+		}
+	}
+}
+
+// Memory returns the controller's memory, in which every Variable lies.
+func (c *Controller) Memory() []byte { return c.memory }
+
+// Status returns the condition of the runtime after the last scan.
+func (c *Controller) Status() supervise.Status { return c.status }
+
+// Machine returns the machine that runs the logic.
+func (c *Controller) Machine() *st.Machine { return c.machine }
+
+// Channel returns the channel of the station with the index.
+func (c *Controller) Channel(station int) channel.Channel { return c.channels[station] }
+
+// Close closes the channels. Scan in the stop state first, so that the devices get fail-safe values.
+func (c *Controller) Close() error {
+	problems := make([]error, len(c.channels))
+	var closing sync.WaitGroup
+	for i, ch := range c.channels {
+		closing.Go(func() {
+			if err := ch.Close(); err != nil {
+				problems[i] = fmt.Errorf("closing %s: %w", c.Build.Project.Stations[i].Name, err)
+			}
+		})
+	}
+	closing.Wait()
+	return errors.Join(problems...)
+}

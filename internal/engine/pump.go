@@ -1,0 +1,42 @@
+package engine
+
+import (
+	"time"
+
+	"github.com/fplc-runtime/fplc/internal/hub"
+	"github.com/fplc-runtime/fplc/supervise"
+)
+
+// Supervise starts a goroutine that passes the controller's snapshots to a hub.
+// It calls Observe. stop delivers what still waits, and leaves the hub offline.
+func (c *Controller) Supervise() (source *hub.Hub, stop func()) {
+	feed, source := c.Observe(), hub.New(c.Build.Model(), c.Do)
+	stopping, stopped := make(chan struct{}), make(chan struct{})
+	go func() {
+		defer close(stopped)
+		poll := time.NewTicker(c.Build.PollInterval())
+		defer poll.Stop()
+		var update supervise.Update
+		heard := time.Now()
+		for last := false; !last; {
+			select {
+			case <-poll.C:
+			case <-stopping:
+				last = true
+			}
+			// The bound lets this goroutine end although a scan in virtual time outruns it.
+			for i := 0; i < mostFrames && feed.Next(&update); i++ {
+				source.Publish(&update)
+				heard = time.Now()
+			}
+			if update.Status.Online && time.Since(heard) > c.Build.Project.MaxCycle {
+				source.SetOffline("the controller has stopped scanning")
+			}
+		}
+		source.SetOffline("the controller has ended")
+	}()
+	return source, func() {
+		close(stopping)
+		<-stopped
+	}
+}

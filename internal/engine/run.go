@@ -1,0 +1,89 @@
+package engine
+
+import (
+	"context"
+	"errors"
+	"time"
+
+	"github.com/fplc-runtime/fplc/scheduler"
+)
+
+// longestFarewell bounds how long a controller goes on sending fail-safe values when it ends.
+const longestFarewell = 2 * time.Second
+
+// Loop says how Run drives a controller.
+type Loop struct {
+	// Scheduler's Cycle is replaced by the project's.
+	Scheduler scheduler.Config
+	// Before, if it is set, runs before each scan, and reports whether the controller takes part in it.
+	Before func() bool
+}
+
+// Run scans once a cycle until ctx is done. Then it enters the stop state, and
+// scans on until the devices have fail-safe values.
+func (c *Controller) Run(ctx context.Context, loop Loop) error {
+	config := loop.Scheduler
+	config.Cycle = c.Build.Project.Cycle
+	if config.Clock == nil {
+		config.Clock = scheduler.SystemClock()
+	}
+	r := runner{Controller: c, clock: config.Clock}
+	err := scheduler.Run(ctx, config, func(tick scheduler.Tick) bool {
+		r.scan(tick, loop.Before == nil || loop.Before())
+		return true
+	})
+	r.earlierOverruns = r.overruns
+	end := config.Clock.Now() + c.Shutdown()
+	return errors.Join(err, scheduler.Run(context.WithoutCancel(ctx), config, func(tick scheduler.Tick) bool {
+		r.scan(tick, true)
+		return tick.Due+config.Cycle <= end
+	}))
+}
+
+// Shutdown enters the stop state for good, and returns how long to scan on before Close.
+// Within its watchdog time, a device has either got fail-safe values or tripped.
+func (c *Controller) Shutdown() time.Duration {
+	c.Stop("the runtime is shutting down")
+	c.status.Ending = true
+	var longest time.Duration
+	for _, connection := range c.Build.Connections {
+		if connection.Plain() {
+			longest = max(longest, 3*c.Build.Project.Cycle)
+		} else {
+			longest = max(longest, connection.Spec.Watchdog)
+		}
+	}
+	return min(longest, longestFarewell)
+}
+
+type runner struct {
+	*Controller
+	clock                     scheduler.Clock
+	lastStart                 time.Duration
+	started                   bool
+	overruns, earlierOverruns uint64
+}
+
+// scan gives the logic the time at which it was due, so that timers count the
+// same scans as in a scenario, whatever the jitter.
+func (r *runner) scan(tick scheduler.Tick, controllerRuns bool) {
+	r.overruns = r.earlierOverruns + tick.Overruns
+	now := tick.Due
+	if r.Build.Simulated() {
+		// Simulated devices are held up with the controller, so the cycles that both missed did not happen.
+		now -= time.Duration(r.overruns) * r.Build.Project.Cycle
+	}
+	r.StepDevices(now)
+	if !controllerRuns {
+		return
+	}
+	wall := time.Now().Round(0)
+	r.SetTiming(Timing{Epoch: wall.Add(-now), ScanTime: tick.LastScan, Overruns: r.overruns})
+	if r.started {
+		r.CheckCycleTime(tick.Now - r.lastStart)
+	}
+	r.started, r.lastStart = true, tick.Now
+	r.Begin(now)
+	r.CheckCycleTime(r.clock.Now() - tick.Now)
+	r.Finish()
+}

@@ -1,0 +1,49 @@
+package engine
+
+import (
+	"crypto/sha256"
+	"encoding/hex"
+	"fmt"
+	"io"
+	"slices"
+	"strings"
+)
+
+// sign digests all that decides how the project behaves. Channel addresses and
+// simulated values are left out, and so is the order in which things are listed.
+func (b *Build) sign() string {
+	p := b.Project
+	facts := []string{fmt.Sprintf("logic %x", b.Program.Canonical()), fmt.Sprintf("cycle %d %d", p.Cycle, p.MaxCycle)}
+	for _, c := range b.Connections {
+		facts = append(facts, signConnection(c))
+	}
+	for _, binding := range b.bindings {
+		facts = append(facts, "bind "+binding.Variable.Path+" "+binding.Signal.Path)
+	}
+	for _, node := range p.Writable {
+		v, _ := b.Resolve(node.Text()) // Load has resolved it before
+		facts = append(facts, "writable "+v.Path)
+	}
+	for i, fact := range facts {
+		facts[i] = strings.ToLower(fact)
+	}
+	slices.Sort(facts)
+	digest := sha256.New()
+	for _, fact := range facts {
+		_, _ = io.WriteString(digest, fact+"\n") // a hash does not fail
+	}
+	return hex.EncodeToString(digest.Sum(nil))
+}
+
+func signConnection(c Connection) string {
+	var text strings.Builder
+	fmt.Fprintf(&text, "connection %s %s %d %d %d %d %d %d %t", c.Name, c.Profile, c.Role,
+		c.Spec.Source, c.Spec.Destination, c.Spec.Watchdog, c.Layout.InputSize, c.Layout.OutputSize, c.Plan.LittleEndian)
+	for _, property := range c.Plan.Properties {
+		fmt.Fprintf(&text, " %q=%q", property.Name, property.Value)
+	}
+	for i, s := range c.AllSignals() {
+		fmt.Fprintf(&text, " %s:%t:%s:%d:%d:%d", s.Name, i < c.receivedCount(), s.Kind, s.Bit, s.Qualifier.Form, s.Qualifier.Bit)
+	}
+	return text.String()
+}

@@ -1,0 +1,114 @@
+// Package scenario reads a project's test scenarios, and plays them against
+// simulated devices.
+package scenario
+
+import (
+	"os"
+	"path/filepath"
+	"slices"
+	"strings"
+	"time"
+
+	"github.com/fplc-runtime/fplc/internal/diag"
+	"github.com/fplc-runtime/fplc/internal/engine"
+	"github.com/fplc-runtime/fplc/internal/project"
+	"github.com/fplc-runtime/fplc/internal/yamlfile"
+)
+
+// maxScans bounds a scenario's length. It allows 57 days at a cycle of 10 ms.
+const maxScans = 500_000_000
+
+var suffixes = []string{".test.yaml", ".test.yml"}
+
+// Scenario is a valid scenario file, with its names resolved against a build.
+type Scenario struct {
+	// Name is the file's name without its suffix.
+	Name, Path string
+	Warnings   diag.List
+
+	build *engine.Build
+	steps []step
+}
+
+// step does its action, lets time pass, and checks meanwhile.
+type step struct {
+	at     yamlfile.Node
+	action string
+	// begin and end may be nil. An error from begin fails the scenario.
+	begin func(*Player) error
+	end   func(*Player)
+	// lasts is how long the step takes; a check that waits may end it earlier.
+	lasts   time.Duration
+	stalled bool
+	// check returns what is not as expected. It must hold throughout the step, unless waits is set.
+	check func(*Player) []string
+	waits bool
+}
+
+// Find returns the paths of the scenarios in a project's folder, in order.
+func Find(dir string) ([]string, error) {
+	entries, err := os.ReadDir(dir)
+	var paths []string
+	for _, entry := range entries {
+		if IsScenario(entry.Name()) && !entry.IsDir() && !strings.HasPrefix(entry.Name(), ".") {
+			paths = append(paths, filepath.Join(dir, entry.Name()))
+		}
+	}
+	return paths, err
+}
+
+// IsScenario reports whether a path is named as a scenario is.
+func IsScenario(path string) bool {
+	_, ok := nameOf(path)
+	return ok
+}
+
+func nameOf(path string) (string, bool) {
+	base := filepath.Base(path)
+	for _, suffix := range suffixes {
+		if cut := len(base) - len(suffix); cut > 0 && strings.EqualFold(base[cut:], suffix) {
+			return base[:cut], true
+		}
+	}
+	return base, false
+}
+
+// Load reads a scenario for a build that simulates its devices. Its error is a
+// diag.List or a *diag.Diagnostic.
+func Load(path string, build *engine.Build) (*Scenario, error) {
+	file, err := yamlfile.Load(path)
+	if err != nil {
+		return nil, err
+	}
+	return Read(file, build)
+}
+
+// Read is Load for a file that is already parsed.
+func Read(file *yamlfile.File, build *engine.Build) (*Scenario, error) {
+	s := &Scenario{Path: file.Path, build: build}
+	s.Name, _ = nameOf(file.Path)
+	fields := file.Root.Fields("format", "description", "steps")
+	fields.Get("format").Int(1, project.Format)
+	fields.Get("description").Text()
+	list := fields.Need("steps", "[run: 100ms]")
+	var scans float64
+	for _, item := range list.List() {
+		next := s.readStep(item)
+		if scans += float64(next.lasts) / float64(build.Project.Cycle); scans > maxScans {
+			item.Errorf("the scenario is longer than the limit of %d scans", maxScans)
+			break
+		}
+		s.steps = append(s.steps, next)
+	}
+	if len(s.steps) == 0 && file.Err() == nil {
+		list.Errorf("the scenario has no steps")
+	}
+	if err := file.Err(); err != nil {
+		return nil, err
+	}
+	if !slices.ContainsFunc(s.steps, func(s step) bool { return s.check != nil }) {
+		list.Warnf("the scenario expects nothing, so it cannot fail; add an expect step")
+	}
+	s.Warnings = file.Problems
+	return s, nil
+}

@@ -1,0 +1,105 @@
+package scenario
+
+import (
+	"maps"
+	"slices"
+	"time"
+
+	"github.com/fplc-runtime/fplc/internal/yamlfile"
+	"github.com/fplc-runtime/fplc/supervise"
+)
+
+// action is one kind of step, with the further keys that it takes.
+type action struct {
+	read    func(s *Scenario, value yamlfile.Node, options yamlfile.Fields) step
+	options []string
+}
+
+var (
+	actions = map[string]action{
+		"set":         {read: (*Scenario).readSet},
+		"press":       {read: (*Scenario).readPress, options: []string{"for"}},
+		"run":         {read: (*Scenario).readRun},
+		"stall":       {read: (*Scenario).readStall},
+		"expect":      {read: (*Scenario).readExpect, options: []string{"within", "during"}},
+		"state":       {read: (*Scenario).readState, options: []string{"within", "during", "cause"}},
+		"fault":       {read: (*Scenario).readFault},
+		"repair":      {read: (*Scenario).readRepair},
+		"acknowledge": {read: command(supervise.Acknowledge), options: []string{"refused"}},
+		"clear":       {read: command(supervise.ClearLatch), options: []string{"refused"}},
+		"write":       {read: (*Scenario).readWrite, options: []string{"refused"}},
+		"command":     {read: (*Scenario).readCommand, options: []string{"refused"}},
+		"say":         {read: (*Scenario).readSay},
+	}
+	actionKeys = slices.Sorted(maps.Keys(actions))
+	optionKeys = []string{"within", "during", "for", "cause", "refused"}
+)
+
+func (s *Scenario) readStep(item yamlfile.Node) step {
+	fields := item.Fields(slices.Concat(actionKeys, optionKeys)...)
+	name := ""
+	for _, key := range actionKeys {
+		if value := fields.Get(key); value.Present() && name != "" {
+			value.Errorf("a step does one thing, and this has both %s and %s; start each with its own -", name, key)
+		} else if value.Present() {
+			name = key
+		}
+	}
+	if name == "" {
+		fields.Refuse("the step does nothing; give it an action, as in run: 100ms")
+		return step{}
+	}
+	for _, key := range optionKeys {
+		if !slices.Contains(actions[name].options, key) {
+			fields.Get(key).Errorf("%s does not go with %s", key, name)
+		}
+	}
+	read := actions[name].read(s, fields.Get(name), fields)
+	read.at, read.action = item, name
+	return read
+}
+
+func readTime(node yamlfile.Node) time.Duration {
+	const longest = 10 * 365 * 24 * time.Hour
+	return node.Duration(0, longest)
+}
+
+func (*Scenario) readRun(value yamlfile.Node, _ yamlfile.Fields) step {
+	return step{lasts: readTime(value)}
+}
+
+func (*Scenario) readStall(value yamlfile.Node, _ yamlfile.Fields) step {
+	return step{lasts: readTime(value), stalled: true}
+}
+
+func (*Scenario) readSay(value yamlfile.Node, _ yamlfile.Fields) step {
+	text := value.Text()
+	return step{begin: func(p *Player) error {
+		if p.Say != nil {
+			p.Say(text)
+		}
+		return nil
+	}}
+}
+
+// entriesOf reads a map that must not be empty.
+func entriesOf(value yamlfile.Node, example string) []yamlfile.Entry {
+	if !value.IsMap() {
+		value.Errorf("expected names with values here, as in %s", example)
+		return nil
+	}
+	entries := value.Entries()
+	if len(entries) == 0 {
+		value.Errorf("the step names nothing; write it as in %s", example)
+	}
+	return entries
+}
+
+// targets reads a list that must not be empty.
+func targets(value yamlfile.Node) []yamlfile.Node {
+	items := value.List()
+	if len(items) == 0 {
+		value.Errorf("name what the step is for")
+	}
+	return items
+}

@@ -1,0 +1,275 @@
+package flow
+
+import (
+	"fmt"
+	"strings"
+
+	"github.com/fplc-runtime/fplc/fblocks"
+	"github.com/fplc-runtime/fplc/internal/st/ir"
+	"github.com/fplc-runtime/fplc/internal/st/scalar"
+	"github.com/fplc-runtime/fplc/internal/st/source"
+)
+
+// maxRounds bounds how far a plain value is followed backwards through a chain of timers.
+const maxRounds = 32
+
+type safety struct {
+	*source.Set
+	pou *ir.POU
+	// fed is the worst that feeds each general-purpose instance, such as a timer.
+	fed map[*ir.Var]taint
+	// cutShort is what can end each loop early.
+	cutShort map[*ir.For]taint
+	// writesSafe marks the POUs that change a safe value that outlasts their call.
+	writesSafe map[*ir.POU]bool
+	// A round that changed any of the above is repeated. If that does not end, all such instances count as plain.
+	changed, unsettled bool
+	findings           []finding
+}
+
+type finding struct {
+	at      source.Pos
+	message string
+}
+
+// Enforce reports each way in which a plain value could switch a safe one on.
+// The order has each POU before its callers.
+func Enforce(set *source.Set, unit *ir.Unit, order []*ir.POU) {
+	s := &safety{Set: set, fed: map[*ir.Var]taint{}, cutShort: map[*ir.For]taint{}, writesSafe: map[*ir.POU]bool{}, changed: true}
+	for round := 0; s.changed; round++ {
+		s.changed, s.unsettled, s.findings = false, round >= maxRounds, nil
+		for _, s.pou = range order {
+			s.statements(s.pou.Body, guards{})
+		}
+		s.pou = nil
+		for _, scheduled := range unit.Schedule {
+			s.call(scheduled.Call, taint{})
+		}
+	}
+	for _, f := range s.findings {
+		set.Errorf(f.at, "%s", f.message)
+	}
+}
+
+func (s *safety) report(at source.Pos, format string, args ...any) {
+	if len(s.findings) <= source.MaxErrors {
+		s.findings = append(s.findings, finding{at, fmt.Sprintf(format, args...)})
+	}
+}
+
+func (s *safety) text(x ir.Expr) string { return s.Text(x.Info().From, x.Info().To) }
+
+// blame names a plain value, with its line if that is not the line of the message.
+func (s *safety) blame(t taint, at source.Pos) string {
+	if from := t.culprit.Info().From; s.Place(from, at) != s.Place(at, at) {
+		return fmt.Sprintf("%s (%s)", s.text(t.culprit), s.Place(from, at))
+	}
+	return s.text(t.culprit)
+}
+
+// guards is what decides whether a statement runs: in all, and within the innermost loop.
+type guards struct{ all, inLoop taint }
+
+func (g guards) or(t taint) guards { return guards{g.all.or(t), g.inLoop.or(t)} }
+
+// escapes is what decides each kind of jump out of some statements.
+type escapes [ir.Return + 1]taint
+
+func (e *escapes) add(other escapes) {
+	for kind := range e {
+		e[kind] = e[kind].or(other[kind])
+	}
+}
+
+func (s *safety) statements(list []ir.Stmt, g guards) (e escapes) {
+	for _, statement := range list {
+		switch statement := statement.(type) {
+		case *ir.Assign:
+			s.assign(statement, g.all)
+		case *ir.Evaluate:
+			s.taintOf(statement.X, g.all)
+		case *ir.If:
+			e.add(s.arms(statement.Arms, g))
+		case *ir.Case:
+			e.add(s.arms(statement.Arms, g.or(s.taintOf(statement.Selector, g.all).turned())))
+		case *ir.For:
+			e.add(s.loop(statement, g))
+		case *ir.Jump:
+			if e[statement.Kind] = e[statement.Kind].or(g.inLoop.turned()); statement.Kind == ir.Return {
+				e[ir.Return] = e[ir.Return].or(g.all.turned())
+			}
+		}
+		// What follows a jump runs only if the jump was not taken.
+		g = g.or(e[ir.Exit]).or(e[ir.Continue]).or(e[ir.Return])
+	}
+	return e
+}
+
+func (s *safety) arms(arms []ir.Arm, g guards) (e escapes) {
+	for _, arm := range arms {
+		var condition taint
+		if arm.Condition != nil {
+			condition = s.taintOf(arm.Condition, g.all)
+		}
+		e.add(s.statements(arm.Body, g.or(condition)))
+		g = g.or(condition.turned())
+	}
+	return e
+}
+
+func (s *safety) loop(loop *ir.For, g guards) escapes {
+	g = guards{all: g.all}.or(s.cutShort[loop])
+	s.assign(&ir.Assign{At: loop.At, Target: loop.Counter, Value: loop.First}, g.all)
+	e := s.statements(loop.Body, g)
+	if cut := e[ir.Exit].or(e[ir.Return]); cut.level == plain && s.cutShort[loop].level != plain {
+		s.cutShort[loop], s.changed = cut, true
+	}
+	return escapes{ir.Return: e[ir.Return]}
+}
+
+func (s *safety) assign(a *ir.Assign, guard taint) {
+	value := s.taintOf(a.Value, guard)
+	guard = guard.or(s.taintOfPath(a.Target, guard))
+	if instance := generalInstance(a.Target); instance != nil {
+		s.feed(instance, value.or(guard))
+	}
+	if !a.Target.Type().Holds(ir.HoldsSafe) {
+		return
+	}
+	if root := ir.Root(a.Target); root != nil && s.outlastsCall(root.Var) {
+		s.writesSafe[s.pou] = true
+	}
+	if s.checkValue(a, value) && guard.level == plain && !s.switchesOff(a.Target, a.Value) {
+		s.report(a.Position(), "%s is safe, but whether it is written here depends on %s, which is plain; "+
+			"a plain condition may only switch it off (:= FALSE). Make the condition safe, or write one assignment, as in x := safe AND plain",
+			s.text(a.Target), s.blame(guard, a.Position()))
+	}
+}
+
+func (s *safety) outlastsCall(v *ir.Var) bool {
+	return v.IsReference() || v.Section != ir.Temporary && (v.Owner == nil || v.Owner.Kind != ir.Function)
+}
+
+func (s *safety) checkValue(a *ir.Assign, value taint) bool {
+	t := a.Target.Type()
+	if value.level != plain || !t.Holds(ir.HoldsSafe) {
+		return true
+	}
+	cure := "Use a safe value"
+	switch kind := t.Kind(); {
+	case kind == fblocks.KindBool:
+		cure = "A plain value may only switch off, as in safe AND plain; or vouch for it with BOOL_TO_SAFEBOOL"
+	case t.Class == ir.Scalar && t.Data.Enum == nil:
+		cure += fmt.Sprintf(", or vouch for it with %s_TO_SAFE%[1]s", kind)
+	}
+	at := a.Value.Info().From
+	if culprit := value.culprit.Info(); culprit.From >= at && culprit.To <= a.Value.Info().To {
+		at = culprit.From
+	}
+	s.report(at, "%s is plain, so it cannot reach %s, which is %s. %s", s.blame(value, at), s.text(a.Target), describe(t), cure)
+	return false
+}
+
+func describe(t *ir.Type) string {
+	if strings.Contains(t.Name, "SAFE") {
+		return t.Name
+	}
+	return "safe"
+}
+
+// switchesOff reports whether the value is FALSE, or the target AND something.
+func (s *safety) switchesOff(target, value ir.Expr) bool {
+	if value.Type().Kind() != fblocks.KindBool {
+		return false
+	}
+	switch value := value.(type) {
+	case *ir.Const:
+		return value.Value == 0
+	case *ir.Qualify:
+		return s.switchesOff(target, value.X)
+	case *ir.Good:
+		return value.AndValue && s.switchesOff(target, value.Signal)
+	case *ir.Binary:
+		return value.Op == scalar.And && (s.switchesOff(target, value.X) || s.switchesOff(target, value.Y))
+	}
+	return samePlace(target, value)
+}
+
+func samePlace(a, b ir.Expr) bool {
+	switch a := a.(type) {
+	case *ir.Const:
+		b, ok := b.(*ir.Const)
+		return ok && a.Value == b.Value
+	case *ir.Ref:
+		b, ok := b.(*ir.Ref)
+		return ok && a.Var == b.Var
+	case *ir.Field:
+		b, ok := b.(*ir.Field)
+		return ok && a.Var == b.Var && samePlace(a.Of, b.Of)
+	case *ir.Index:
+		b, ok := b.(*ir.Index)
+		return ok && samePlace(a.Index, b.Index) && samePlace(a.Of, b.Of)
+	}
+	return false
+}
+
+func (s *safety) enabled(x *ir.Enabled, guard taint) taint {
+	var en taint
+	if x.EN != nil {
+		en = s.taintOf(x.EN, guard)
+	}
+	result := s.taintOf(x.X, guard.or(en))
+	for _, a := range x.Done {
+		s.assign(a, guard.or(en))
+	}
+	for _, a := range x.Skipped {
+		s.assign(a, guard.or(en.turned()))
+	}
+	if x.T != nil && x.T.Kind() == fblocks.KindBool {
+		return result.and(en)
+	}
+	return result.or(en.turned())
+}
+
+func (s *safety) call(x *ir.Call, guard taint) {
+	if x.Instance != nil {
+		guard = guard.or(s.taintOfPath(x.Instance, guard))
+	}
+	if isGeneral(x.Callee) {
+		s.feed(x.Instance, guard)
+	}
+	if s.writesSafe[x.Callee.POU] || x.Callee.Native != nil && x.Callee.Holds(ir.HoldsSafe) {
+		if s.writesSafe[s.pou] = true; guard.level == plain {
+			s.report(x.From, "%s is called conditionally, depending on %s, which is plain and could freeze its safe outputs; "+
+				"call it in every scan, and AND the condition into an input", x.Callee.Name, s.blame(guard, x.From))
+			guard = taint{}
+		}
+	}
+	for _, a := range x.Inputs {
+		if x.Instance == nil {
+			s.checkValue(a, s.taintOf(a.Value, guard))
+		} else {
+			s.assign(a, guard)
+		}
+	}
+	for _, r := range x.References {
+		s.reference(r, guard)
+	}
+	for _, a := range x.Outputs {
+		s.assign(a, guard)
+	}
+}
+
+func (s *safety) reference(r ir.Reference, guard taint) {
+	if path := s.taintOfPath(r.Place, guard); path.level == plain && r.Var.Type.Holds(ir.HoldsSafe) {
+		at := r.Place.Info().From
+		s.report(at, "%s is plain, so it cannot choose the safe variable for %s", s.blame(path, at), r.Var.Name)
+	}
+	instance := generalInstance(r.Place)
+	if r.Place.Type().Holds(ir.HoldsNative) {
+		instance = r.Place
+	}
+	if instance != nil {
+		s.feed(instance, taint{plain, r.Place})
+	}
+}

@@ -1,0 +1,185 @@
+// Package gen lays a checked program out in memory, and compiles it for package vm.
+package gen
+
+import (
+	"github.com/fplc-runtime/fplc/fblocks"
+	"github.com/fplc-runtime/fplc/internal/st/ir"
+	"github.com/fplc-runtime/fplc/internal/st/source"
+	"github.com/fplc-runtime/fplc/internal/st/vm"
+)
+
+// Options say how to compile.
+type Options struct {
+	// Reserved is the start of memory, which the runtime uses.
+	Reserved int
+	Coverage bool
+}
+
+// Result is a compiled program, with the position of each instruction.
+type Result struct {
+	*vm.Code
+	Positions []source.Pos
+}
+
+// generator holds what all POUs share.
+type generator struct {
+	Result
+	options   Options
+	memory    *layout
+	starts    map[*ir.POU]uint32
+	blocks    map[*fblocks.Type]uint32
+	bounds    map[vm.Bounds]uint32
+	templates map[*ir.Type]uint32
+	// labels has the instruction that each label stands before.
+	labels []uint32
+	// measuring marks the first pass, which only finds the room that each block's intermediate values need.
+	measuring bool
+}
+
+type label uint32
+
+// Generate compiles the unit, whose order has each POU before its callers. It
+// returns nil if the memory would be too large.
+func Generate(set *source.Set, unit *ir.Unit, order []*ir.POU, options Options) *Result {
+	g := newGenerator(unit, options)
+	g.measuring = true
+	for _, pou := range order {
+		if pou.Kind == ir.FunctionBlock {
+			b := g.block(pou)
+			pou.Scratch, pou.ScratchAlign = b.scratch.most-pou.ScratchOffset, b.scratch.align
+		}
+	}
+	if g = newGenerator(unit, options); !g.fits(set, unit) {
+		return nil
+	}
+	for _, pou := range order {
+		if g.starts[pou] = g.here(); pou.Kind == ir.FunctionBlock {
+			g.block(pou)
+		} else if pou.Kind == ir.Function {
+			g.static(pou, pou.Frame, func(b *builder) { b.body() })
+		}
+	}
+	for _, scheduled := range unit.Schedule {
+		g.program(scheduled)
+	}
+	if !g.fits(set, unit) {
+		return nil
+	}
+	g.link()
+	g.Branches, g.Image = len(unit.Branches), make([]byte, alignUp(g.memory.size+1, 8))
+	for _, v := range unit.Globals {
+		initialiseVar(g.Image, v)
+	}
+	return &g.Result
+}
+
+func newGenerator(unit *ir.Unit, options Options) *generator {
+	return &generator{
+		Result: Result{Code: &vm.Code{}}, options: options, memory: layOut(unit, options.Reserved), starts: map[*ir.POU]uint32{},
+		blocks: map[*fblocks.Type]uint32{}, bounds: map[vm.Bounds]uint32{}, templates: map[*ir.Type]uint32{},
+	}
+}
+
+func (g *generator) fits(set *source.Set, unit *ir.Unit) bool {
+	size, largest, at := g.memory.size, 0, source.Pos(0)
+	for _, pou := range unit.POUs {
+		if pou.Type.Size > largest {
+			largest, at = pou.Type.Size, pou.Pos
+		}
+	}
+	if size+len(g.Constants) <= MaxMemory && largest <= MaxMemory {
+		return true
+	}
+	set.Errorf(at, "the program needs more than %d MiB of memory, which is the limit; make its arrays smaller", MaxMemory>>20)
+	return false
+}
+
+func (g *generator) block(pou *ir.POU) *builder {
+	b := g.newBuilder(pou, pou.ScratchOffset)
+	b.body()
+	b.emit(vm.Instruction{Op: vm.Return})
+	return b
+}
+
+// static compiles code whose variables lie at a known place, so that it reaches all memory directly.
+func (g *generator) static(pou *ir.POU, base int, build func(*builder)) {
+	start := alignUp(g.memory.size, 8)
+	b := g.newBuilder(pou, start)
+	b.static, b.base = true, base
+	build(b)
+	b.emit(vm.Instruction{Op: vm.Return})
+	g.memory.take(b.scratch.most-start, 8)
+}
+
+func (g *generator) program(s ir.Scheduled) {
+	g.Entries = append(g.Entries, vm.Entry{Start: g.here(), Every: s.Every})
+	g.static(s.Call.Callee.POU, ir.Root(s.Call.Instance).Var.Offset, func(b *builder) {
+		b.assignAll(s.Call.Inputs)
+		b.body()
+		b.assignAll(s.Call.Outputs)
+	})
+}
+
+func (g *generator) here() uint32 { return uint32(len(g.Instructions)) }
+
+func (g *generator) newLabel() label {
+	g.labels = append(g.labels, 0)
+	return label(len(g.labels) - 1)
+}
+
+// intern returns the index of a value in a table, to which it adds the value once.
+func intern[T comparable](indexes map[T]uint32, table *[]T, value T) uint32 {
+	index, known := indexes[value]
+	if !known {
+		index = uint32(len(*table))
+		indexes[value], *table = index, append(*table, value)
+	}
+	return index
+}
+
+// constant adds size octets, as fill writes them, to the constants.
+func (g *generator) constant(size int, fill func([]byte)) uint32 {
+	start := len(g.Constants)
+	if !g.measuring && start <= MaxMemory {
+		g.Constants = append(g.Constants, make([]byte, size)...)
+		fill(g.Constants[start:])
+	}
+	return uint32(start)
+}
+
+// template returns where the initial value of a type is among the constants.
+func (g *generator) template(t *ir.Type) uint32 {
+	if _, known := g.templates[t]; !known {
+		g.templates[t] = g.constant(t.Size, func(memory []byte) { initialise(memory, t) })
+	}
+	return g.templates[t]
+}
+
+func jumps(op vm.Op) bool {
+	switch op {
+	case vm.Jump, vm.JumpIf, vm.JumpLogic, vm.JumpInRange1, vm.JumpInRange2, vm.JumpInRange4, vm.Turn:
+		return true
+	}
+	return false
+}
+
+// link replaces labels with the places that they finally lead to.
+func (g *generator) link() {
+	// A jump leads forwards, so going backwards finds each chain's end in one step.
+	final := make([]uint32, len(g.Instructions))
+	for i := len(final) - 1; i >= 0; i-- {
+		if final[i] = uint32(i); g.Instructions[i].Op == vm.Jump {
+			final[i] = final[g.labels[g.Instructions[i].A]]
+		}
+	}
+	for i := range g.Instructions {
+		if in := &g.Instructions[i]; jumps(in.Op) {
+			if in.A = final[g.labels[in.A]]; in.Op == vm.Jump && g.Instructions[in.A].Op == vm.Return {
+				in.Op = vm.Return
+			}
+		}
+	}
+	for i, target := range g.Tables {
+		g.Tables[i] = final[g.labels[target]]
+	}
+}

@@ -1,0 +1,163 @@
+package st
+
+import (
+	"cmp"
+	"crypto/sha256"
+	"iter"
+	"slices"
+	"strings"
+	"sync"
+
+	"github.com/fplc-runtime/fplc/fblocks"
+	"github.com/fplc-runtime/fplc/internal/diag"
+	"github.com/fplc-runtime/fplc/internal/st/check"
+	"github.com/fplc-runtime/fplc/internal/st/flow"
+	"github.com/fplc-runtime/fplc/internal/st/gen"
+	"github.com/fplc-runtime/fplc/internal/st/ir"
+	"github.com/fplc-runtime/fplc/internal/st/source"
+	"github.com/fplc-runtime/fplc/internal/st/syntax"
+	"github.com/fplc-runtime/fplc/internal/st/vm"
+)
+
+// MaxSourceSize bounds all the sources of a compilation together, in octets.
+const MaxSourceSize = 64 << 20
+
+// Program is compiled logic. It does not change, so any goroutine may use it.
+type Program struct {
+	set       *source.Set
+	unit      *ir.Unit
+	code      *gen.Result
+	usage     *flow.Usage
+	reserved  int
+	digest    []byte
+	roots     []*Symbol
+	rootNamed map[string]*Symbol
+	// These are made on first use.
+	graph     func() *flow.Graph
+	located   func() []*Symbol
+	addresses func() map[string]*Symbol
+}
+
+// Compile returns the program and its warnings, or nil and all that is wrong.
+func Compile(config Config) (*Program, diag.List) {
+	p := &Program{set: &source.Set{}, reserved: config.Reserved}
+	tree, digest, size := &syntax.Unit{}, sha256.New(), 0
+	for _, s := range config.Sources {
+		if size += len(s.Text); size > MaxSourceSize {
+			return nil, diag.List{diag.Errorf(diag.Pos{File: s.Path}, "with this file the logic is larger than %d MiB, which is the limit", MaxSourceSize>>20)}
+		}
+		syntax.Parse(p.set, p.set.Add(s.Path, s.Text), tree, digest)
+	}
+	externals := externalsOf(config.Externals)
+	p.digest = digest.Sum(nil)
+	p.unit = check.Check(p.set, tree, check.Environment{Blocks: config.Blocks, Externals: externals, Cycle: config.Cycle})
+	order, bounded := flow.Bound(p.set, p.unit)
+	wellFormed := !p.set.Failed()
+	if bounded {
+		flow.Enforce(p.set, p.unit, order)
+	}
+	if wellFormed {
+		p.code = gen.Generate(p.set, p.unit, order, gen.Options{Reserved: config.Reserved, Coverage: config.Coverage})
+	}
+	if p.code != nil {
+		p.usage = flow.Survey(p.set, p.unit, externals, order, p.Size())
+	}
+	if p.set.Failed() {
+		return nil, p.set.Problems()
+	}
+	p.index()
+	return p, p.set.Problems()
+}
+
+func externalsOf(externals []External) []*ir.Var {
+	vars := make([]*ir.Var, len(externals))
+	for i, external := range externals {
+		members := &ir.Members{ByKey: make(map[string]*ir.Var, len(external.Members))}
+		for _, m := range external.Members {
+			v := &ir.Var{Name: m.Name, Type: &ir.Type{Data: m.Type}, Offset: m.Offset, ReadOnly: !m.Writable, Drives: m.Output}
+			members.Fields, members.ByKey[strings.ToUpper(m.Name)] = append(members.Fields, v), v
+		}
+		vars[i] = &ir.Var{Name: external.Name, Type: &ir.Type{Class: ir.External, Name: external.TypeName, Members: members, Content: ir.HoldsInstance}}
+	}
+	return vars
+}
+
+func (p *Program) index() {
+	p.rootNamed = map[string]*Symbol{}
+	for _, v := range p.unit.Roots {
+		root := (&Symbol{set: p.set}).member(v)
+		p.roots, p.rootNamed[strings.ToUpper(v.Name)] = append(p.roots, root), root
+	}
+	p.graph = sync.OnceValue(func() *flow.Graph { return flow.NewGraph(p.unit, p.Size()) })
+	p.located = sync.OnceValue(func() []*Symbol {
+		return p.find(func(s *Symbol) bool { return s.Location != "" }, func(s *Symbol) bool { return s.t.Holds(ir.HoldsLocated) })
+	})
+	p.addresses = sync.OnceValue(func() map[string]*Symbol {
+		addresses := map[string]*Symbol{}
+		for _, s := range slices.Backward(p.located()) {
+			addresses[s.Location] = s
+		}
+		return addresses
+	})
+}
+
+// Size returns the octets of memory that a machine has.
+func (p *Program) Size() int { return len(p.code.Image) }
+
+// Canonical returns a digest of the sources that ignores comments, layout and letter case.
+func (p *Program) Canonical() []byte { return p.digest }
+
+// Written reports whether the logic may write the value at an offset.
+func (p *Program) Written(offset int) bool { return p.usage.Written(offset) }
+
+// Wires returns the places to which the logic copies the outputs of native blocks.
+func (p *Program) Wires() []Wire { return p.usage.Wires }
+
+// Upstream yields the offsets of the values that the one at offset depends on, nearest first.
+func (p *Program) Upstream(offset int) iter.Seq[int] { return p.graph().Upstream(offset) }
+
+// Conversions returns each explicit conversion from a plain to a safe type, in the order of the text.
+func (p *Program) Conversions() (list []Conversion) {
+	trusts := slices.SortedFunc(slices.Values(p.unit.Trusts), func(a, b *ir.Trust) int { return cmp.Compare(a.From, b.From) })
+	for _, t := range trusts {
+		list = append(list, Conversion{p.set.Position(t.From), p.set.Text(t.From, t.To)})
+	}
+	return slices.Compact(list)
+}
+
+// Branches returns the ways through all IF and CASE statements, in the order of [Machine.Taken].
+func (p *Program) Branches() []Branch {
+	list := make([]Branch, len(p.unit.Branches))
+	for i, branch := range p.unit.Branches {
+		list[i] = Branch{p.set.Position(branch.Pos), branch.Label}
+	}
+	return list
+}
+
+// Machine is one running copy of a program.
+type Machine struct {
+	program *Program
+	vm      *vm.Machine
+}
+
+// NewMachine returns a machine that needs a Reset before it runs.
+func (p *Program) NewMachine() *Machine { return &Machine{p, vm.New(p.code.Code)} }
+
+// Memory returns the machine's memory, which never moves.
+func (m *Machine) Memory() []byte { return m.vm.Memory }
+
+// Reset gives all variables their initial values, and leaves the reserved memory alone.
+func (m *Machine) Reset() {
+	copy(m.vm.Memory[m.program.reserved:], m.program.code.Image[m.program.reserved:])
+}
+
+// Run executes the programs that are due in a scan, counting from 0. It returns nil, or the fault that ended it.
+func (m *Machine) Run(cycle *fblocks.Cycle, scan uint64) *Fault {
+	if fault := m.vm.Run(cycle, scan); fault != nil {
+		return &Fault{m.program.set.Position(m.program.code.Positions[fault.Instruction]), fault.Cause}
+	}
+	return nil
+}
+
+// Taken says which of the program's branches have run, if it was compiled to count them.
+func (m *Machine) Taken() []bool { return m.vm.Taken }

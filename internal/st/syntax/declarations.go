@@ -1,0 +1,335 @@
+package syntax
+
+import "strings"
+
+var (
+	topLevel = setOf("PROGRAM FUNCTION FUNCTION_BLOCK CONFIGURATION TYPE VAR_GLOBAL")
+	// objectOriented are the declarations of the standard's third edition.
+	objectOriented = setOf("INTERFACE CLASS NAMESPACE METHOD PROPERTY ACTION")
+)
+
+func (p *parser) topLevel() {
+	switch p.key {
+	case ";":
+		p.advance()
+	case "PROGRAM", "FUNCTION_BLOCK", "FUNCTION":
+		p.pou()
+	case "TYPE":
+		p.types()
+	case "VAR_GLOBAL":
+		p.unit.Globals = p.section(p.unit.Globals)
+	case "CONFIGURATION":
+		p.configuration()
+	default:
+		if objectOriented[p.key] {
+			p.fail("%s is not supported; write a FUNCTION_BLOCK or a FUNCTION", p.key)
+		}
+		p.fail("expected PROGRAM, FUNCTION_BLOCK, FUNCTION, TYPE, VAR_GLOBAL or CONFIGURATION, found %s%s",
+			p.found(), suggestKeyword(p.key, topLevel))
+	}
+}
+
+func (p *parser) skipToTopLevel() {
+	for p.kind != endOfFile && !topLevel[p.key] {
+		p.advance()
+	}
+}
+
+var accessSpecifiers = setOf("PUBLIC INTERNAL PRIVATE PROTECTED FINAL")
+
+func (p *parser) pou() {
+	start, pou := p.here(), &POU{Keyword: p.key}
+	for p.advance(); accessSpecifiers[p.key] && p.peek(1).isName(); {
+		p.advance()
+	}
+	pou.Name = p.name()
+	p.unit.POUs = append(p.unit.POUs, pou)
+	p.attempt(func() {
+		if p.key == "EXTENDS" || p.key == "IMPLEMENTS" {
+			p.fail("%s is not supported; declare an instance of the other block, and call it", p.key)
+		}
+		if pou.Keyword == "FUNCTION" && p.accept(":") {
+			pou.Result = &Bad{pou.Name.Span}
+			pou.Result = p.typeSpec()
+		}
+	}, p.skipStatement)
+	for p.accept(";") || sections[p.key] {
+		if p.key == "VAR_GLOBAL" {
+			p.unit.Globals = p.section(p.unit.Globals)
+		} else if sections[p.key] {
+			pou.Vars = p.section(pou.Vars)
+		}
+	}
+	p.accept("BEGIN")
+	p.sawENO = false
+	pou.Body = p.statements(false)
+	pou.MentionsENO = p.sawENO
+	if p.kind == endOfFile {
+		p.set.Errorf(p.here(), "the file ends before END_%s; if it is complete, add that line", pou.Keyword)
+		return
+	}
+	p.close("END_"+pou.Keyword, start)
+	if boundaries[p.key] && strings.HasPrefix(p.key, "END_") {
+		p.advance()
+	}
+}
+
+var refusedSections = map[string]string{
+	"VAR_STAT":   "use VAR in a FUNCTION_BLOCK, or VAR_GLOBAL",
+	"VAR_INST":   "use VAR in a FUNCTION_BLOCK",
+	"VAR_CONFIG": "tie variables to signals under bind: in the project file",
+	"VAR_ACCESS": "every variable can be read over OPC UA, and writable: in the project file lists those that can be written",
+}
+
+var qualifiers = setOf("CONSTANT RETAIN PERSISTENT NON_RETAIN PUBLIC PRIVATE")
+
+func (p *parser) section(vars []*VarDecl) []*VarDecl {
+	start, common := p.here(), VarDecl{Section: p.key}
+	if cure := refusedSections[p.key]; cure != "" {
+		p.set.Errorf(start, "%s is not supported; %s", p.key, cure)
+		p.advance()
+		p.skipPast("END_VAR")
+		return vars
+	}
+	for p.advance(); qualifiers[p.key] && p.peek(1).key != ":" && p.peek(1).key != ","; p.advance() {
+		common.Constant = common.Constant || p.key == "CONSTANT"
+		common.Retain = common.Retain || p.key == "RETAIN" || p.key == "PERSISTENT"
+	}
+	vars = p.variables(vars, common)
+	p.close("END_VAR", start)
+	return vars
+}
+
+func (p *parser) variables(vars []*VarDecl, common VarDecl) []*VarDecl {
+	for p.kind != endOfFile {
+		if p.accept(";") {
+			continue
+		}
+		if isStructural(p.key) && p.peek(1).key == ":" {
+			p.set.Errorf(p.here(), "%s is a keyword, so it cannot name a variable", p.key)
+			p.advance()
+			p.skipStatement()
+			continue
+		}
+		if isStructural(p.key) || p.peek(1).key == ":=" {
+			break
+		}
+		p.attempt(func() { p.variable(&vars, common) }, p.skipStatement)
+	}
+	return vars
+}
+
+// variable adds each name at once, so that an error in the rest does not make the name unknown.
+func (p *parser) variable(vars *[]*VarDecl, common VarDecl) {
+	first := len(*vars)
+	for more := true; more; more = p.accept(",") {
+		v := common
+		if p.key == "AT" && p.peek(1).kind == address {
+			v.Name = &Name{Span{p.here(), p.peek(1).end()}, p.peek(1).key, p.peek(1).key}
+		} else {
+			v.Name = p.name()
+		}
+		*vars = append(*vars, &v)
+		if p.accept("AT") {
+			if p.kind != address {
+				p.expected("an address such as %IX0.1")
+			}
+			v.Location = &Address{Span{p.here(), p.end()}, p.key}
+			p.advance()
+		}
+	}
+	p.expect(":")
+	t, initial := p.typeAndValue()
+	for _, v := range (*vars)[first:] {
+		v.Type, v.Init = t, initial
+	}
+	if p.key == "R_EDGE" || p.key == "F_EDGE" {
+		p.fail("%s is not supported; call an instance of %c_TRIG", p.key, p.key[0])
+	}
+	p.semicolon()
+}
+
+func (p *parser) typeAndValue() (t Type, initial Expr) {
+	t = p.typeSpec()
+	if p.accept(":=") {
+		initial = p.initialValue()
+	}
+	return t, initial
+}
+
+func (p *parser) types() {
+	start := p.here()
+	for p.advance(); p.kind != endOfFile && !isStructural(p.key); {
+		p.attempt(func() {
+			declaration := &TypeDecl{Name: p.name()}
+			p.unit.Types = append(p.unit.Types, declaration)
+			if p.key == "EXTENDS" {
+				p.fail("EXTENDS is not supported; make the other structure a member")
+			}
+			p.expect(":")
+			declaration.Type, declaration.Init = p.typeAndValue()
+			if _, isStruct := declaration.Type.(*StructType); !p.accept(";") && !isStruct && p.key != "END_TYPE" {
+				p.semicolon()
+			}
+		}, p.skipStatement)
+	}
+	p.close("END_TYPE", start)
+}
+
+const noPointers = "pointers and references are refused, because nothing could check where they lead; pass the variable as VAR_IN_OUT, or index an ARRAY"
+
+func (p *parser) typeSpec() Type {
+	p.nest()
+	defer p.unnest()
+	start := p.here()
+	switch {
+	case p.key == "REF_TO" || (p.key == "POINTER" || p.key == "REFERENCE") && p.peek(1).key == "TO":
+		p.fail(noPointers)
+	case p.key == "STRING" || p.key == "WSTRING":
+		p.fail("%s is not supported: safety logic has no use for text; use an enumeration", p.key)
+	case p.key == "UNION":
+		p.fail("UNION is refused, because it would let a plain value change a safe one; use bit access or a conversion")
+	case p.accept("ARRAY"):
+		return p.arrayType(Span{From: start})
+	case p.accept("STRUCT"):
+		fields := p.variables(nil, VarDecl{Section: "VAR"})
+		p.close("END_STRUCT", start)
+		return &StructType{p.span(start), fields}
+	case p.key == "(":
+		enum := &EnumType{Values: p.enumValues()}
+		if p.isName() && !p.startsLine() {
+			enum.Base = p.name()
+		}
+		enum.Span = p.span(start)
+		return enum
+	case !p.isName():
+		p.expected("a type")
+	}
+	name := p.name()
+	if p.key != "(" {
+		return name
+	}
+	if after := p.peek(2).key; p.peek(1).isName() && (after == "," || after == ":=" || after == ")") {
+		values := p.enumValues()
+		return &EnumType{p.span(start), name, values}
+	}
+	p.advance()
+	bounds := p.bounds()
+	p.expect(")")
+	return &SubrangeType{p.span(start), name, bounds}
+}
+
+func (p *parser) arrayType(span Span) Type {
+	array := &ArrayType{}
+	p.expect("[")
+	if p.key == "*" {
+		p.fail("an array's length must be known at load time; give its bounds, as in ARRAY [1..10]")
+	}
+	for more := true; more; more = p.accept(",") {
+		p.countOperator()
+		array.Bounds = append(array.Bounds, p.bounds())
+	}
+	p.expect("]")
+	p.expect("OF")
+	array.Element = p.typeSpec()
+	array.Span = p.span(span.From)
+	return array
+}
+
+func (p *parser) bounds() Range {
+	low := p.expression()
+	p.expect("..")
+	return Range{low, p.expression()}
+}
+
+func (p *parser) enumValues() (values []Arg) {
+	p.expect("(")
+	for more := true; more; more = p.accept(",") {
+		value := Arg{Name: p.name()}
+		if p.operators = 0; p.accept(":=") {
+			value.Value = p.expression()
+		}
+		values = append(values, value)
+	}
+	p.expect(")")
+	return values
+}
+
+func (p *parser) initialValue() Expr {
+	p.nest()
+	defer p.unnest()
+	start := p.here()
+	p.operators = 0
+	switch {
+	case p.accept("["):
+		var elements []Repeated
+		for more := p.key != "]"; more; more = p.accept(",") {
+			elements = append(elements, p.repeated())
+		}
+		p.expect("]")
+		return &ArrayInit{p.span(start), elements}
+	case p.key == "(" && p.peek(2).key == ":=":
+		var fields []Arg
+		for p.advance(); len(fields) == 0 || p.accept(","); {
+			name := p.name()
+			p.expect(":=")
+			fields = append(fields, Arg{Name: name, Value: p.initialValue()})
+		}
+		p.expect(")")
+		return &StructInit{p.span(start), fields}
+	}
+	return p.expression()
+}
+
+func (p *parser) repeated() (r Repeated) {
+	if p.kind != number || p.peek(1).key != "(" {
+		return Repeated{Value: p.initialValue()}
+	}
+	r.Count = p.literal()
+	if p.advance(); p.key != ")" {
+		r.Value = p.initialValue()
+	}
+	p.expect(")")
+	return r
+}
+
+func (p *parser) configuration() {
+	start := p.here()
+	p.advance()
+	c := &Configuration{Name: p.name()}
+	p.unit.Configurations = append(p.unit.Configurations, c)
+	for p.kind != endOfFile && (!isStructural(p.key) || sections[p.key] || p.key == "PROGRAM" || p.key == "END_RESOURCE") {
+		p.attempt(func() { p.configurationItem(c) }, p.skipStatement)
+	}
+	p.close("END_CONFIGURATION", start)
+}
+
+func (p *parser) configurationItem(c *Configuration) {
+	switch {
+	case p.accept(";"), p.accept("END_RESOURCE"):
+	case sections[p.key]:
+		p.unit.Globals = p.section(p.unit.Globals)
+	case p.accept("RESOURCE"):
+		if p.name(); p.accept("ON") {
+			p.name()
+		}
+	case p.accept("TASK"):
+		name := p.name()
+		task := &Call{Span: name.Span, Callee: name}
+		c.Tasks = append(c.Tasks, task)
+		task.Args = p.arguments()
+	case p.accept("PROGRAM"):
+		instance := &ProgramInstance{Retain: p.accept("RETAIN")}
+		p.accept("NON_RETAIN")
+		if instance.Name = p.name(); p.accept("WITH") {
+			instance.Task = p.name()
+		}
+		p.expect(":")
+		if instance.Type = p.name(); p.key == "(" {
+			instance.Args = p.arguments()
+		}
+		c.Programs = append(c.Programs, instance)
+	default:
+		p.expected("RESOURCE, TASK, PROGRAM or VAR_GLOBAL")
+	}
+}

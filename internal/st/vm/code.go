@@ -1,0 +1,144 @@
+// Package vm runs compiled Structured Text.
+//
+// The machine has one flat memory and no other registers. An operand is an offset
+// from the frame, which is the instance of the block that is running, or the start
+// of memory in a program or a function. A block reaches what lies outside its instance
+// through Load and Store. Intermediate values have places in memory too.
+//
+// Instructions have one size. The common ones are specialised by width, and some
+// do the work of several: Logic is any function of four BOOLs, and InRange any
+// comparison with a constant. The rest go through package scalar.
+//
+// The compiler is trusted: only indexes are checked at run time.
+package vm
+
+import (
+	"github.com/fplc-runtime/fplc/fblocks"
+)
+
+// Op is an operation. In the comments, a letter is that field of the
+// instruction, [A] is the memory at that offset, and N is the 64 bits of D and E.
+type Op uint8
+
+// The operations. Those that come in widths have them in the order 1, 2, 4, 8.
+const (
+	Return Op = iota
+	Move1     // [A] = [B]
+	Move2
+	Move4
+	Move8
+	Set1 // [A] = N
+	Set2
+	Set4
+	Set8
+	AddConst1 // [A] = [B] + N
+	AddConst2
+	AddConst4
+	AddConst8
+	InRange1 // [A] = [B] - C <= D, unsigned
+	InRange2
+	InRange4
+	JumpInRange1 // go to A if [B] - C <= D, unsigned
+	JumpInRange2
+	JumpInRange4
+	Switch1 // go to Tables[A + [B] - C] if [B] - C <= D, unsigned
+	Switch2
+	Switch4
+
+	Logic2 // [A] = bit [B] + 2 [C] of X
+	Logic4 // [A] = bit [B] + 2 [C] + 4 [D] + 8 [E] of X
+	Jump   // go to A
+	JumpIf // go to A if [B] = X
+	JumpLogic
+	Good        // [A] = the status at [B] is good
+	GoodAndTrue // [A] = the signal at [B] is good and TRUE
+	QualifyBool // the signal at [A] = [B], good
+
+	Less32 // [A] = [B] < [C], as REAL
+	Less64
+	AtMost32
+	AtMost64
+	Add32 // [A] = [B] + [C], as REAL, unchecked
+	Add64
+	Sub32
+	Sub64
+	Mul32
+	Mul64
+	AddInt2 // [A] = [B] + [C], wrapping
+	AddInt4
+	SubInt2
+	SubInt4
+
+	Call       // run from A, with the frame at [B]
+	CallStatic // run from A, with the frame at the start of memory
+	CallAt     // run from A, with the frame at the address in [B]
+	Native     // step the block of the type Blocks[A] at [B]
+	NativeAt   // the same at the address in [B]
+	OnDelay    // Native for a TON
+	RisingEdge // Native for an R_TRIG
+	Turn       // if [B] is not zero, count it down and go to A
+
+	Address // [A] = the address of [B]
+	Index   // [A] = the address of element [B], of Kind, in the array Arrays[D] at the address in [C], or at [C] if X is 1
+
+	Copy      // C octets from [B] to [A]
+	Load      // C octets from the address B to [A]
+	Store     // C octets from [B] to the address A
+	LoadAt    // C octets to [A] from D past the address in [B]
+	StoreAt   // C octets from [B] to D past the address in [A]
+	Fill      // C octets from Constants[B:] to [A], or to the address A if X is 1
+	Binary    // [A] = [B] op [C], of Kind, where X is op, and Checked
+	Unary     // [A] = op [B]
+	Convert   // [A] = [B], from Kind to the kind in X
+	Confine   // fault unless [B], of Kind, is within Arrays[D]
+	GetBit    // [A] = bit C of [B], of Kind
+	SetBit    // bit C of [A], of Kind, = [B]
+	CountTurn // [A] = the turns from [B] to [C], of Kind, by N
+	Cover     // note that the branch A was taken
+)
+
+// Checked in X makes an overflow a fault.
+const Checked = 1 << 8
+
+// Instruction is one step.
+type Instruction struct {
+	Op            Op
+	Kind          fblocks.Kind
+	X             uint16
+	A, B, C, D, E uint32
+}
+
+// WithN returns the instruction with its 64-bit constant.
+func (i Instruction) WithN(n uint64) Instruction {
+	i.D, i.E = uint32(n), uint32(n>>32)
+	return i
+}
+
+func (i *Instruction) n() uint64 { return uint64(i.D) | uint64(i.E)<<32 }
+
+// Bounds is an array's indexes and the size of its elements, or a subrange.
+type Bounds struct {
+	Low, High int64
+	Stride    uint32
+	// Of names what is bounded, for a fault's message.
+	Of string
+}
+
+// Entry is code that runs in every so many scans.
+type Entry struct {
+	Start uint32
+	Every uint64
+}
+
+// Code is a compiled program. Any number of machines can share it.
+type Code struct {
+	Instructions []Instruction
+	Entries      []Entry
+	Tables       []uint32
+	Arrays       []Bounds
+	Blocks       []*fblocks.Type
+	Constants    []byte
+	// Image is the memory at the start.
+	Image    []byte
+	Branches int
+}
