@@ -52,7 +52,7 @@ func TestInspectText(t *testing.T) {
 func TestInspectUnusableInput(t *testing.T) {
 	for want, args := range map[string][]string{
 		"usage: fplc inspect FILE":      {},
-		"missing.xml:1:1: cannot read":      {"missing.xml", "--json"},
+		"missing.xml:1:1: cannot read":  {"missing.xml", "--json"},
 		"inspect.go:1:1: this is not a": {"inspect.go"},
 		"changed.gsd:31:1: ":            {changedGSD(t, "EndModule", "")},
 		"did you mean Safe?":            {inspectedGSD, "--module", "Save"},

@@ -60,6 +60,7 @@ type Build struct {
 	// natives are the native blocks by offset; their alarms start at firstBlockAlarm.
 	natives         []native
 	firstBlockAlarm int
+	hasKeySwitch    bool
 	bindings        []Binding
 	writable        map[int]bool
 	// outputs are the program's variables that must be off unless it runs.
@@ -215,6 +216,7 @@ func (b *Build) findNatives() {
 	b.natives = []native{{project.ResourceName, b.resource, fblocks.ResourceType}}
 	for _, symbol := range b.Program.Natives() {
 		b.natives = append(b.natives, native{symbol.Path, symbol.Offset, symbol.Block})
+		b.hasKeySwitch = b.hasKeySwitch || symbol.Block.Name == "SR_LOCK"
 	}
 	slices.SortFunc(b.natives, func(x, y native) int { return x.offset - y.offset })
 	for _, symbol := range b.Program.Retained() {

@@ -108,6 +108,9 @@ func (c *Controller) resetResource() {
 	b, before := c.Build, *c.resource
 	copy(c.memory[b.resource:], fblocks.ResourceType.Initial())
 	c.resource.FaultState, c.resource.CRCErrors, c.resource.Timeouts = before.FaultState, before.CRCErrors, before.Timeouts
+	if b.hasKeySwitch {
+		c.resource.TurnKey(false)
+	}
 	c.resource.MacroCycle = b.Project.Cycle
 	checksum, _ := strconv.ParseUint(b.Signature[:8], 16, 32) // the signature is hexadecimal
 	c.resource.Checksum = fblocks.DWord(checksum)

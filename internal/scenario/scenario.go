@@ -18,16 +18,20 @@ import (
 // maxScans bounds a scenario's length. It allows 57 days at a cycle of 10 ms.
 const maxScans = 500_000_000
 
+const maxSteps = 1_000_000
+
 var suffixes = []string{".test.yaml", ".test.yml"}
 
 // Scenario is a valid scenario file, with its names resolved against a build.
 type Scenario struct {
 	// Name is the file's name without its suffix.
-	Name, Path string
-	Warnings   diag.List
+	Name, Path  string
+	Description string
+	Warnings    diag.List
 
-	build *engine.Build
-	steps []step
+	build    *engine.Build
+	steps    []step
+	includes includes
 }
 
 // step does its action, lets time pass, and checks meanwhile.
@@ -87,28 +91,39 @@ func Load(path string, build *engine.Build) (*Scenario, error) {
 func Read(file *yamlfile.File, build *engine.Build) (*Scenario, error) {
 	s := &Scenario{Path: file.Path, build: build}
 	s.Name, _ = nameOf(file.Path)
-	fields := file.Root.Fields("format", "description", "steps")
-	fields.Get("format").Int(1, project.Format)
-	fields.Get("description").Text()
-	list := fields.Need("steps", "[run: 100ms]")
-	var scans float64
-	for _, item := range list.List() {
-		next := s.readStep(item)
-		if scans += float64(next.lasts) / float64(build.Project.Cycle); scans > maxScans {
-			item.Errorf("the scenario is longer than the limit of %d scans", maxScans)
-			break
-		}
-		s.steps = append(s.steps, next)
-	}
-	if len(s.steps) == 0 && file.Err() == nil {
-		list.Errorf("the scenario has no steps")
-	}
+	s.steps = s.readSteps(file, s.Name)
 	if err := file.Err(); err != nil {
 		return nil, err
 	}
 	if !slices.ContainsFunc(s.steps, func(s step) bool { return s.check != nil }) {
-		list.Warnf("the scenario expects nothing, so it cannot fail; add an expect step")
+		file.Root.Warnf("the scenario expects nothing, so it cannot fail; add an expect step")
 	}
 	s.Warnings = file.Problems
 	return s, nil
+}
+
+func (s *Scenario) readSteps(file *yamlfile.File, name string) (steps []step) {
+	s.includes.open = append(s.includes.open, name)
+	defer func() { s.includes.open = s.includes.open[:len(s.includes.open)-1] }()
+	fields := file.Root.Fields("format", "description", "steps")
+	fields.Get("format").Int(1, project.Format)
+	if description := fields.Get("description").Text(); len(s.includes.open) == 1 {
+		s.Description = description
+	}
+	list := fields.Need("steps", "[run: 100ms]")
+	var scans float64
+	for _, item := range list.List() {
+		next := s.readStep(item)
+		for _, step := range next {
+			scans += float64(step.lasts) / float64(s.build.Project.Cycle)
+		}
+		if steps = append(steps, next...); scans > maxScans || len(steps) > maxSteps {
+			item.Errorf("the scenario is longer than the limit of %d scans or %d steps", maxScans, maxSteps)
+			break
+		}
+	}
+	if len(steps) == 0 && file.Err() == nil {
+		list.Errorf("the scenario has no steps")
+	}
+	return steps
 }

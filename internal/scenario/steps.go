@@ -29,13 +29,14 @@ var (
 		"clear":       {read: command(supervise.ClearLatch), options: []string{"refused"}},
 		"write":       {read: (*Scenario).readWrite, options: []string{"refused"}},
 		"command":     {read: (*Scenario).readCommand, options: []string{"refused"}},
+		"include":     {},
 		"say":         {read: (*Scenario).readSay},
 	}
 	actionKeys = slices.Sorted(maps.Keys(actions))
 	optionKeys = []string{"within", "during", "for", "cause", "refused"}
 )
 
-func (s *Scenario) readStep(item yamlfile.Node) step {
+func (s *Scenario) readStep(item yamlfile.Node) []step {
 	fields := item.Fields(slices.Concat(actionKeys, optionKeys)...)
 	name := ""
 	for _, key := range actionKeys {
@@ -47,16 +48,19 @@ func (s *Scenario) readStep(item yamlfile.Node) step {
 	}
 	if name == "" {
 		fields.Refuse("the step does nothing; give it an action, as in run: 100ms")
-		return step{}
+		return nil
 	}
 	for _, key := range optionKeys {
 		if !slices.Contains(actions[name].options, key) {
 			fields.Get(key).Errorf("%s does not go with %s", key, name)
 		}
 	}
+	if name == "include" {
+		return s.include(fields.Get(name))
+	}
 	read := actions[name].read(s, fields.Get(name), fields)
 	read.at, read.action = item, name
-	return read
+	return []step{read}
 }
 
 func readTime(node yamlfile.Node) time.Duration {
