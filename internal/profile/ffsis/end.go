@@ -51,6 +51,14 @@ func split(slot []byte, at int) (frame, pdu []byte) {
 
 func isDamage(d ffsis.Discard) bool { return d == ffsis.CopiesDiffer || d == ffsis.WrongCRC }
 
+// subscribe discards the link's PDU with a damaged time frame: they came as one message.
+func (e *end) subscribe(c ffsis.Cycle, frame ffsis.Discard, pdu []byte) ffsis.Input {
+	if isDamage(frame) {
+		pdu = nil
+	}
+	return e.subscriber.Receive(c, pdu)
+}
+
 // noteDamage remembers whether data go stale through silence or through corruption.
 func (e *end) noteDamage(now time.Duration, slot []byte, frame, link ffsis.Discard) {
 	if !isDamage(link) {
@@ -132,8 +140,9 @@ type host struct {
 
 func (h *host) Receive(now time.Duration, slot []byte, c layer.Control, data []byte) layer.Status {
 	request, pdu := split(slot, ffsis.TimeRequestSize)
-	in := h.subscriber.Receive(h.master.Cycle(now), pdu)
-	h.noteDamage(now, slot, h.master.Receive(request), in.Discarded)
+	discarded := h.master.Receive(request)
+	in := h.subscribe(h.master.Cycle(now), discarded, pdu)
+	h.noteDamage(now, slot, discarded, in.Discarded)
 	switch {
 	case h.master.DeviceFailed():
 		h.down(layer.BlackChannel, "the device has lost the time synchronisation")
@@ -196,7 +205,7 @@ func (d *device) Receive(now time.Duration, slot []byte, c layer.Control, data [
 	cycle := d.clock.Cycle(now)
 	in := ffsis.Input{Status: fblocks.GoodCascade}
 	if d.subscriber != nil {
-		in = d.subscriber.Receive(cycle, pdu)
+		in = d.subscribe(cycle, discarded, pdu)
 	}
 	d.noteDamage(now, slot, discarded, in.Discarded)
 	switch {

@@ -51,6 +51,14 @@ func TestFaultsAreNamed(t *testing.T) {
 	}
 }
 
+func TestDamagedTimeFrameDiscardsTheData(t *testing.T) {
+	r := layertest.NewRig(t, Profile, spec(4, 4), watchdog)
+	r.Settle()
+	r.Host.Tamper = func(pdu []byte) []byte { pdu[0] ^= 1; return pdu }
+	r.Run(watchdog)
+	require.Equal(t, []layer.Fault{layer.Corrupt}, r.Host.Faults)
+}
+
 func TestMissedDistributionsAreABlackChannelFault(t *testing.T) {
 	r := layertest.NewRig(t, Profile, spec(4, 0), watchdog)
 	r.Settle()
