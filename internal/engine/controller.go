@@ -159,7 +159,21 @@ func (c *Controller) openStations(options Options) error {
 		station.Attach()
 		c.stations = append(c.stations, station)
 	}
+	c.linkFollowers()
 	return nil
+}
+
+// linkFollowers ties each connection to those whose age it inherits.
+func (c *Controller) linkFollowers() {
+	opened := make(map[*project.Connection]*link.Connection, len(c.connections))
+	for i, connection := range c.connections {
+		opened[c.Build.Connections[i].Connection] = connection
+	}
+	for config, connection := range opened {
+		for _, source := range config.Follows {
+			connection.Follow(opened[source])
+		}
+	}
 }
 
 func (c *Controller) openChannel(config *project.Station, own []Connection, options Options) (channel.Channel, error) {
