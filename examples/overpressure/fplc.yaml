@@ -1,0 +1,45 @@
+format: 1
+name: overpressure
+cycle: 10ms
+logic: [overpressure.st]
+stations:
+  vessel:
+    channel: udp://192.0.2.8:7400
+    connections:
+      pt1: &transmitter
+        profile: ffsis
+        source: 1
+        destination: 21
+        watchdog: 150ms
+        inputs: [{name: pressure, type: REAL, status: 4}]   # in bar
+        simulate: {pressure: 6.0}
+      pt2: {<<: *transmitter, destination: 22}
+      pt3: {<<: *transmitter, destination: 23}
+  cabinet:
+    channel: modbus://192.0.2.9:502
+    connections:
+      inlet:
+        profile: profisafe
+        source: 1
+        destination: 100
+        watchdog: 150ms
+        outputs: [{name: open, qualifier: 0.0}]
+      keyswitch:
+        profile: profisafe
+        source: 1
+        destination: 101
+        watchdog: 150ms
+        inputs: [turned]
+      panel:
+        profile: plain
+        inputs: [acknowledge, reset]
+        outputs: [acknowledge_lamp, degraded_lamp]
+  pump:
+    channel: udp://192.0.2.10:7400
+    connections:
+      drive:
+        profile: fsoe
+        source: 7
+        destination: 3
+        watchdog: 100ms
+        outputs: [torque]   # FALSE is safe torque off

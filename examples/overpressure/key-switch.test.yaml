@@ -1,0 +1,19 @@
+description: The trip limits can be changed only while the key is turned.
+steps:
+  - run: 500ms
+  - press: panel.reset
+  - expect: {sim.inlet.open: true, sim.drive.torque: true}
+    within: 100ms
+
+  - write: {main.limit1.HI_LIM: 5}
+    refused: true
+  - set: {keyswitch.turned: true}
+  - run: 100ms
+  - write: {main.limit1.HI_LIM: 5, main.limit2.HI_LIM: 5}
+  - expect: {sim.inlet.open: false}
+    within: 50ms
+
+  - set: {keyswitch.turned: false}
+  - run: 100ms
+  - write: {main.limit1.HI_LIM: 10}
+    refused: true

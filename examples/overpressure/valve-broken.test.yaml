@@ -1,0 +1,18 @@
+description: A failed valve channel stops the pump too.
+steps:
+  - run: 500ms
+  - press: panel.reset
+  - expect: {sim.inlet.open: true, sim.drive.torque: true}
+    within: 100ms
+
+  - fault: {inlet.open: broken}
+  - expect: {sim.inlet.open: false, sim.drive.torque: false, main.valve.FIRST_CAUSE: DEVICE_FAILURE}
+    within: 100ms
+
+  - repair: inlet.open
+  - run: 500ms
+  - press: panel.acknowledge
+  - run: 200ms
+  - press: panel.reset
+  - expect: {sim.inlet.open: true, sim.drive.torque: true}
+    within: 100ms
