@@ -5,6 +5,7 @@ import (
 	"encoding/binary"
 	"fmt"
 	"net"
+	"net/url"
 	"os"
 	"path/filepath"
 	"slices"
@@ -41,6 +42,7 @@ func TestPeerNodeOPCUA(t *testing.T) {
 	s.seesATripOfOneScan()
 	s.isRejectedUntilTrusted()
 	s.usesEveryPolicy()
+	s.acceptsAnOwnLongKey()
 	s.commands()
 	s.handlesAlarms()
 	s.reconnects()
@@ -137,6 +139,22 @@ func (s peerSite) usesEveryPolicy() {
 	defer session.Close()
 	session.AwaitNotice("security_token_renewed")
 	assert.Equal(s.t, 42.0, session.Read(levels[peerLevels-1])[0].Value)
+}
+
+// A plant's authority may issue the server a longer key than it makes itself.
+func (s peerSite) acceptsAnOwnLongKey() {
+	own, err := uacert.Create(uacert.Subject{Name: "issued", URI: &url.URL{Scheme: "urn", Opaque: "plant:press"}}, 3072, time.Now())
+	require.NoError(s.t, err)
+	require.NoError(s.t, os.WriteFile(filepath.Join(s.dir, "own", "certificate.der"), own.Certificate.Raw, 0o600))
+	require.NoError(s.t, os.WriteFile(filepath.Join(s.dir, "own", "key.pem"), own.KeyPEM(), 0o600))
+	restarted, err := opcua.Listen(s.Plant, opcua.Config{Address: "127.0.0.1:0", Dir: s.dir})
+	require.NoError(s.t, err)
+	defer restarted.Close()
+	options := as(uauser.Operator)
+	options.URL = restarted.URL()
+	session := s.connect(options)
+	defer session.Close()
+	assert.Contains(s.t, session.Read("i=2254")[0].Value, "urn:plant:press") // ServerArray
 }
 
 func (s peerSite) commands() {

@@ -21,7 +21,8 @@ const { OPCUACertificateManager } = require("node-opcua-certificate-manager");
 
 /** @type {Peer[]} */
 const peers = [];
-const certificates = new OPCUACertificateManager({ rootFolder: process.argv[2], automaticallyAcceptUnknownCertificate: true });
+// A key of over 2048 bits changes the padding. gopcua's client is the one with a short key.
+const certificates = new OPCUACertificateManager({ rootFolder: process.argv[2], keySize: 4096, automaticallyAcceptUnknownCertificate: true });
 
 /** The fields of an event that are reported, by their names there. ConditionId comes last. */
 const eventFields = {

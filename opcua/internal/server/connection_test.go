@@ -150,7 +150,9 @@ func TestIdleConnectionsKeepNobodyOut(t *testing.T) {
 		idle[0].receivesFault(io.EOF)
 		assert.Zero(t, time.Since(start))
 		synctest.Wait()
+		r.server.mu.Lock()
 		assert.Len(t, r.server.connections, r.server.MaxSessions+spareConnections)
+		r.server.mu.Unlock()
 
 		idle[99].receivesFault(io.EOF)
 		assert.Equal(t, transport.HandshakeTime, time.Since(start))
