@@ -1,0 +1,3 @@
+PROGRAM main
+desk.lamp := desk.button;
+END_PROGRAM

@@ -1,0 +1,76 @@
+//go:build linux
+
+package tests
+
+import (
+	"syscall"
+	"testing"
+
+	"github.com/chromedp/chromedp"
+	"github.com/stretchr/testify/require"
+
+	"github.com/fplc-runtime/fplc/internal/corpus"
+)
+
+const cellProject = "../internal/web/testdata/cell"
+
+func openPage(t *testing.T, dir string) (*controller, *browser) {
+	corpus.NeedPeers(t)
+	p := start(t, "run", dir, "--sim", "--opcua", "127.0.0.1:0", "--http", "127.0.0.1:0", "--state", t.TempDir())
+	c := attach(p)
+	return c, browse(t, p.await(`Live page +(\S+)`).text)
+}
+
+// reset starts the cell's motor.
+func reset(b *browser) {
+	b.await("output:io.motor", "^OFF.*press Reset")
+	b.flip("desk.reset", "switch")
+	b.await("output:io.motor", "^ON")
+	b.flip("desk.reset", "switch")
+}
+
+func TestPeerChromiumWorksTheControls(t *testing.T) {
+	c, b := openPage(t, cellProject)
+	reset(b)
+	require.Equal(t, "<b>cell</b>", b.evaluate(`document.querySelector("h1").innerText`))
+
+	b.click(`[id="object:main.estop"] summary`)
+	b.flip("io.estop_1", "both")
+	b.await("object:main.estop", "S_EStopOut FALSE") // it stays open while it changes
+	b.await("control:sim.io.estop_2", "FALSE")
+	b.flip("io.estop_1", "both")
+	reset(b)
+
+	b.choose(`[type=range][data-target="sim.desk.level"]`, "42")
+	c.awaitValue("desk.level", "42")
+	b.choose(`[type=text][data-target="sim.desk.level"]`, "40000")
+	b.await("refusal", "out of the range of INT")
+
+	b.choose(`select[data-target="sim.io.link"]`, "CUT")
+	b.await("output:io.motor", "^OFF.*watchdog.*Check the cable")
+	b.choose(`select[data-target="sim.io.link"]`, "OK")
+	b.await("output:io.motor", "waiting for acknowledgement")
+	b.click(`[id="output:io.motor"] .remedy`)
+	b.await("connection:io", "Exchanging process values")
+
+	b.do(chromedp.SendKeys(chromedp.CSS("#search input"), "contacts"))
+	b.await("blocks", `^Blocks main.contacts SF_Equivalent [^_]*$`)
+}
+
+func TestPeerChromiumShowsNoStaleValues(t *testing.T) {
+	c, b := openPage(t, cellProject)
+	reset(b)
+
+	// A server that hangs closes no connection.
+	supervisor := c.supervisor()
+	require.NotZero(t, supervisor)
+	require.NoError(t, syscall.Kill(supervisor, syscall.SIGSTOP))
+	b.await("state", "NO CONNECTION")
+	require.NotContains(t, b.text("view"), "io.motor")
+	_ = syscall.Kill(supervisor, syscall.SIGCONT) // it may have been replaced meanwhile
+	b.await("output:io.motor", "^ON")
+
+	c.signal(syscall.SIGKILL)
+	b.await("state", "OFFLINE|NO CONNECTION")
+	require.Empty(t, b.text("outputs"))
+}
