@@ -1,10 +1,6 @@
 description: FSoE reconnects by itself, but the pump waits for an acknowledgement and a reset.
 steps:
-  - run: 500ms
-  - press: panel.reset
-  - expect: {sim.inlet.open: true, sim.drive.torque: true}
-    within: 100ms
-
+  - include: start
   - fault: {drive: cut}
   - expect: {sim.drive.torque: false, drive.Fault: WATCHDOG}
     within: 120ms

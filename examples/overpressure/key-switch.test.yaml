@@ -1,10 +1,6 @@
 description: The trip limits can be changed only while the key is turned.
 steps:
-  - run: 500ms
-  - press: panel.reset
-  - expect: {sim.inlet.open: true, sim.drive.torque: true}
-    within: 100ms
-
+  - include: start
   - write: {main.limit1.HI_LIM: 5}
     refused: true
   - set: {keyswitch.turned: true}

@@ -1,10 +1,6 @@
 description: One high reading is outvoted. Two trip the plant, until the pressure has fallen and someone resets it.
 steps:
-  - run: 500ms
-  - press: panel.reset
-  - expect: {sim.inlet.open: true, sim.drive.torque: true}
-    within: 100ms
-
+  - include: start
   - set: {pt1.pressure: 11}
   - expect: {sim.inlet.open: true, sim.drive.torque: true}
     during: 1s

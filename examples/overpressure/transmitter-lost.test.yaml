@@ -1,10 +1,6 @@
 description: The plant runs on without one transmitter, and one more high reading then trips it.
 steps:
-  - run: 500ms
-  - press: panel.reset
-  - expect: {sim.inlet.open: true, sim.drive.torque: true}
-    within: 100ms
-
+  - include: start
   - fault: {pt2: cut}
   - expect: {sim.inlet.open: true, sim.drive.torque: true}
     during: 1s

@@ -1,10 +1,6 @@
 description: Two transmitters whose data go stale trip the plant, although their last readings were good.
 steps:
-  - run: 500ms
-  - press: panel.reset
-  - expect: {sim.inlet.open: true, sim.drive.torque: true}
-    within: 100ms
-
+  - include: start
   - fault: {pt1: frozen, pt3: corrupt}
   - expect: {sim.inlet.open: false, sim.drive.torque: false}
     within: 200ms
