@@ -238,7 +238,7 @@ func (s *safety) call(x *ir.Call, guard taint) {
 	if isGeneral(x.Callee) {
 		s.feed(x.Instance, guard)
 	}
-	if s.writesSafe[x.Callee.POU] || x.Callee.Native != nil && x.Callee.Holds(ir.HoldsSafe) {
+	if x.Callee.POU != nil && s.writesSafe[x.Callee.POU] || x.Callee.Native != nil && x.Callee.Holds(ir.HoldsSafe) {
 		if s.writesSafe[s.pou] = true; guard.level == plain {
 			s.report(x.From, "%s is called conditionally, depending on %s, which is plain and could freeze its safe outputs; "+
 				"call it in every scan, and AND the condition into an input", x.Callee.Name, s.blame(guard, x.From))
