@@ -58,7 +58,7 @@ func TestAddressesThatAreRefused(t *testing.T) {
 func TestConnectionsThatAreRefused(t *testing.T) {
 	for want, edit := range map[string]func(*channel.Config){
 		"needs its GSDML file":                     func(c *channel.Config) { c.DeviceFile = "" },
-		"has a module: from the device file":       func(c *channel.Config) { c.Slots[1].Module = "" },
+		"has the keys module and slot":             func(c *channel.Config) { c.Slots[1].Module = "" },
 		"cannot be in slot 0; its slots are 1..16": func(c *channel.Config) { c.Slots[1].Slot = 0 },
 		"connection plain: slot 1 is taken":        func(c *channel.Config) { c.Slots[1].Slot = 1 },
 		"cannot be in subslot 2":                   func(c *channel.Config) { c.Slots[1].Subslot = 2 },

@@ -98,7 +98,7 @@ func remember[K comparable, V any](table map[K]V, key K, value V) {
 func (a *analysis) say(format string, args ...any) {
 	fmt.Fprintf(a.out, "%7d %11.6f  ", a.frame.number, a.frame.time.Seconds())
 	fmt.Fprintf(a.out, format, args...)
-	a.out.WriteByte('\n')
+	fmt.Fprintln(a.out)
 }
 
 func (a *analysis) name(mac wire.MAC) string {

@@ -183,7 +183,7 @@ func TestAnyLossAndRepetitionIsRecoveredFrom(t *testing.T) {
 // FuzzMachines damages one frame of a start-up, or of the alarm after it.
 func FuzzMachines(f *testing.F) {
 	for nth := range uint8(30) {
-		f.Add(nth, uint16(14+5*uint16(nth)), []byte{0xFF})
+		f.Add(nth, 14+5*uint16(nth), []byte{0xFF})
 	}
 	f.Fuzz(func(t *testing.T, nth uint8, at uint16, damage []byte) {
 		var n pntest.Network

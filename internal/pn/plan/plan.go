@@ -44,7 +44,7 @@ type Plug struct {
 // Station checks a configuration against its device file.
 func Station(config channel.Config, options Options) (*pn.Station, error) {
 	if config.DeviceFile == "" {
-		return nil, errors.New("a PROFINET station needs its GSDML file; name it with gsd:")
+		return nil, errors.New("a PROFINET station needs its GSDML file; name it with the key gsd")
 	}
 	file, err := devicefile.Load(config.DeviceFile)
 	if err != nil {

@@ -116,7 +116,7 @@ func (r *rack) plugSubmodule(p Plug) error {
 // connect plugs in a connection's submodule, and the module around it.
 func (r *rack) connect(file *devicefile.File, connection int, slot channel.Slot) error {
 	if slot.Module == "" || slot.Address != "" {
-		return errors.New("over PROFINET a connection has a module: from the device file and a slot:, and no address:")
+		return errors.New("over PROFINET a connection has the keys module and slot, and not the key address")
 	}
 	module, err := file.Module(slot.Module)
 	if err != nil {
