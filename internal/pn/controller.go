@@ -13,7 +13,9 @@ import (
 const (
 	retryAfter = 500 * time.Millisecond
 	// readyTimeout is how long a device may take from the end of its parameters to being ready.
-	readyTimeout   = 300 * time.Second
+	readyTimeout = 300 * time.Second
+	// slowStart is when that wait becomes worth telling of.
+	slowStart      = 2 * time.Second
 	releaseTimeout = 500 * time.Millisecond
 	controllerName = "fplc"
 )
@@ -74,7 +76,6 @@ func NewController(s *Station, h *Handover, e Endpoint, number uint16) (*Control
 	}
 	c.server = rpc.Server{Object: controllerObject, Interface: wire.ControllerInterface, Handle: c.serve}
 	c.places, err = request.Places()
-	h.counters.Down(fmt.Sprintf("looking for the device named %q", s.Name))
 	return c, err
 }
 
@@ -152,6 +153,9 @@ func (c *Controller) advance(now time.Duration) {
 			c.connect()
 		}
 	case now < c.deadline:
+		if c.state == parameterising && c.deadline-now < readyTimeout-slowStart {
+			c.handover.counters.Down("waiting for the device to take its parameters and become ready")
+		}
 	case c.state == resting:
 		c.state, c.finder = finding, newFinder(now, c.station, &c.endpoint, c.tag)
 	case c.state == parameterising:
@@ -199,7 +203,6 @@ func (c *Controller) connected(now time.Duration, blocks []byte) error {
 	c.cyclic = newCyclic(now, c.station, c.handover, &c.endpoint, c.device.mac, output, input)
 	c.alarms = newAlarms(&c.endpoint, c.device.mac, c.request.Alarm, c.request.Alarm.Reference, r.AlarmReference)
 	c.state, c.deadline = parameterising, now+readyTimeout
-	c.handover.counters.Down("waiting for the device to take its parameters and become ready")
 	for i, place := range c.places {
 		c.cyclic.own[i], c.cyclic.theirs[i] = place.Output, place.Input
 		words, usable, _ := explain(r.Differences, c.station.Submodules[i].Expected)

@@ -178,3 +178,17 @@ func TestSeveralDevicesShareAnInterface(t *testing.T) {
 		assert.Zero(t, hosts[i].Stats().Errors)
 	}
 }
+
+func TestOnlyASlowStartUpIsAProblem(t *testing.T) {
+	var n pntest.Network
+	host, _ := n.Pair(t, cabinet, slots...)
+	n.Tamper = func(frame []byte) bool {
+		p, _ := pntest.Packet(frame)
+		return p.Interface != wire.ControllerInterface // ApplicationReady
+	}
+	n.Run(time.Second)
+	assert.Empty(t, host.Stats().Problem)
+	n.Run(2 * time.Second)
+	assert.Contains(t, host.Stats().Problem, "waiting for the device")
+	assert.False(t, host.Stats().Connected)
+}

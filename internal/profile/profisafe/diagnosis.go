@@ -3,6 +3,7 @@ package profisafe
 import (
 	"fmt"
 	"slices"
+	"strings"
 	"time"
 
 	"github.com/fplc-runtime/fplc/channel"
@@ -73,7 +74,11 @@ func (d *diagnoses) take(r channel.Record) string {
 	if !described {
 		return diagnosisText(code)
 	}
-	return diagnosisText(code) + ": " + diag.Printable(string(r.Data[:min(len(r.Data), longestDescription)]))
+	description := diag.Printable(string(r.Data[:min(len(r.Data), longestDescription)]))
+	if meaning := code.Meaning(); meaning != "" && strings.Contains(description, meaning) {
+		return fmt.Sprintf("device diagnosis %d: %s", r.Index, description)
+	}
+	return diagnosisText(code) + ": " + description
 }
 
 // latest returns the newest standing code, or 0.
