@@ -3,13 +3,15 @@
 //
 // Either call [Runtime.Run], which keeps the cycle, or call [Runtime.Scan] from
 // a loop of your own. One goroutine at a time, the scan's, may use a Runtime and
-// its Signals; other goroutines go through [Runtime.Supervise].
+// its Signals, except where a method says otherwise. Other goroutines go through
+// [Runtime.Supervise].
 //
 // fplc is not certified.
 package runtime
 
 import (
 	"context"
+	"errors"
 	"fmt"
 	"math/rand/v2"
 	"slices"
@@ -25,6 +27,8 @@ import (
 	"github.com/fplc-runtime/fplc/supervise"
 )
 
+var errClosed = fmt.Errorf("%w: the runtime is closed", supervise.ErrOffline)
+
 // Config says what to load.
 type Config struct {
 	// Dir is the project's folder, which holds fplc.yaml.
@@ -35,16 +39,29 @@ type Config struct {
 	Blocks []*fblocks.Type
 	// Channels are the kinds of channel that the project may name, beside image.
 	Channels []channel.Driver
-	// Recall returns what was kept from the last run; the state package has one.
-	// Without it, every start is a first start: no latch or fault is remembered.
-	Recall func(*supervise.Model) (supervise.Retained, error)
+	// State keeps latches, stored faults and RETAIN variables across restarts; the
+	// state package has one. Without it, every start is a first start.
+	State Store
+}
+
+// Store is a runtime's memory across restarts. The runtime calls each method at
+// most once, in this order, and none of them in a scan.
+type Store interface {
+	// Recall returns what the last run left. If it fails, so does Load, and no other method is called.
+	Recall(*supervise.Model) (supervise.Retained, error)
+	// Keep subscribes to the source, before the first scan. It is not called if a channel cannot be opened.
+	Keep(supervise.Source)
+	// Close comes after the source's last update. The run has ended cleanly if its status was Ending.
+	Close() error
 }
 
 // Runtime is a loaded project. It starts in the run state, with every safety
 // connection at its fail-safe values until communication is established.
 type Runtime struct {
 	controller *engine.Controller
+	store      Store
 
+	// The scan's goroutine alone sets closed, so it reads that without the lock.
 	supervising sync.Mutex
 	source      supervise.Source
 	stopSource  func()
@@ -54,11 +71,15 @@ type Runtime struct {
 // Load reads, compiles and validates a project, and opens its channels. The
 // error lists every problem, each starting with file:line:column.
 func Load(config Config) (*Runtime, error) {
+	drivers := append(slices.Clone(config.Channels), image.Driver())
+	if err := checkDrivers(drivers); err != nil {
+		return nil, err
+	}
 	build, err := engine.Load(engine.Config{
 		Dir:      config.Dir,
 		Simulate: config.Simulate,
 		Blocks:   config.Blocks,
-		Drivers:  append(slices.Clone(config.Channels), image.Driver()),
+		Drivers:  drivers,
 	})
 	if err != nil {
 		return nil, err
@@ -67,19 +88,36 @@ func Load(config Config) (*Runtime, error) {
 	if !config.Simulate {
 		options.Seed = rand.Uint64()
 	}
-	if config.Recall != nil {
-		if options.Retained, err = config.Recall(build.Model()); err != nil {
+	r := &Runtime{store: config.State}
+	if r.store != nil {
+		if options.Retained, err = r.store.Recall(build.Model()); err != nil {
 			return nil, err
 		}
 	}
-	controller, err := build.Open(options)
-	if err != nil {
-		return nil, err
+	if r.controller, err = build.Open(options); err != nil {
+		return nil, errors.Join(err, r.closeStore())
 	}
-	return &Runtime{controller: controller}, nil
+	if r.store != nil {
+		r.store.Keep(r.Supervise())
+	}
+	return r, nil
 }
 
-// Warnings returns what is doubtful in the project, as fplc check prints it.
+func checkDrivers(drivers []channel.Driver) error {
+	for i, driver := range drivers {
+		if driver.Scheme == "" || driver.Open == nil {
+			return fmt.Errorf("Config.Channels[%d] needs a Scheme and an Open function", i)
+		}
+		// The image driver is last, so naming it again does no harm.
+		same := func(d channel.Driver) bool { return strings.EqualFold(d.Scheme, driver.Scheme) }
+		if i < len(drivers)-1 && slices.ContainsFunc(drivers[:i], same) {
+			return fmt.Errorf("Config.Channels has two drivers for the scheme %s", driver.Scheme)
+		}
+	}
+	return nil
+}
+
+// Warnings returns what is doubtful in the project, as fplc check prints it. Any goroutine may call it.
 func (r *Runtime) Warnings() []string {
 	var warnings []string
 	for _, warning := range r.controller.Build.Warnings {
@@ -88,7 +126,7 @@ func (r *Runtime) Warnings() []string {
 	return warnings
 }
 
-// Cycle returns the project's time between scans.
+// Cycle returns the project's time between scans. Any goroutine may call it.
 func (r *Runtime) Cycle() time.Duration { return r.controller.Build.Project.Cycle }
 
 // Scan runs one cycle: it takes the channels' latest bytes and the queued
@@ -97,11 +135,19 @@ func (r *Runtime) Cycle() time.Duration { return r.controller.Build.Project.Cycl
 //
 // now is the time on a monotonic clock with any origin. If it goes backwards, or
 // on by more than the project's max_cycle, the runtime enters the fault state.
-func (r *Runtime) Scan(now time.Duration) { r.controller.Scan(now) }
+// After Close it does nothing.
+func (r *Runtime) Scan(now time.Duration) {
+	if !r.closed {
+		r.controller.Scan(now)
+	}
+}
 
 // Run scans once a cycle until ctx is done. Then it enters the stop state and
 // scans on until the devices have fail-safe values. The project's cycle replaces config.Cycle.
 func (r *Runtime) Run(ctx context.Context, config scheduler.Config) error {
+	if r.closed {
+		return errClosed
+	}
 	return r.controller.Run(ctx, engine.Loop{Scheduler: config})
 }
 
@@ -110,13 +156,22 @@ func (r *Runtime) Run(ctx context.Context, config scheduler.Config) error {
 func (r *Runtime) Shutdown() time.Duration { return r.controller.Shutdown() }
 
 // Status returns the condition of the runtime after the last scan. Its Time is not set.
-func (r *Runtime) Status() supervise.Status { return r.controller.Status() }
+func (r *Runtime) Status() supervise.Status {
+	status := r.controller.Status()
+	status.Online = status.Online && !r.closed
+	return status
+}
 
 // Apply carries out a command between two scans. Unlike a scan, it allocates.
 // The error wraps one of the supervise package's.
-func (r *Runtime) Apply(command supervise.Command) error { return r.controller.Apply(command) }
+func (r *Runtime) Apply(command supervise.Command) error {
+	if r.closed {
+		return errClosed
+	}
+	return r.controller.Apply(command)
+}
 
-// Image returns the process image of a station whose channel is image.
+// Image returns the process image of a station whose channel is image. Any goroutine may call it.
 func (r *Runtime) Image(station string) (*image.Image, error) {
 	for i, s := range r.controller.Build.Project.Stations {
 		if !strings.EqualFold(s.Name, station) {
@@ -145,17 +200,28 @@ func (r *Runtime) Supervise() supervise.Source {
 	return r.source
 }
 
-// Close closes the channels, and tells supervisors that the runtime is offline.
-// With a loop of your own, call [Runtime.Shutdown] first; otherwise the devices
-// go safe only when their watchdogs expire.
+// Close enters the stop state, scans a last time, and closes the channels and the
+// store. Supervisors are told that the runtime is offline. With a loop of your own,
+// call [Runtime.Shutdown] and scan on first: a device that misses the last scan's
+// fail-safe values goes safe only when its watchdog expires.
 func (r *Runtime) Close() error {
-	r.supervising.Lock()
-	defer r.supervising.Unlock()
 	if r.closed {
 		return nil
 	}
-	if r.closed = true; r.source != nil {
-		r.stopSource()
+	r.controller.Farewell()
+	r.supervising.Lock()
+	r.closed = true
+	stopSource := r.stopSource
+	r.supervising.Unlock()
+	if stopSource != nil {
+		stopSource()
 	}
-	return r.controller.Close()
+	return errors.Join(r.controller.Close(), r.closeStore())
+}
+
+func (r *Runtime) closeStore() error {
+	if r.store == nil {
+		return nil
+	}
+	return r.store.Close()
 }

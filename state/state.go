@@ -2,59 +2,67 @@
 // journal, latches, stored faults, RETAIN variables, changed parameters and the
 // devices' individual parameters, in a folder that fplc journal can read.
 //
-// Pass [Store.Recall] in the runtime's Config, and then call [Store.Keep] with
-// the runtime's source before the first scan. Close the runtime before the store.
+//	rt, err := runtime.Load(runtime.Config{Dir: project, State: state.In(folder)})
+//
+// After an unclean end, with a changed program or with a damaged store, the
+// runtime starts in its fault state and waits for an operator's restart. A disk
+// that fails raises an alarm, and holds up no scan.
 package state
 
 import (
 	"errors"
+	"fmt"
 	"io"
 	"path/filepath"
 
 	"github.com/fplc-runtime/fplc/internal/store"
+	"github.com/fplc-runtime/fplc/runtime"
 	"github.com/fplc-runtime/fplc/supervise"
 )
 
-// Store is one controller's state folder.
-type Store struct {
-	file   store.File
+// In returns a store in the folder dir, which loading the runtime makes if need
+// be. Loading fails if another controller is using it, or a newer release wrote it.
+func In(dir string) runtime.Store { return &folder{dir: dir} }
+
+type folder struct {
+	dir    string
 	claim  io.Closer
 	run    uint64
+	source supervise.Source
 	keeper *store.Keeper
 }
 
-// Open makes the folder if need be. It fails if another controller is using it.
-func Open(dir string) (*Store, error) {
-	file := store.File(filepath.Join(dir, store.StateFile))
-	claim, err := file.Claim()
+func (f *folder) file() store.File { return store.File(filepath.Join(f.dir, store.StateFile)) }
+
+func (f *folder) Recall(model *supervise.Model) (supervise.Retained, error) {
+	if f.dir == "" {
+		return supervise.Retained{}, errors.New("the state folder's name is empty")
+	}
+	claim, err := f.file().Claim()
 	if err != nil {
-		return nil, err
+		return supervise.Retained{}, fmt.Errorf("cannot use the state folder: %w", err)
 	}
-	return &Store{file: file, claim: claim}, nil
+	retained, run, err := f.file().Recall(model)
+	if err != nil {
+		return supervise.Retained{}, errors.Join(err, claim.Close())
+	}
+	*f = folder{dir: f.dir, claim: claim, run: run}
+	return retained, nil
 }
 
-// Recall returns what the last run left. After an unclean end, with a changed
-// program or with a damaged store, that holds the runtime in its fault state
-// until an operator restarts it. It fails only if a newer release wrote the store.
-func (s *Store) Recall(model *supervise.Model) (retained supervise.Retained, err error) {
-	retained, s.run, err = s.file.Recall(model)
-	return retained, err
+func (f *folder) Keep(source supervise.Source) {
+	f.source, f.keeper = source, f.file().Keep(source, f.run)
 }
 
-// Keep writes the source's events and state from now until Close, on a goroutine
-// of its own. A disk that fails raises an alarm, and holds up no scan.
-func (s *Store) Keep(source supervise.Source) error {
-	if s.run == 0 || s.keeper != nil {
-		return errors.New("state: call Keep once, after the runtime was loaded with Recall")
+func (f *folder) Close() (err error) {
+	scanned := false
+	if f.keeper != nil {
+		f.source.Subscribe(func(u *supervise.Update) { scanned = u.Status.Scan > 0 })()
+		err = f.keeper.Close()
 	}
-	s.keeper = s.file.Keep(source, s.run)
-	return nil
-}
-
-// Close writes what is left. The run has ended cleanly if the runtime had shut down first.
-func (s *Store) Close() (err error) {
-	if s.keeper != nil {
-		err, s.keeper = s.keeper.Close(), nil
+	// A start that never scanned has changed nothing, and is no unclean end.
+	if !scanned {
+		err = errors.Join(err, f.file().Withdraw())
 	}
-	return errors.Join(err, s.claim.Close())
+	return errors.Join(err, f.claim.Close())
 }

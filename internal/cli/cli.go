@@ -24,6 +24,7 @@ func Main(ctx context.Context, args []string, stdin io.Reader, stdout, stderr io
 	root := &cobra.Command{
 		Use:           "fplc",
 		Short:         "A fail-safe PLC runtime. It is not certified.",
+		Version:       release(),
 		SilenceErrors: true,
 		SilenceUsage:  true,
 	}

@@ -2,19 +2,18 @@ package server
 
 import (
 	"net/url"
-	"runtime/debug"
 	"slices"
 	"strings"
 
 	"github.com/gopcua/opcua/ua"
 
+	"github.com/fplc-runtime/fplc/internal/version"
 	"github.com/fplc-runtime/fplc/opcua/internal/transport"
 )
 
 const (
 	productURI       = "urn:fplc"
 	transportProfile = "http://opcfoundation.org/UA-Profile/Transport/uatcp-uasc-uabinary"
-	modulePath       = "github.com/fplc-runtime/fplc"
 
 	anonymousPolicy = "anonymous"
 	passwordPolicy  = "username"
@@ -22,14 +21,7 @@ const (
 )
 
 func buildInfo() ua.BuildInfo {
-	info := ua.BuildInfo{ProductURI: productURI, ManufacturerName: "The fplc project", ProductName: "fplc", SoftwareVersion: "(devel)"}
-	if build, ok := debug.ReadBuildInfo(); ok {
-		for _, module := range append([]*debug.Module{&build.Main}, build.Deps...) {
-			if module.Path == modulePath && module.Version != "" {
-				info.SoftwareVersion = module.Version
-			}
-		}
-	}
+	info := ua.BuildInfo{ProductURI: productURI, ManufacturerName: "The fplc project", ProductName: "fplc", SoftwareVersion: version.String()}
 	info.BuildNumber = info.SoftwareVersion
 	return info
 }
