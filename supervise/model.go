@@ -101,6 +101,8 @@ type Point struct {
 	Access Access
 	// Retain marks a value that survives a restart: a latch, a stored fault, a RETAIN variable.
 	Retain bool
+	// Spare marks a signal that the project does not name, where it names others of the same connection.
+	Spare bool
 	// Initial is a parameter's value as the project gives it.
 	Initial Value
 	Doc     string

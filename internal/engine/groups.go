@@ -121,9 +121,14 @@ func (c *Connection) signalVariables() []Variable {
 		if i >= c.receivedCount() {
 			role = supervise.OutputSignal
 		}
-		variables = append(variables, newVariable(c.Name, signal.Name, c.Place.Signals[i], role, signal.Label))
+		variables = append(variables, c.markSpare(newVariable(c.Name, signal.Name, c.Place.Signals[i], role, signal.Label)))
 	}
 	return variables
+}
+
+func (c *Connection) markSpare(v Variable) Variable {
+	v.Spare = len(c.Named) > 0 && !c.Named[strings.ToLower(v.Name)]
+	return v
 }
 
 func (c *Connection) devicePath() string { return project.SimulatorName + "." + c.Name }
@@ -138,9 +143,9 @@ func (c *Connection) deviceVariables() []Variable {
 	var variables []Variable
 	for i, signal := range c.AllSignals() {
 		if i < c.receivedCount() {
-			variables = append(variables, simulated(newVariable(path, signal.Name, c.Device.Values[i], supervise.Input, signal.Label)))
+			variables = append(variables, c.markSpare(simulated(newVariable(path, signal.Name, c.Device.Values[i], supervise.Input, signal.Label))))
 		} else {
-			variables = append(variables, newVariable(path, signal.Name, c.Device.Values[i], supervise.Output, signal.Label))
+			variables = append(variables, c.markSpare(newVariable(path, signal.Name, c.Device.Values[i], supervise.Output, signal.Label)))
 		}
 	}
 	return append(variables,

@@ -72,7 +72,7 @@ func (l *connectionLoader) readNames() {
 	for _, list := range [][]layer.Signal{layout.Inputs, layout.Outputs} {
 		for i := range list {
 			if name, ok := renamed[&list[i]]; ok {
-				list[i].Name, list[i].Label = name, strings.TrimSpace(list[i].Name+" "+list[i].Label)
+				list[i].Name, list[i].Label = name, strings.TrimSpace(list[i].Name+" "+strings.TrimPrefix(list[i].Label+" ", list[i].Name+" "))
 			} else {
 				names[strings.ToLower(list[i].Name)] = true
 			}
