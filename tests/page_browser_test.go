@@ -13,7 +13,6 @@ import (
 	"time"
 
 	"github.com/chromedp/chromedp"
-	"github.com/stretchr/testify/assert"
 	"github.com/stretchr/testify/require"
 )
 
@@ -95,7 +94,11 @@ func (b *browser) text(id string) string {
 
 func (b *browser) await(id, pattern string) {
 	b.t.Helper()
-	require.EventuallyWithT(b.t, func(t *assert.CollectT) { assert.Regexp(t, pattern, b.text(id)) }, patience, 50*time.Millisecond)
+	wanted, giveUp := regexp.MustCompile(pattern), time.Now().Add(patience)
+	for shown := b.text(id); !wanted.MatchString(shown); shown = b.text(id) {
+		require.True(b.t, time.Now().Before(giveUp), "%s shows %q, not %s", id, shown, pattern)
+		time.Sleep(50 * time.Millisecond)
+	}
 }
 
 // flip clicks a simulated input's switch, and waits for it to move.

@@ -3,6 +3,7 @@
 package tests
 
 import (
+	"os"
 	"syscall"
 	"testing"
 
@@ -73,4 +74,22 @@ func TestPeerChromiumShowsNoStaleValues(t *testing.T) {
 	c.signal(syscall.SIGKILL)
 	b.await("state", "OFFLINE|NO CONNECTION")
 	require.Empty(t, b.text("outputs"))
+}
+
+// The picture in the README is taken here, if FPLC_SCREENSHOT names a file.
+func TestPeerChromiumExplainsThePress(t *testing.T) {
+	_, b := openPage(t, "../examples/press")
+	b.await("output:out.ram", "^OFF.*press Reset")
+	b.flip("panel.reset", "switch")
+	b.await("output:out.ram", "^ON")
+	b.await("output:out.valve", "^ON")
+	b.flip("panel.reset", "switch")
+
+	b.flip("io.estop", "switch")
+	b.await("output:out.ram", `^OFF out.ram[^.]* main.estop .*16#8004`)
+	b.await("summary", "^First cause main.estop")
+	require.Regexp(t, "^ON", b.text("output:out.valve"))
+	if path := os.Getenv("FPLC_SCREENSHOT"); path != "" {
+		b.screenshot(path)
+	}
 }

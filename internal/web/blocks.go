@@ -14,6 +14,8 @@ type diagnosis struct {
 	code  *fblocks.Code
 	// cause is a further pin with advice, which says why the block is in that state.
 	cause *fblocks.Code
+	// past says that the cause is one that the block remembers.
+	past bool
 	// off says that the block has safe BOOL outputs, and none is TRUE.
 	off bool
 }
@@ -30,22 +32,24 @@ func (v *viewer) diagnose(block int) (d diagnosis) {
 			d.off = !anyOn
 		}
 		switch code := v.code(pin); {
-		case code == nil, p.Type.Enum == modes:
+		case code == nil, isMode(p.Type):
 		case d.code == nil, d.code.Advice == "" && code.Advice != "" && !p.Retain:
 			d.point, d.code = pin, code
 		case d.cause == nil && d.code.Advice != "" && code.Advice != "":
-			d.cause = code
+			d.cause, d.past = code, p.Retain
 		}
 	}
 	return d
 }
 
-// modes are no diagnosis.
-var modes = fblocks.ModeAuto.Enum()
+// isMode compares names, since the model may have come from another process.
+func isMode(t fblocks.DataType) bool {
+	return t.Enum != nil && t.Enum.Name == fblocks.ModeAuto.Enum().Name
+}
 
 // blockTone is asked of every block, so it allocates nothing.
 func (v *viewer) blockTone(block int, d diagnosis) tone {
-	switch _, tripped := v.trips[v.model.Objects[block].Path]; {
+	switch _, tripped := v.alarms.trip(v.model.Objects[block].Path); {
 	case tripped:
 		return bad
 	case d.code != nil && d.code.Advice != "":
@@ -58,7 +62,8 @@ func (v *viewer) blockTone(block int, d diagnosis) tone {
 
 func (v *viewer) blockReason(block int) reason {
 	path, d := v.model.Objects[block].Path, v.diagnose(block)
-	r := reason{Tone: v.blockTone(block, d), Source: path, Meaning: v.trips[path].Message}
+	trip, _ := v.alarms.trip(path)
+	r := reason{Tone: v.blockTone(block, d), Source: path, Meaning: trip.latest}
 	if d.code == nil {
 		return r
 	}
@@ -66,8 +71,11 @@ func (v *viewer) blockReason(block int) reason {
 	if r.Advice != "" || r.Meaning == "" {
 		r.Meaning = cmp.Or(d.code.Meaning, d.code.Name)
 	}
-	if d.cause != nil {
-		r.Meaning += " (" + d.cause.Meaning + ")"
+	switch {
+	case d.past:
+		r.Meaning += ". It was: " + d.cause.Meaning
+	case d.cause != nil:
+		r.Meaning += ". " + d.cause.Meaning
 	}
 	if d.code.Name == "AWAITING_RESET" {
 		r.Remedy, r.Target = supervise.ClearLatch, path

@@ -10,8 +10,8 @@ import (
 // card is a connection, a station, a block or a program, with its points.
 type card struct {
 	*supervise.Object
-	Reason         reason
-	Channels, Pins []row
+	Reason                 reason
+	Channels, Spares, Pins []row
 	// More counts the points that are left out.
 	More int
 }
@@ -46,14 +46,20 @@ func (v *viewer) row(point int) row {
 	return r
 }
 
+// isFolded keeps a spare out of sight, unless it is searched for.
+func (v *viewer) isFolded(point int) bool { return v.model.Points[point].Spare && v.search == "" }
+
 func (v *viewer) card(object int) card {
 	points, more := v.shownPoints(object)
 	c := card{Object: &v.model.Objects[object], More: more, Reason: reason{Tone: idle}}
 	for _, point := range points {
-		if isSignal(&v.model.Points[point]) {
-			c.Channels = append(c.Channels, v.row(point))
-		} else {
+		switch p := &v.model.Points[point]; {
+		case !isSignal(p):
 			c.Pins = append(c.Pins, v.row(point))
+		case v.isFolded(point) && (v.samples[point].Status.IsGood() || !v.carriesValues(object)):
+			c.Spares = append(c.Spares, v.row(point))
+		default:
+			c.Channels = append(c.Channels, v.row(point))
 		}
 	}
 	return c

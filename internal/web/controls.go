@@ -10,8 +10,8 @@ import (
 
 // panel is the controls of a simulated device, or of a program's writable variables.
 type panel struct {
-	Path   string
-	Inputs []control
+	Path           string
+	Inputs, Spares []control
 	// Link and Failed are a device's faults, and Broken those of its channels.
 	Link, Failed *control
 	Broken       []control
@@ -46,6 +46,8 @@ func (v *viewer) panel(object int) panel {
 			continue
 		}
 		switch c := v.control(point); {
+		case v.isFolded(point):
+			result.Spares = append(result.Spares, c)
 		case p.Access != supervise.Simulated || p.Role == supervise.Input:
 			result.Inputs = append(result.Inputs, c)
 		case c.IsSwitch:

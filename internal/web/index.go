@@ -25,6 +25,7 @@ func newIndex(model *supervise.Model) index {
 		point := &model.Points[i]
 		x.pointsOf[point.Object] = append(x.pointsOf[point.Object], i)
 		switch {
+		case point.Spare && point.Access == supervise.ReadOnly && len(point.Upstream) == 0:
 		case point.Role == supervise.OutputSignal:
 			x.outputs = append(x.outputs, i)
 		case point.Role == supervise.Output && model.Objects[point.Object].Kind == supervise.Device:

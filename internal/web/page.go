@@ -29,15 +29,13 @@ type page struct {
 type viewer struct {
 	*plant
 	query
-	// trips has each block's active alarm, by path.
-	trips map[string]supervise.Event
 }
 
 // page holds no value at all while the controller is offline.
 func (p *plant) page(q query, history []supervise.Event) *page {
 	p.mu.RLock()
 	defer p.mu.RUnlock()
-	v := &viewer{plant: p, query: q, trips: map[string]supervise.Event{}}
+	v := &viewer{plant: p, query: q}
 	result := &page{Model: p.model, Status: p.status, State: stateName(p.status), Search: q.values.Get("q")}
 	result.Status.ScanTime = p.status.ScanTime.Round(time.Microsecond)
 	result.Status.MaxScanTime = p.status.MaxScanTime.Round(time.Microsecond)
@@ -57,12 +55,7 @@ func (p *plant) page(q query, history []supervise.Event) *page {
 }
 
 func (v *viewer) addAlarms(result *page) {
-	alarms := v.alarms.List()
-	for _, alarm := range alarms {
-		if alarm.Kind == supervise.Trip {
-			v.trips[alarm.Source] = alarm
-		}
-	}
+	alarms := v.alarms.list()
 	result.Alarms = v.events("alarms", 6, alarms)
 	// Trouble beside the scan switches nothing off.
 	if i := slices.IndexFunc(alarms, func(e supervise.Event) bool { return e.Kind != supervise.SystemFault }); i >= 0 {

@@ -69,6 +69,15 @@ func TestTheJournalKeepsACauseAboveItsEffects(t *testing.T) {
 	require.Equal(t, "dbca", order)
 }
 
+func TestAFullUpdateEndsTheAlarmsThatItLacks(t *testing.T) {
+	first := supervise.Event{Sequence: 1, Kind: supervise.Trip, Active: true, Source: "a"}
+	second := supervise.Event{Sequence: 2, Kind: supervise.Trip, Active: true, Source: "b"}
+	active := alarms{}
+	active.update(&supervise.Update{Events: []supervise.Event{first}})
+	active.update(&supervise.Update{Full: true, Alarms: []supervise.Event{second}})
+	require.Equal(t, []supervise.Event{second}, active.list())
+}
+
 func TestPairsAreFoundByName(t *testing.T) {
 	var inputs []control
 	for _, name := range []string{"estop_1", "estop_2", "left_hand", "right_hand", "Door_NC", "Door_NO", "DI0", "DI1", "DI2", "gate_a", "lamp_b"} {

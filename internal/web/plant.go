@@ -6,7 +6,6 @@ import (
 
 	"github.com/fplc-runtime/fplc/fblocks"
 	"github.com/fplc-runtime/fplc/internal/cell"
-	"github.com/fplc-runtime/fplc/internal/hub"
 	"github.com/fplc-runtime/fplc/supervise"
 )
 
@@ -20,7 +19,7 @@ type plant struct {
 	mu          sync.RWMutex
 	status      supervise.Status
 	samples     []supervise.Sample
-	alarms      hub.Alarms
+	alarms      alarms
 	events      []supervise.Event
 	eventCounts map[supervise.EventKind]uint64
 }
@@ -28,7 +27,7 @@ type plant struct {
 func newPlant(model *supervise.Model) *plant {
 	return &plant{
 		index: newIndex(model), samples: make([]supervise.Sample, len(model.Points)),
-		alarms: hub.Alarms{}, eventCounts: map[supervise.EventKind]uint64{},
+		alarms: alarms{}, eventCounts: map[supervise.EventKind]uint64{},
 	}
 }
 
@@ -39,12 +38,7 @@ func (p *plant) receive(u *supervise.Update) {
 	for _, change := range u.Changes {
 		p.samples[change.Point] = change.Sample
 	}
-	if u.Full {
-		clear(p.alarms)
-		p.alarms.Apply(u.Alarms)
-	} else {
-		p.alarms.Apply(u.Events)
-	}
+	p.alarms.update(u)
 	for _, e := range u.Events {
 		p.events = append(p.events[max(len(p.events)-maxEvents+1, 0):], e)
 		if e.Active || !e.Kind.IsAlarm() {

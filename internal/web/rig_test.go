@@ -12,7 +12,6 @@ import (
 	"testing"
 	"time"
 
-	"github.com/stretchr/testify/assert"
 	"github.com/stretchr/testify/require"
 
 	"github.com/fplc-runtime/fplc/runtime"
@@ -113,9 +112,10 @@ func words(page, element, id string) string {
 
 func (r *rig) await(element, id, pattern string) {
 	r.t.Helper()
-	require.EventuallyWithT(r.t, func(t *assert.CollectT) {
-		assert.Regexp(t, pattern, words(r.get(""), element, id))
-	}, patience, 5*time.Millisecond)
+	wanted, giveUp := regexp.MustCompile(pattern), time.Now().Add(patience)
+	for shown := ""; !wanted.MatchString(shown); shown = words(r.get(""), element, id) {
+		require.True(r.t, time.Now().Before(giveUp), "the page shows %q, not %s", shown, pattern)
+	}
 }
 
 func (r *rig) awaitMotor(pattern string) {

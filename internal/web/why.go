@@ -12,8 +12,8 @@ import (
 )
 
 const (
-	maxReasons   = 4
-	maxLowInputs = 8
+	maxReasons = 3
+	maxNames   = 8
 )
 
 // tone is how a thing stands. The page gives each a shape as well as a colour.
@@ -37,18 +37,26 @@ type reason struct {
 	Target string
 }
 
+var remedyLabels = map[supervise.Action]string{
+	supervise.Acknowledge: "Acknowledge", supervise.ClearLatch: "Clear the latch", supervise.Restart: "Restart",
+}
+
+// Label is the text of the remedy's button.
+func (r reason) Label() string { return remedyLabels[r.Remedy] }
+
 // output is an output signal, and why it is off.
 type output struct {
 	Path, Doc, Value string
 	On               bool
 	Tone             tone
 	// Reasons has the root cause first.
-	Reasons     []reason
-	MoreReasons int
-	// With no reason, IdleBlocks and LowInputs are those that it depends on and that
-	// are off. They are only a hint, as the page cannot know which should be on.
-	IdleBlocks []reason
-	LowInputs  []string
+	Reasons []reason
+	// Later names what else to look at, once those are dealt with.
+	Later []string
+	// With no reason, Hints and LowInputs are the blocks and inputs that it depends on
+	// and that are off. They are only a hint, as the page cannot know which should be on.
+	Hints     []reason
+	LowInputs []string
 }
 
 func (v *viewer) energised(point int) bool {
@@ -67,30 +75,44 @@ func (v *viewer) output(point int) output {
 	if o.On || declared.Role != supervise.OutputSignal {
 		return o
 	}
-	reasons := v.whyOff(point)
+	reasons, later := v.whyOff(point)
 	if len(reasons) == 0 {
-		o.IdleBlocks, o.LowInputs = v.hints(point)
+		o.Hints, o.LowInputs = v.hints(point)
 		return o
 	}
 	o.Tone = reasons[0].Tone
-	for _, r := range reasons[:min(len(reasons), maxReasons)] {
+	for _, r := range reasons {
 		o.Reasons = append(o.Reasons, v.offered(r))
 	}
-	o.MoreReasons = len(reasons) - len(o.Reasons)
+	for _, r := range later[:min(len(later), maxNames)] {
+		o.Later = append(o.Later, r.Source)
+	}
 	return o
 }
 
 // whyOff lists what holds an output off, in the order in which to deal with it:
-// the runtime, then the field, then the blocks from the inputs onwards.
-func (v *viewer) whyOff(point int) []reason {
+// the runtime, then the field, then the blocks.
+func (v *viewer) whyOff(point int) (now, later []reason) {
 	if !running(v.status) {
-		return []reason{v.runtimeReason()}
+		return []reason{v.runtimeReason()}, nil
 	}
 	var field, blocks []reason
 	if r, ok := v.signalReason(point); ok {
 		field = append(field, r)
 	}
-	for _, cause := range slices.Backward(v.model.Points[point].Upstream) {
+	// A safe output is off because something went off. A plain one may be a lamp that shows just the opposite.
+	if output := &v.model.Points[point]; output.Type.Safe {
+		field, blocks = v.upstreamReasons(output, field)
+	}
+	// While the field is at fault, what the blocks say may be only its echo.
+	shown := min(cmp.Or(len(field), len(blocks)), maxReasons)
+	all := append(field, blocks...)
+	return all[:shown], all[shown:]
+}
+
+func (v *viewer) upstreamReasons(output *supervise.Point, known []reason) (field, blocks []reason) {
+	field = known
+	for _, cause := range slices.Backward(output.Upstream) {
 		if v.model.Points[cause].Role == supervise.InputSignal {
 			if r, ok := v.signalReason(cause); ok {
 				field = appendOnce(field, r)
@@ -99,17 +121,13 @@ func (v *viewer) whyOff(point int) []reason {
 			blocks = appendOnce(blocks, r)
 		}
 	}
-	// While the field is at fault, what the blocks say is only its echo.
-	if len(field) > 0 {
-		return field
-	}
 	slices.SortStableFunc(blocks, func(a, b reason) int { return cmp.Compare(v.tripOrder(a), v.tripOrder(b)) })
-	return blocks
+	return field, blocks
 }
 
 // tripOrder puts the block that tripped first in front, and those that have not tripped last.
 func (v *viewer) tripOrder(r reason) uint64 {
-	if trip, ok := v.trips[r.Source]; ok {
+	if trip, ok := v.alarms.trip(r.Source); ok {
 		return trip.Sequence
 	}
 	return math.MaxUint64
@@ -137,12 +155,12 @@ func (v *viewer) hints(point int) (blocks []reason, inputs []string) {
 		case p.Role == supervise.InputSignal:
 			inputs = append(inputs, p.Path)
 		default:
-			if r := v.blockReason(p.Object); r.Tone == idle && r.Meaning != "" {
+			if r := v.blockReason(p.Object); r.Tone != good && r.Meaning != "" {
 				blocks = appendOnce(blocks, r)
 			}
 		}
 	}
-	return blocks[:min(len(blocks), maxReasons)], inputs[:min(len(inputs), maxLowInputs)]
+	return blocks[:min(len(blocks), maxReasons)], inputs[:min(len(inputs), maxNames)]
 }
 
 func (v *viewer) runtimeReason() reason {

@@ -27,7 +27,7 @@ func TestATripIsFollowedToItsReset(t *testing.T) {
 func TestALostConnectionIsBlamedAndNotTheBlocksBehindIt(t *testing.T) {
 	r := runCell(t)
 	r.set("io.link", "cut")
-	r.awaitMotor(`OFF io.motor io Passivated. The watchdog time passed.* Check the cable.* Then acknowledge the connection.$`)
+	r.awaitMotor(`OFF io.motor io Passivated. The watchdog time passed.* Check the cable.* Then acknowledge the connection. Then look at main.estop`)
 	r.await("section", "alarms", "communication io .*trip main.estop")
 	r.await("article", "connection:io", "estop_1 FALSE bad: communication lost")
 	status, text := r.post(order{Action: supervise.Acknowledge, Target: "io"})
@@ -36,6 +36,7 @@ func TestALostConnectionIsBlamedAndNotTheBlocksBehindIt(t *testing.T) {
 
 	r.set("io.link", "ok")
 	r.awaitMotor("OFF io.motor io The fault is gone; waiting for acknowledgement")
+	r.await("div", "summary", "^First cause io The watchdog.* Now: ")
 	r.do(supervise.Acknowledge, "io", "")
 	r.awaitMotor("OFF io.motor main.estop .*waiting for a reset")
 }
@@ -59,7 +60,21 @@ func TestPlainIOAsksForNoAcknowledgement(t *testing.T) {
 func TestAnOutputThatIsNotWantedBlamesNothing(t *testing.T) {
 	r := runCell(t)
 	r.set("io.run", "false")
-	r.awaitMotor("OFF io.motor Nothing is at fault.*FALSE:.* io.run")
+	r.awaitMotor("OFF io.motor The logic does not ask for it.*FALSE:.* io.run")
+}
+
+func TestALampIsNotBlamedOnTheBlocksThatItShows(t *testing.T) {
+	r := runCell(t)
+	r.set("io.link", "cut")
+	r.awaitMotor("OFF io.motor io Passivated")
+	r.await("article", "output:desk.lamp", "^OFF desk.lamp [^.]*The logic does not ask for it")
+}
+
+func TestSparesStayOutOfSightUntilTheyAreSearchedFor(t *testing.T) {
+	r := runCell(t)
+	require.NotContains(t, words(r.get(""), "section", "outputs"), "DO1")
+	require.Regexp(t, `Spares \(1\).* DO1 FALSE good`, words(r.get(""), "article", "connection:desk"))
+	require.Regexp(t, `DO1 FALSE good Parameters`, words(r.get("?q=DO1"), "article", "connection:desk"))
 }
 
 func TestARuntimeFaultShowsItsLineAndFailsTheHealthCheck(t *testing.T) {

@@ -63,6 +63,8 @@ function patch(shown, wanted) {
     if (name !== "open" && !wanted.hasAttribute(name)) shown.removeAttribute(name);
   }
   for (const { name, value } of wanted.attributes) {
+    // A slider's range only grows, so that it can be dragged back.
+    if ((name === "min" || name === "max") && Math.abs(value) < Math.abs(shown.getAttribute(name))) continue;
     if (shown.getAttribute(name) !== value) shown.setAttribute(name, value);
   }
   patchChildren(shown, wanted);

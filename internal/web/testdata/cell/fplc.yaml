@@ -22,4 +22,6 @@ stations:
         simulate: {estop_1: true, estop_2: true, run: true}
       desk:
         profile: plain
-        inputs: [reset, {name: level, type: INT, at: 2}]
+        inputs: [DI0, {name: AI0, type: INT, at: 2}]
+        outputs: [DO0, DO1]
+        names: {lamp: DO0, reset: DI0, level: AI0}
