@@ -36,6 +36,10 @@ func (c *call) do(command supervise.Command) ua.StatusCode {
 	if c.connection.ctx.Err() != nil {
 		return ua.StatusBadSecureChannelClosed
 	}
+	// A controller that hangs may wake to a fault, which a Restart from before must not end.
+	if !c.engine.Online() {
+		return c.refuse(string(command.Action), command.Target, supervise.ErrOffline.Error(), live.Offline)
+	}
 	ctx, cancel := context.WithTimeout(c.ctx, commandTime)
 	defer cancel()
 	command.User = c.user.Name

@@ -153,6 +153,15 @@ func TestSlowCommandHoldsUpOnlyLaterCommandsOfItsClient(t *testing.T) {
 	})
 }
 
+func TestNoCommandWaitsForAnOfflineController(t *testing.T) {
+	inVirtualTime(t, func(t *testing.T, r *rig, c client) {
+		r.promote(c, uauser.Operator)
+		r.SetOffline("it hangs")
+		assert.Equal(t, ua.StatusBadNoCommunication, c.callRuntime("Restart"))
+		assert.Empty(t, r.Commands())
+	})
+}
+
 func TestRefusalsAreRecordedWithinALimit(t *testing.T) {
 	inVirtualTime(t, func(t *testing.T, r *rig, stranger client) {
 		for range 100 {
