@@ -17,7 +17,8 @@ type Source interface {
 	// receive must be quick, must not keep the update or its slices, and must not
 	// call the Source. A slow receiver delays other receivers, never a scan.
 	Subscribe(receive func(*Update)) (cancel func())
-	// Do queues a command and waits for the scan that carries it out. The error
+	// Do queues a command and waits for the scan that carries it out, which
+	// subscribers have then seen, unless they are far behind. The error
 	// wraps one of this package's errors, or is the context's.
 	Do(ctx context.Context, c Command) error
 }

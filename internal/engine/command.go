@@ -48,6 +48,8 @@ type request struct {
 	// err is set beforehand for a command that is only to be recorded as refused.
 	err      error
 	progress atomic.Uint32
+	// scan is the one that carried it out.
+	scan uint64
 }
 
 // The progress of a request.
@@ -144,7 +146,7 @@ func (c *Controller) Apply(command supervise.Command) error {
 	return r.err
 }
 
-// Do queues a command and waits for the scan that carries it out. Any goroutine
+// Do queues a command and waits for the end of the scan that carries it out. Any goroutine
 // but the scan's may call it. A command that is given up on is never carried out.
 func (c *Controller) Do(ctx context.Context, command supervise.Command) error {
 	r := c.Build.prepare(command)
@@ -159,7 +161,7 @@ func (c *Controller) Do(ctx context.Context, command supervise.Command) error {
 	defer poll.Stop()
 	patience := time.NewTimer(c.Build.Project.MaxCycle + maxQueuedCommands/maxCommandsPerScan*c.Build.Project.Cycle)
 	defer patience.Stop()
-	for r.progress.Load() != done {
+	for r.progress.Load() != done || c.finished.Load() < r.scan {
 		var err error
 		select {
 		case <-poll.C:
@@ -172,6 +174,9 @@ func (c *Controller) Do(ctx context.Context, command supervise.Command) error {
 		}
 		if err != nil && r.progress.CompareAndSwap(waiting, withdrawn) {
 			return err
+		}
+		if err != nil && r.progress.Load() == done {
+			break
 		}
 	}
 	return r.err
@@ -190,6 +195,7 @@ func (c *Controller) runCommands() {
 		}
 		if r.progress.CompareAndSwap(waiting, taken) {
 			c.execute(r)
+			r.scan = c.status.Scan
 			r.progress.Store(done)
 		}
 	}

@@ -63,7 +63,9 @@ type Controller struct {
 	commands *ring.Ring[*request]
 	// submitting makes one producer of all who queue commands. The scan never takes it.
 	submitting sync.Mutex
-	frames     atomic.Pointer[frames]
+	// finished is the last scan that has left its snapshot.
+	finished atomic.Uint64
+	frames   atomic.Pointer[frames]
 }
 
 // watcher is a block that notices when it is not called, with the places to which its outputs go.

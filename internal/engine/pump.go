@@ -1,6 +1,7 @@
 package engine
 
 import (
+	"context"
 	"time"
 
 	"github.com/fplc-runtime/fplc/internal/hub"
@@ -10,8 +11,19 @@ import (
 // Supervise starts a goroutine that passes the controller's snapshots to a hub.
 // It calls Observe. stop delivers what still waits, and leaves the hub offline.
 func (c *Controller) Supervise() (source *hub.Hub, stop func()) {
-	feed, source := c.Observe(), hub.New(c.Build.Model(), c.Do)
-	stopping, stopped := make(chan struct{}), make(chan struct{})
+	stopping, stopped, nudge := make(chan struct{}), make(chan struct{}), make(chan struct{})
+	feed, source := c.Observe(), hub.New(c.Build.Model(), func(ctx context.Context, command supervise.Command) error {
+		err := c.Do(ctx, command)
+		// The second nudge is taken once the first has delivered the command's scan.
+		for range 2 {
+			select {
+			case nudge <- struct{}{}:
+			case <-stopped:
+			case <-ctx.Done():
+			}
+		}
+		return err
+	})
 	go func() {
 		defer close(stopped)
 		poll := time.NewTicker(c.Build.PollInterval())
@@ -21,6 +33,7 @@ func (c *Controller) Supervise() (source *hub.Hub, stop func()) {
 		for last := false; !last; {
 			select {
 			case <-poll.C:
+			case <-nudge:
 			case <-stopping:
 				last = true
 			}

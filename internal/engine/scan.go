@@ -55,6 +55,7 @@ func (c *Controller) Finish() {
 	}
 	c.status.Unlocked = c.resource.Unlocked
 	c.publish()
+	c.finished.Store(c.status.Scan)
 }
 
 func (c *Controller) advanceClock(now time.Duration) {

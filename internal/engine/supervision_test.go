@@ -5,6 +5,7 @@ import (
 	"math"
 	"slices"
 	"strings"
+	"sync/atomic"
 	"testing"
 	"testing/synctest"
 	"time"
@@ -173,6 +174,23 @@ func TestQueuedCommands(t *testing.T) {
 			assert.NoError(t, <-results)
 		}
 		assert.Equal(t, supervise.Stop, r.Status().State)
+	})
+}
+
+func TestSubscribersSeeACommandsScanBeforeItsResult(t *testing.T) {
+	synctest.Test(t, func(t *testing.T) {
+		r := newRig(t, "", "PROGRAM main END_PROGRAM")
+		source, stop := r.Supervise()
+		defer stop()
+		var unlocked atomic.Bool
+		source.Subscribe(func(u *supervise.Update) { unlocked.Store(u.Status.Unlocked) })
+		time.Sleep(r.Build.PollInterval() / 2)
+		go func() {
+			time.Sleep(r.Build.PollInterval() * 3 / 4) // between the source's look and the command's
+			r.run(cycle)
+		}()
+		require.NoError(t, source.Do(t.Context(), supervise.Command{Action: supervise.Unlock}))
+		assert.True(t, unlocked.Load())
 	})
 }
 

@@ -154,10 +154,15 @@ func (s *Server) feed(peer *session) error {
 	poll := time.NewTicker(s.config.Poll)
 	defer poll.Stop()
 	var out encoder
+	var answered result
 	s.catchUp(&out)
 	for last := false; ; {
 		for i := 0; i < maxBatch && s.next(); i++ {
 			out.update(&s.update)
+		}
+		if answered.id != 0 {
+			out.result(answered.id, answered.err)
+			answered = result{}
 		}
 		if err := peer.send(&out); err != nil {
 			return err
@@ -168,6 +173,7 @@ func (s *Server) feed(peer *session) error {
 		}
 		select {
 		case <-poll.C:
+		case answered = <-peer.results:
 		case <-peer.broken:
 			return io.ErrClosedPipe
 		case <-s.closing:

@@ -25,17 +25,24 @@ type session struct {
 	broken chan struct{}
 	wait   func() error
 
+	// results go out behind the updates that wait, so that a command's effect is seen before its result.
+	results chan result
 	writing sync.Mutex
 
 	mu       sync.Mutex
 	commands map[uint64]context.CancelFunc
 }
 
+type result struct {
+	id  uint64
+	err error
+}
+
 func newSession(process Process, config Config) *session {
 	s := &session{
 		process: process, config: config, in: newDecoder(process.Out, maxFromSupervisor),
 		frozen: time.AfterFunc(startPatience, process.Kill), broken: make(chan struct{}),
-		commands: map[uint64]context.CancelFunc{},
+		commands: map[uint64]context.CancelFunc{}, results: make(chan result),
 	}
 	s.wait = sync.OnceValue(func() error {
 		defer s.frozen.Stop()
@@ -108,7 +115,7 @@ func (s *session) start(ctx context.Context, id uint64, given time.Time, command
 	busy := len(s.commands) > maxCommands
 	s.mu.Unlock()
 	if busy {
-		s.answer(id, supervise.ErrBusy)
+		s.refuse(id, supervise.ErrBusy)
 		return
 	}
 	go func() {
@@ -116,11 +123,15 @@ func (s *session) start(ctx context.Context, id uint64, given time.Time, command
 		if err == nil {
 			err = s.config.Do(ctx, command)
 		}
-		s.answer(id, err)
+		select {
+		case s.results <- result{id, err}:
+		case <-s.broken:
+		}
+		s.cancel(id)
 	}()
 }
 
-func (s *session) answer(id uint64, err error) {
+func (s *session) refuse(id uint64, err error) {
 	s.cancel(id)
 	var e encoder
 	e.result(id, err)
