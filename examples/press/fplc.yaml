@@ -41,3 +41,28 @@ stations:
         module: DI8-DO8
         slot: 4
         names: {reset: DI0, acknowledge: DI1, reset_lamp: DO0, acknowledge_lamp: DO1}
+
+# What fplc check, faults and report hold the project to. The figures are an example's, and certify nothing.
+functions:
+  emergency_stop:
+    inputs: [io.estop]
+    outputs: [out.ram]
+    sil: 2
+    process_safety_time: 600ms
+    sensor_delay: 5ms
+    actuator_delay: 60ms
+  guard:
+    inputs: [io.guard_a, io.guard_b]
+    outputs: [out.ram]
+    sil: 2
+    process_safety_time: 600ms
+    sensor_delay: 20ms
+    actuator_delay: 60ms
+  overpressure:
+    inputs: [pressure.p1, pressure.p2, pressure.p3]
+    outputs: [out.valve]
+    demand: {pressure.p1: 20000, pressure.p2: 20000}
+    sil: 2
+    process_safety_time: 1s
+    sensor_delay: 50ms
+    actuator_delay: 200ms

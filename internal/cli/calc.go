@@ -6,13 +6,11 @@ import (
 	"fmt"
 	"io"
 	"math"
-	"os"
 	"strconv"
 	"strings"
 	"text/tabwriter"
 
 	"github.com/spf13/cobra"
-	"golang.org/x/term"
 
 	"github.com/fplc-runtime/fplc/internal/residual"
 )
@@ -120,26 +118,11 @@ func (h *hexFlag) Set(text string) error {
 	return nil
 }
 
-// countingBar shows the progress of a long count: in place on a terminal, and
-// otherwise as a line for each tenth. A count of up to 2^24 words shows nothing.
+// countingBar shows nothing for a count of up to 2^24 words, which is quick.
 func countingBar(w io.Writer, dimension int) residual.Progress {
-	const quick, width = 24, 40
+	const quick = 24
 	if dimension <= quick {
 		return nil
 	}
-	step, start, end := 10, "", "\n"
-	if file, ok := w.(*os.File); ok && term.IsTerminal(int(file.Fd())) {
-		step, start, end = 1, "\r", ""
-	}
-	shown := -1
-	return func(fraction float64) {
-		percent := int(100*fraction) / step * step
-		if percent == shown {
-			return
-		}
-		if shown = percent; percent == 100 {
-			end = "\n"
-		}
-		fmt.Fprintf(w, "%scounting 2^%d words [%-*s] %3d %%%s", start, dimension, width, strings.Repeat("#", percent*width/100), percent, end)
-	}
+	return progressBar(w, fmt.Sprintf("counting 2^%d words", dimension))
 }

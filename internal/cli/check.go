@@ -38,7 +38,7 @@ checked one by one.`,
 			if err := c.check(args); err != nil {
 				return err
 			}
-			if strict && c.warned {
+			if c.failed || strict && c.warned {
 				return errFailed
 			}
 			return nil
@@ -49,8 +49,8 @@ checked one by one.`,
 }
 
 type checker struct {
-	out, problems io.Writer
-	warned        bool
+	out, problems  io.Writer
+	warned, failed bool
 }
 
 func (c *checker) check(args []string) error {
@@ -87,6 +87,15 @@ func (c *checker) checkProject(dir string) error {
 	}
 	for _, s := range scenarios {
 		warnings = append(warnings, s.Warnings...)
+	}
+	for _, f := range build.Functions {
+		fmt.Fprintf(c.out, "%s: %s responds within %v, of a process safety time of %v\n",
+			diag.Printable(dir), diag.Printable(f.Name), f.Response.Standard, f.ProcessSafetyTime)
+	}
+	if len(build.Unmet) > 0 {
+		printDiagnostics(c.problems, append(warnings, build.Unmet...))
+		c.failed = true
+		return nil
 	}
 	c.report(dir, build.Program, warnings, fmt.Sprintf("%s, %s, %s, signature %.12s, ", count(len(build.Connections), "connection"),
 		count(len(build.Program.Natives()), "library block"), count(len(scenarios), "scenario"), build.Signature))

@@ -48,6 +48,9 @@ type Build struct {
 	Signature string
 	// Connections are those of all stations, in the project's order.
 	Connections []Connection
+	Functions   []*Function
+	// Unmet has an error for each function that is too slow. Such a project runs only in simulation.
+	Unmet diag.List
 
 	config Config
 	// devicesOnly marks a build that has the far ends of the channels, and no controller.
@@ -108,12 +111,15 @@ func Load(config Config) (*Build, error) {
 		problems = append(problems, b.checkRoots()...)
 		b.readWritable()
 		problems = append(problems, b.readBindings()...)
+		b.readFunctions()
 	}
 	if b.Warnings = slices.Concat(p.File.Problems, problems); b.Warnings.HasErrors() {
 		return nil, b.Warnings
 	}
 	b.findNatives()
 	b.findOutputs()
+	b.assessFunctions()
+	b.Warnings = slices.Concat(p.File.Problems, problems)
 	b.Signature = b.sign()
 	return b, nil
 }

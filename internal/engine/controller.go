@@ -27,6 +27,8 @@ type Options struct {
 	Seed uint64
 	// Retained is what was kept from the last run.
 	Retained supervise.Retained
+	// Unobserved says that nobody will read the events, so that they need no room.
+	Unobserved bool
 }
 
 // Controller is one running instance of a Build. One goroutine, the scan's,
@@ -76,9 +78,12 @@ type watcher struct {
 
 // Open opens the channels and returns a controller that is ready for its first scan.
 func (b *Build) Open(options Options) (*Controller, error) {
+	if len(b.Unmet) > 0 && !b.Simulated() {
+		return nil, b.Unmet
+	}
 	c := &Controller{Build: b, machine: b.Program.NewMachine(), commands: ring.New[*request](maxQueuedCommands)}
 	c.memory = c.machine.Memory()
-	c.journal.open(b.firstBlockAlarm + len(b.natives))
+	c.journal.open(b.firstBlockAlarm+len(b.natives), options.Unobserved)
 	c.resource = fblocks.ResourceType.At(c.memory[b.resource:]).(*fblocks.Resource)
 	c.cycle = fblocks.Cycle{Resource: c.resource, OnReport: c.blockReport}
 	c.machine.Reset()
@@ -96,7 +101,9 @@ func (b *Build) Open(options Options) (*Controller, error) {
 		return nil, errors.Join(err, c.Close())
 	}
 	c.spare = make([]supervise.Sample, len(b.kept))
-	c.parameters = make([]parameter, 0, maxChangedParameters)
+	if !options.Unobserved {
+		c.parameters = make([]parameter, 0, maxChangedParameters)
+	}
 	c.restore(options.Retained.Values)
 	if options.Retained.Hold != "" {
 		c.Fail(options.Retained.Hold)
@@ -220,6 +227,11 @@ func (c *Controller) restore(retained map[string]supervise.Value) {
 			v.Cell().Set(c.memory, retained[path])
 		}
 	}
+}
+
+// Device returns the simulated far end of a connection.
+func (c *Controller) Device(connection *Connection) *sim.Device {
+	return c.Devices[connection.Station].Devices[connection.Slot]
 }
 
 // Memory returns the controller's memory, in which every Variable lies.

@@ -51,8 +51,12 @@ type journal struct {
 // journalMark counts the entries made, and those of them that found room.
 type journalMark struct{ made, stored uint64 }
 
-func (j *journal) open(alarms int) {
-	j.entries, j.alarms = ring.New[entry](alarms+spareEvents), make([]bool, alarms)
+func (j *journal) open(alarms int, unobserved bool) {
+	room := alarms + spareEvents
+	if unobserved {
+		room = 1
+	}
+	j.entries, j.alarms = ring.New[entry](room), make([]bool, alarms)
 }
 
 func (c *Controller) record(e entry) {

@@ -24,6 +24,9 @@ func (b *Build) sign() string {
 		v, _ := b.Resolve(node.Text()) // Load has resolved it before
 		facts = append(facts, "writable "+v.Path)
 	}
+	for _, f := range b.Functions {
+		facts = append(facts, signFunction(f))
+	}
 	for i, fact := range facts {
 		facts[i] = strings.ToLower(fact)
 	}
@@ -46,4 +49,17 @@ func signConnection(c Connection) string {
 		fmt.Fprintf(&text, " %s:%t:%s:%d:%d:%d", s.Name, i < c.receivedCount(), s.Kind, s.Bit, s.Qualifier.Form, s.Qualifier.Bit)
 	}
 	return text.String()
+}
+
+func signFunction(f *Function) string {
+	var signals []string
+	for _, signal := range slices.Concat(f.Inputs, f.Outputs) {
+		signals = append(signals, fmt.Sprintf("%s:%d:%d", strings.ToLower(signal.Path()), signal.Connection.DeviceDelay, signal.Connection.ChannelDelay))
+	}
+	for _, demand := range f.Demand {
+		signals = append(signals, fmt.Sprintf("%s=%d", strings.ToLower(demand.Path()), demand.Value))
+	}
+	slices.Sort(signals)
+	return fmt.Sprintf("function %s %d %d %d %d %d %t %s", f.Name, f.SIL, f.ProcessSafetyTime,
+		f.SensorDelay, f.LogicDelay, f.ActuatorDelay, f.RestartsItself, signals)
 }

@@ -103,9 +103,9 @@ func TestLostEventsAreCountedAndAlarmsPutRight(t *testing.T) {
 	r.run(watchdog)
 	f.catchUp()
 	last := f.events[1+room:]
-	require.Len(t, last, 3)
-	assert.Contains(t, last[0].Message, "4 events were lost")
-	assert.Equal(t, supervise.Overflow, last[1].Kind)
+	require.Len(t, last, 2)
+	assert.Contains(t, last[0].Message, "5 events were lost")
+	assert.Equal(t, supervise.Passivation, last[1].Kind)
 	var full supervise.Update
 	f.feed.Full(&full)
 	require.Len(t, full.Alarms, 1)

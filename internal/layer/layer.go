@@ -71,6 +71,8 @@ type Plan struct {
 	// Properties are all the parameters and CRCs, for people to read. They are
 	// part of the project's signature.
 	Properties []supervise.Property
+	// Timing is nil where there is no safety layer.
+	Timing func(Delays) Timing
 	// Open returns a new end in its power-on state.
 	Open func(channel.Role, Options) End
 }

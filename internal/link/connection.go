@@ -16,7 +16,8 @@ import (
 
 // Place is where a connection lies in memory.
 type Place struct {
-	Pins int
+	// The connection starts with its Pins, and ends before End.
+	Pins, End int
 	// Signals are those that this end receives, and then those that it sends.
 	Signals []cell.Cell
 }
@@ -27,6 +28,7 @@ func NewPlace(space *cell.Space, c *project.Connection) Place {
 	for _, signal := range c.AllSignals() {
 		place.Signals = append(place.Signals, space.Cell(fblocks.DataType{Kind: signal.Kind, Safe: !c.Plain(), Signal: true}))
 	}
+	place.End = space.Take(0, 1)
 	return place
 }
 

@@ -38,7 +38,7 @@ func (s *stationLoader) readConnection(entry yamlfile.Entry) {
 		stationLoader: s,
 		c:             &Connection{Name: entry.Name, Role: s.station.Channel.Role, Key: entry.Key},
 		fields: entry.Value.Fields("profile", "module", "slot", "subslot", "address", "source", "destination",
-			"watchdog", "parameters", "settings", "names", "inputs", "outputs", "simulate", "follows"),
+			"watchdog", "parameters", "settings", "names", "inputs", "outputs", "simulate", "follows", "device_delay", "channel_delay"),
 		module: &devicefile.Module{},
 		given:  map[string]yamlfile.Node{},
 	}
@@ -52,6 +52,7 @@ func (s *stationLoader) readConnection(entry yamlfile.Entry) {
 	l.readNames()
 	l.readSimulated()
 	l.readSpec()
+	l.c.DeviceDelay, l.c.ChannelDelay = l.readDelay("device_delay"), l.readDelay("channel_delay")
 	// A profile would only repeat, less precisely, what is already reported.
 	if s.File.Problems[problems:].HasErrors() || s.Cycle == 0 {
 		return
@@ -128,6 +129,13 @@ func (l *connectionLoader) readSpec() {
 		Parameters:  l.readParameters(),
 		RecordIndex: l.module.RecordIndex,
 	}
+}
+
+func (l *connectionLoader) readDelay(key string) time.Duration {
+	if node := l.fields.Get(key); node.Present() {
+		return node.Duration(0, longestCycle)
+	}
+	return l.Cycle
 }
 
 // readAddress takes no default from the device file: a default would be the same for every device.
@@ -222,7 +230,7 @@ func (l *connectionLoader) plan(profile layer.Profile) bool {
 	if l.c.Plain() && l.device != nil && l.device.Format == "ESI" {
 		plan.LittleEndian = true
 	}
-	l.c.Plan = plan
+	l.c.Plan, l.c.Replan = plan, profile.Plan
 	codename := profile.Name + " " + plan.Codename
 	if other, taken := l.codenames[codename]; taken && plan.Codename != "" {
 		l.c.Key.Errorf("%s has the same codename (%s) as %s, so each would accept the other's PDUs; give it another source or destination",

@@ -42,9 +42,9 @@ type Project struct {
 	Cycle, MaxCycle time.Duration
 	Sources         []st.Source
 	Stations        []*Station
-	// Bindings and Writable name variables, so they are checked once the logic is compiled.
-	Bindings []yamlfile.Entry
-	Writable []yamlfile.Node
+	// These name variables, so they are checked once the logic is compiled.
+	Bindings, Functions []yamlfile.Entry
+	Writable            []yamlfile.Node
 	// File holds the warnings so far, and collects the problems of later checks.
 	File *yamlfile.File
 }
@@ -67,6 +67,10 @@ type Connection struct {
 	Role channel.Role
 	Spec layer.Spec
 	Plan *layer.Plan
+	// Replan makes the plan of a connection like this one.
+	Replan func(layer.Spec) (*layer.Plan, error)
+	// DeviceDelay and ChannelDelay are the worst cases that response times assume.
+	DeviceDelay, ChannelDelay time.Duration
 	// Layout has the signals under the project's names.
 	Layout layer.Layout
 	// Named holds the signals that the project names itself, in lower case.
@@ -146,7 +150,7 @@ func read(dir string, file *yamlfile.File, profiles []layer.Profile) (*Project, 
 		names:       map[string]string{},
 		codenames:   map[string]string{},
 	}
-	fields := file.Root.Fields("format", "name", "cycle", "max_cycle", "logic", "stations", "bind", "writable")
+	fields := file.Root.Fields("format", "name", "cycle", "max_cycle", "logic", "stations", "bind", "writable", "functions")
 	fields.Need("format", "1")
 	l.Name = diag.Printable(fields.Need("name", "press").Text())
 	l.readCycle(fields.Need("cycle", "10ms"), fields.Get("max_cycle"))
@@ -156,6 +160,7 @@ func read(dir string, file *yamlfile.File, profiles []layer.Profile) (*Project, 
 	}
 	l.resolveFollows()
 	l.Bindings = fields.Get("bind").Entries()
+	l.Functions = fields.Get("functions").Entries()
 	l.Writable = fields.Get("writable").List()
 	if err := file.Err(); err != nil {
 		return nil, err

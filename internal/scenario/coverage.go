@@ -47,7 +47,7 @@ func NewCoverage(build *engine.Build) *Coverage {
 			if enum := pin.Type.Enum; enum != nil && enum != fblocks.ModeAuto.Enum() {
 				codes = enum.Values
 			}
-			if pin.Direction != fblocks.Out || len(codes) == 0 {
+			if pin.Direction != fblocks.Out || len(codes) == 0 || pin.Retain {
 				continue
 			}
 			states := BlockStates{

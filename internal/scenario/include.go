@@ -1,7 +1,7 @@
 package scenario
 
 import (
-	"path/filepath"
+	"fmt"
 	"slices"
 	"strings"
 
@@ -21,32 +21,42 @@ type includes struct {
 	count int
 }
 
-// include returns the steps of another scenario in the same folder.
-func (s *Scenario) include(value yamlfile.Node) []step {
-	paths, _ := Find(filepath.Dir(s.Path)) // an unreadable folder has no scenarios
-	wanted, _ := nameOf(value.Text())
+// Named returns the path of the scenario in a folder that has a name, with or without its suffix.
+func Named(dir, name string) (string, error) {
+	paths, err := Find(dir)
+	if err != nil {
+		return "", err
+	}
+	wanted, _ := nameOf(name)
 	names := make([]string, len(paths))
 	for i, path := range paths {
-		names[i], _ = nameOf(path)
+		if names[i], _ = nameOf(path); strings.EqualFold(names[i], wanted) {
+			return path, nil
+		}
 	}
-	i := slices.IndexFunc(names, func(name string) bool { return strings.EqualFold(name, wanted) })
+	return "", fmt.Errorf("there is no scenario %s in %s%s", wanted, dir, diag.Suggest(wanted, slices.Values(names)))
+}
+
+// include returns the steps of another of the project's scenarios.
+func (s *Scenario) include(value yamlfile.Node) []step {
+	path, ok := yamlfile.Read(value, func(name string) (string, error) { return Named(s.build.Project.Dir, name) })
+	name, _ := nameOf(path)
 	switch s.includes.count++; {
-	case i < 0:
-		value.Errorf("there is no scenario %s beside this one%s", wanted, diag.Suggest(wanted, slices.Values(names)))
-	case slices.Contains(s.includes.open, names[i]):
-		value.Errorf("%s includes itself", names[i])
+	case !ok:
+	case slices.Contains(s.includes.open, name):
+		value.Errorf("%s includes itself", name)
 	case len(s.includes.open) > maxIncludeDepth || s.includes.count > maxIncludes:
 		value.Errorf("a scenario may include %d others, %d deep; this is past that limit", maxIncludes, maxIncludeDepth)
 	default:
-		file, err := yamlfile.Load(paths[i])
+		file, err := yamlfile.Load(path)
 		if err == nil {
-			steps := s.readSteps(file, names[i])
+			steps := s.readSteps(file, name)
 			if err = file.Err(); err == nil {
 				return steps
 			}
 		}
 		first, _, _ := strings.Cut(err.Error(), "\n")
-		value.Errorf("%s cannot be included: %s", names[i], first)
+		value.Errorf("%s cannot be included: %s", name, first)
 	}
 	return nil
 }

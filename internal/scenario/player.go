@@ -40,7 +40,12 @@ const (
 )
 
 // Play returns a player at the scenario's start.
-func (s *Scenario) Play(c *engine.Controller) *Player { return &Player{scenario: s, controller: c} }
+func (s *Scenario) Play(c *engine.Controller) *Player {
+	for _, connection := range s.disturbed {
+		c.Device(connection).Listen()
+	}
+	return &Player{scenario: s, controller: c}
+}
 
 // Elapsed returns the scenario's time: the cycles that have passed.
 func (p *Player) Elapsed() time.Duration { return p.elapsed }

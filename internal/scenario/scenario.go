@@ -29,9 +29,10 @@ type Scenario struct {
 	Description string
 	Warnings    diag.List
 
-	build    *engine.Build
-	steps    []step
-	includes includes
+	build     *engine.Build
+	steps     []step
+	includes  includes
+	disturbed []*engine.Connection
 }
 
 // step does its action, lets time pass, and checks meanwhile.

@@ -127,23 +127,31 @@ func (s *Scenario) readFault(value yamlfile.Node, _ yamlfile.Fields) step {
 
 func (s *Scenario) readRepair(value yamlfile.Node, _ yamlfile.Fields) step {
 	var list assignments
-	repair := func(c engine.Connection) {
+	var calmed []*engine.Connection
+	repair := func(c *engine.Connection) {
+		calmed = append(calmed, c)
 		for _, at := range append([]cell.Cell{c.Device.Link, c.Device.Failed}, c.Device.Broken...) {
 			list = append(list, assignment{at, 0})
 		}
 	}
 	for _, item := range targets(value) {
 		if name := item.Text(); strings.EqualFold(name, "all") {
-			for _, c := range s.build.Connections {
-				repair(c)
+			for i := range s.build.Connections {
+				repair(&s.build.Connections[i])
 			}
 		} else if index, signal, err := s.build.FindConnection(name); err != nil {
 			item.Errorf("%v", err)
 		} else if signal == link.Whole {
-			repair(s.build.Connections[index])
+			repair(&s.build.Connections[index])
 		} else {
 			list = append(list, assignment{s.build.Connections[index].Device.Broken[signal], 0})
 		}
 	}
-	return list.step()
+	repaired := list.step()
+	repaired.end = func(p *Player) {
+		for _, c := range calmed {
+			p.controller.Device(c).Calm()
+		}
+	}
+	return repaired
 }

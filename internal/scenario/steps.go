@@ -24,6 +24,7 @@ var (
 		"expect":      {read: (*Scenario).readExpect, options: []string{"within", "during"}},
 		"state":       {read: (*Scenario).readState, options: []string{"within", "during", "cause"}},
 		"fault":       {read: (*Scenario).readFault},
+		"disturb":     {read: (*Scenario).readDisturb, options: []string{"direction", "seed"}},
 		"repair":      {read: (*Scenario).readRepair},
 		"acknowledge": {read: command(supervise.Acknowledge), options: []string{"refused"}},
 		"clear":       {read: command(supervise.ClearLatch), options: []string{"refused"}},
@@ -33,7 +34,7 @@ var (
 		"say":         {read: (*Scenario).readSay},
 	}
 	actionKeys = slices.Sorted(maps.Keys(actions))
-	optionKeys = []string{"within", "during", "for", "cause", "refused"}
+	optionKeys = []string{"within", "during", "for", "cause", "refused", "direction", "seed"}
 )
 
 func (s *Scenario) readStep(item yamlfile.Node) []step {

@@ -56,6 +56,7 @@ type Device struct {
 	in, out, pdu, heard []byte
 	wasBroken, faulted  bool
 	lastLink            Link
+	tap                 *tap
 }
 
 func newDevice(config *project.Connection, place Place, memory []byte, options layer.Options) *Device {
@@ -111,12 +112,13 @@ func (d *Device) step(now time.Duration, pdu, wire []byte) bool {
 		d.heard = append(d.heard[:0], pdu...)
 	}
 	d.sense()
-	d.status = d.end.Receive(now, pdu, d.control, d.in)
+	d.status = d.end.Receive(now, d.tap.pass(now, Outgoing, pdu), d.control, d.in)
 	d.answer()
 	d.drive()
 	d.end.Send(now, d.out, d.control, d.pdu)
-	state.carry(wire, d.pdu, d.heard)
-	return state.connected()
+	sent := d.tap.pass(now, Incoming, d.pdu)
+	state.carry(wire, sent, d.heard)
+	return state.connected() && sent != nil
 }
 
 // sense builds the data to send. A broken channel that has no qualifier of its

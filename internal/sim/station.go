@@ -54,7 +54,7 @@ func (s *Station) Step(now time.Duration) {
 		if d.lastLink == before {
 			continue
 		}
-		if s.sending[i] {
+		if d.lastLink.connected() {
 			s.port.Attach(i, d.end)
 		} else {
 			s.port.Attach(i, nil)

@@ -116,6 +116,17 @@ func (p *Program) Wires() []Wire { return p.usage.Wires }
 // Upstream yields the offsets of the values that the one at offset depends on, nearest first.
 func (p *Program) Upstream(offset int) iter.Seq[int] { return p.graph().Upstream(offset) }
 
+// TaskAt returns the place in the schedule of the slow program instance that holds an
+// offset, and in every how many scans it runs. That is 0 if there is none.
+func (p *Program) TaskAt(offset int) (place int, every uint64) {
+	for i, s := range p.unit.Schedule {
+		if v := ir.Root(s.Call.Instance).Var; s.Every > 1 && offset >= v.Offset && offset < v.Offset+v.Type.Size {
+			return i, s.Every
+		}
+	}
+	return 0, 0
+}
+
 // Conversions returns each explicit conversion from a plain to a safe type, in the order of the text.
 func (p *Program) Conversions() (list []Conversion) {
 	trusts := slices.SortedFunc(slices.Values(p.unit.Trusts), func(a, b *ir.Trust) int { return cmp.Compare(a.From, b.From) })

@@ -63,7 +63,8 @@ func plan(spec layer.Spec) (*layer.Plan, error) {
 			{Name: "Allowed drift in a minute", Value: s.time.Monitor.Drift.String()},
 			{Name: "Allowed jitter", Value: s.time.Monitor.Jitter.String()},
 		},
-		Open: s.open,
+		Timing: s.timing,
+		Open:   s.open,
 	}
 	if s.hasOutputs() {
 		p.OutputPDU += s.outputs.PDUSize()

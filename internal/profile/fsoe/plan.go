@@ -51,6 +51,7 @@ func plan(spec layer.Spec) (*layer.Plan, error) {
 		ChannelGranular: spec.Qualified,
 		LittleEndian:    true,
 		Properties:      properties(config, spec.Parameters),
+		Timing:          func(d layer.Delays) layer.Timing { return timing(spec.Watchdog, d) },
 		Open:            func(role channel.Role, o layer.Options) layer.End { return open(config, role, o) },
 	}, nil
 }

@@ -41,6 +41,7 @@ func plan(spec layer.Spec) (*layer.Plan, error) {
 		ChannelGranular: p.ChannelPassivation,
 		Records:         []channel.Record{{Kind: channel.RecordWrite, Index: c.recordIndex, Data: p.Record()}},
 		Properties:      c.properties(),
+		Timing:          func(d layer.Delays) layer.Timing { return timing(spec.Watchdog, d) },
 		Open: func(role channel.Role, options layer.Options) layer.End {
 			if role == channel.Device {
 				return newDevice(c, options)

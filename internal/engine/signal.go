@@ -1,0 +1,105 @@
+package engine
+
+import (
+	"slices"
+	"sort"
+
+	"github.com/fplc-runtime/fplc/fblocks"
+	"github.com/fplc-runtime/fplc/internal/cell"
+	"github.com/fplc-runtime/fplc/internal/layer"
+	"github.com/fplc-runtime/fplc/internal/project"
+)
+
+// Signal is one channel of a connection.
+type Signal struct {
+	Connection *Connection
+	// Index counts those that this end receives, and then those that it sends.
+	Index int
+}
+
+// List returns the connection's signals.
+func (c *Connection) List() []Signal {
+	signals := make([]Signal, len(c.Place.Signals))
+	for i := range signals {
+		signals[i] = Signal{c, i}
+	}
+	return signals
+}
+
+// Layout returns the signal's name and its place in the data.
+func (s Signal) Layout() layer.Signal {
+	received, sent := s.Connection.Signals(s.Connection.Role)
+	if s.IsInput() {
+		return received[s.Index]
+	}
+	return sent[s.Index-len(received)]
+}
+
+// IsInput reports whether the logic reads the signal.
+func (s Signal) IsInput() bool { return s.Index < s.Connection.receivedCount() }
+
+// Path returns the signal's name in the logic.
+func (s Signal) Path() string { return s.Connection.Name + "." + s.Layout().Name }
+
+// SimulatedPath returns the name of the signal at the simulated far end.
+func (s Signal) SimulatedPath() string { return project.SimulatorName + "." + s.Path() }
+
+// Type returns the signal's type.
+func (s Signal) Type() fblocks.DataType { return s.Cell().Type }
+
+// Cell returns the signal as the logic sees it.
+func (s Signal) Cell() cell.Cell { return s.Connection.Place.Signals[s.Index] }
+
+// SimulatedCell returns the signal at the simulated far end.
+func (s Signal) SimulatedCell() cell.Cell { return s.Connection.Device.Values[s.Index] }
+
+// connectionAt returns the connection whose pins or signals lie at an offset, or nil.
+func (b *Build) connectionAt(offset int) *Connection {
+	i := sort.Search(len(b.Connections), func(i int) bool { return b.Connections[i].Place.Pins > offset }) - 1
+	if i < 0 || offset >= b.Connections[i].Place.End {
+		return nil
+	}
+	return &b.Connections[i]
+}
+
+// SignalAt returns the signal that lies at an offset.
+func (b *Build) SignalAt(offset int) (Signal, bool) {
+	c := b.connectionAt(offset)
+	if c == nil {
+		return Signal{}, false
+	}
+	i, found := slices.BinarySearchFunc(c.Place.Signals, offset, func(at cell.Cell, offset int) int { return at.Offset - offset })
+	return Signal{c, i}, found
+}
+
+// Causes is what an output depends on.
+type Causes struct {
+	// Inputs are in the order of their nearness.
+	Inputs []Signal
+	// Connections has those of which the logic reads a pin or another output on the way.
+	Connections []*Connection
+	// Shared says that it reads the resource block, which any connection can change.
+	Shared bool
+	// SkippedScans is how long slow tasks on the way can wait.
+	SkippedScans uint64
+}
+
+// Causes follows an output back through the logic.
+func (b *Build) Causes(output Signal) (causes Causes) {
+	seen, tasks := map[int]bool{}, map[int]bool{}
+	for offset := range b.newFlow().upstream(output.Cell().Offset) {
+		if seen[offset] {
+			continue
+		}
+		seen[offset] = true
+		if signal, ok := b.SignalAt(offset); ok && signal.IsInput() {
+			causes.Inputs = append(causes.Inputs, signal)
+		} else if c := b.connectionAt(offset); c != nil && !slices.Contains(causes.Connections, c) {
+			causes.Connections = append(causes.Connections, c)
+		} else if task, every := b.Program.TaskAt(offset); every > 1 && !tasks[task] {
+			tasks[task], causes.SkippedScans = true, causes.SkippedScans+every-1
+		}
+		causes.Shared = causes.Shared || b.nativeAt(offset) >= 0 && b.natives[b.nativeAt(offset)].offset == b.resource
+	}
+	return causes
+}
