@@ -43,3 +43,14 @@ stations:
         destination: 3
         watchdog: 100ms
         outputs: [torque]   # FALSE is safe torque off
+
+# The figures are an example's, and certify nothing.
+functions:
+  overpressure:
+    inputs: [pt1.pressure, pt2.pressure, pt3.pressure]
+    outputs: [inlet.open, drive.torque]
+    demand: {pt1.pressure: 15.0, pt2.pressure: 15.0}
+    sil: 2
+    process_safety_time: 2s
+    sensor_delay: 100ms
+    actuator_delay: 800ms

@@ -30,6 +30,7 @@ type watch struct {
 	bystanders []engine.Signal
 	// tripped has the outputs of the demanded function that have gone off.
 	tripped []bool
+	allowed time.Duration
 
 	passivated bool
 	response   time.Duration
@@ -40,7 +41,7 @@ type watched struct {
 	engine.Signal
 	input            bool
 	sender, receiver cell.Cell
-	// sent has the values that the receiver may still show, oldest first.
+	// sent has the values that have been sent, oldest first.
 	sent []sending
 	// oldest is the most scans that a value may take, and deadline the scan by which the fault must show.
 	oldest, deadline int
@@ -78,7 +79,7 @@ func (p *plant) newWatch(t *trial, memory []byte) *watch {
 		}
 	}
 	if t.demand != nil && t.demand.function != nil {
-		w.tripped = make([]bool, len(t.demand.function.Outputs))
+		w.tripped, w.allowed = make([]bool, len(t.demand.function.Outputs)), p.allowance(t)
 	}
 	return w
 }
@@ -122,9 +123,6 @@ func (w *watch) checkSignal(s *watched, scan int) *problem {
 		return nil
 	}
 	i := slices.IndexFunc(s.sent, func(x sending) bool { return x.value == got.Value && scan-x.until <= s.oldest })
-	if i >= 0 {
-		s.sent = s.sent[i:]
-	}
 	if i >= 0 && (scan < s.deadline || scan >= w.lasts) {
 		return nil
 	}
@@ -168,10 +166,13 @@ func (w *watch) checkFunction(scan int) *problem {
 		switch on := w.isOn(o); {
 		case !on && !w.tripped[i]:
 			w.tripped[i], w.response = true, f.SensorDelay+elapsed+f.ActuatorDelay
-		case on && !w.tripped[i] && elapsed >= w.allowance(w.trial):
+		case on && elapsed < w.allowed:
+			// Swapped PDUs with one sequence number may bring the old value back (IEC 61784-3-3, 9.4).
+			w.tripped[i] = false
+		case on && !w.tripped[i]:
 			return expecting(o.SimulatedPath(), cell.Format(o.Type(), 0), "%s was still on, %v after the demand; %s leaves %v between its terminals",
-				o.Path(), elapsed, f.Name, w.allowance(w.trial))
-		case on && w.tripped[i] && (!f.RestartsItself || scan < w.end):
+				o.Path(), elapsed, f.Name, w.allowed)
+		case on && (!f.RestartsItself || scan < w.end):
 			return expecting(o.SimulatedPath(), cell.Format(o.Type(), 0), "%s restarted by itself; %s needs a restart interlock, or restart: automatic",
 				o.Path(), f.Name)
 		}
