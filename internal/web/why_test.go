@@ -36,19 +36,20 @@ func TestALostConnectionIsBlamedAndNotTheBlocksBehindIt(t *testing.T) {
 
 	r.set("io.link", "ok")
 	r.awaitMotor("OFF io.motor io The fault is gone; waiting for acknowledgement")
-	r.await("div", "summary", "^First cause io The watchdog.* Now: ")
 	r.do(supervise.Acknowledge, "io", "")
 	r.awaitMotor("OFF io.motor main.estop .*waiting for a reset")
 }
 
-func TestABrokenChannelIsNamed(t *testing.T) {
+func TestABrokenChannelStaysTheFirstCauseOnceItIsRepaired(t *testing.T) {
 	r := runCell(t)
-	r.set("io.broken.motor", "true")
-	r.awaitMotor("OFF io.motor io")
-	r.set("io.broken.motor", "false")
-	r.awaitMotor("OFF io.motor io.*waiting for acknowledgement")
-	r.do(supervise.Acknowledge, "", "")
-	r.await("article", "connection:io", `out motor \w+ good`)
+	r.set("io.broken.estop_1", "true")
+	r.awaitMotor("OFF io.motor io.estop_1 The device reports a fault on this channel Check its wiring")
+	r.await("section", "alarms", "passivation io.estop_1 .* trip main.estop")
+	r.set("io.broken.estop_1", "false")
+	r.awaitMotor("OFF io.motor io.estop_1 .*waiting for acknowledgement")
+	r.await("div", "summary", "^First cause io.estop_1 passivated.* Now: .*waiting for acknowledgement")
+	r.do(supervise.Acknowledge, "io.estop_1", "")
+	r.await("article", "connection:io", "estop_1 TRUE good")
 }
 
 func TestPlainIOAsksForNoAcknowledgement(t *testing.T) {
