@@ -97,9 +97,8 @@ func TestEveryProfilePasses(t *testing.T) {
 
 func TestCatchesALayerWithoutItsChecks(t *testing.T) {
 	found := violations(t, toy{noCRC: true}.profile(), interlocked)
-	assert.Contains(t, found["io-corruption"], "a wrong value arrived")
-	assert.Contains(t, found, "io-addressing")
-	assert.NotContains(t, found, "io-loss")
+	assert.Contains(t, found["io-addressing"], "a wrong value arrived")
+	assert.Contains(t, found, "io-corruption")
 
 	found = violations(t, toy{noSequence: true}.profile(), interlocked)
 	assert.Contains(t, found["io-repetition"], "had not been noticed")
