@@ -5,6 +5,7 @@ import (
 	"errors"
 	"fmt"
 
+	"github.com/gopcua/opcua/id"
 	"github.com/gopcua/opcua/ua"
 
 	"github.com/fplc-runtime/fplc/internal/uauser"
@@ -96,6 +97,10 @@ func (c *call) writeOne(w *ua.WriteValue) ua.StatusCode {
 		return status
 	}
 	value, status := parseWrite(w, node.Point)
+	if status == ua.StatusBadTypeMismatch {
+		wanted := id.Name(uint32(live.Builtin(live.KindOf(node.Point.Type))))
+		return c.refuse(attempt, target, "the value must be a single "+wanted, status)
+	}
 	if status != ua.StatusOK {
 		return c.refuse(attempt, target, statusName(status), status)
 	}

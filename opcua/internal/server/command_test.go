@@ -153,6 +153,16 @@ func TestSlowCommandHoldsUpOnlyLaterCommandsOfItsClient(t *testing.T) {
 	})
 }
 
+func TestARefusedWriteNamesTheRightType(t *testing.T) {
+	inVirtualTime(t, func(t *testing.T, r *rig, c client) {
+		r.promote(c, uauser.Operator)
+		assert.Equal(t, ua.StatusBadTypeMismatch, c.write(plant.Written("main.lreal", float32(1))))
+		time.Sleep(time.Second)
+		require.Len(t, r.Records(), 1)
+		assert.Contains(t, r.Records()[0].Text, "the value must be a single Double")
+	})
+}
+
 func TestNoCommandWaitsForAnOfflineController(t *testing.T) {
 	inVirtualTime(t, func(t *testing.T, r *rig, c client) {
 		r.promote(c, uauser.Operator)
