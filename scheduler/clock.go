@@ -9,7 +9,8 @@ type Clock interface {
 	SleepUntil(t time.Duration)
 }
 
-// SystemClock returns the system's monotonic clock.
+// SystemClock returns the system's monotonic clock. On Linux it sleeps in the
+// kernel, to an absolute time; elsewhere it uses Go's timers.
 func SystemClock() Clock { return systemClock{} }
 
 type systemClock struct{}
@@ -18,7 +19,7 @@ var origin = time.Now()
 
 func (systemClock) Now() time.Duration { return time.Since(origin) }
 
-func (c systemClock) SleepUntil(t time.Duration) { time.Sleep(t - c.Now()) }
+func (systemClock) SleepUntil(t time.Duration) { sleepUntil(t) }
 
 // VirtualClock moves only when it is slept on, so a run takes no real time and repeats exactly.
 // The zero VirtualClock is ready to use.

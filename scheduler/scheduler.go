@@ -3,11 +3,17 @@
 // Each scan is due a whole number of cycles after the first, so lateness never
 // adds up to drift. A cycle that has passed entirely is skipped and counted as
 // an overrun: scans never bunch up to catch up.
+//
+// On the system's clock the scan has a thread to itself. On Linux that thread
+// can have real-time priority, its own CPU and locked memory. A garbage
+// collection anywhere in the process still delays it.
 package scheduler
 
 import (
 	"context"
 	"errors"
+	"fmt"
+	"slices"
 	"time"
 )
 
@@ -17,6 +23,36 @@ type Config struct {
 	Cycle time.Duration
 	// Clock is the system's monotonic clock if it is nil.
 	Clock Clock
+
+	// Priority, from 1 to 99, runs the scan under SCHED_FIFO. 0 leaves the thread as it is.
+	Priority int
+	// CPUs are the processors to which the scan's thread is pinned. None means any.
+	CPUs []int
+	// LockMemory keeps the whole process from being paged out, even after Run returns.
+	LockMemory bool
+	// Warn is told, before the first scan, of each of these three that the system
+	// refuses. The scan runs without it. If Warn is nil, the default slog logger is told.
+	Warn func(error)
+}
+
+const highestPriority = 99
+
+// Validate returns the error with which Run would refuse the configuration.
+func (c Config) Validate() error {
+	switch {
+	case c.Cycle <= 0:
+		return errors.New("the cycle must be longer than zero")
+	case c.Priority < 0 || c.Priority > highestPriority:
+		return fmt.Errorf("the priority is %d; it must be from 1 to %d, or 0 for none", c.Priority, highestPriority)
+	case len(c.CPUs) > 0 && slices.Min(c.CPUs) < 0:
+		return fmt.Errorf("there is no CPU %d; they are numbered from 0", slices.Min(c.CPUs))
+	}
+	return nil
+}
+
+func (c Config) needsThread() bool {
+	_, system := c.Clock.(systemClock)
+	return system || c.Priority > 0 || len(c.CPUs) > 0 || c.LockMemory
 }
 
 // Tick is one call of the scan.
@@ -30,14 +66,18 @@ type Tick struct {
 }
 
 // Run calls scan once a cycle until it returns false or ctx is done. Both are an orderly end.
+// It calls scan on the caller's goroutine, and leaves that goroutine's thread as it found it.
 func Run(ctx context.Context, config Config, scan func(Tick) bool) error {
-	if config.Cycle <= 0 {
-		return errors.New("scheduler: the cycle must be longer than zero")
+	if err := config.Validate(); err != nil {
+		return fmt.Errorf("scheduler: %w", err)
+	}
+	if config.Clock == nil {
+		config.Clock = SystemClock()
+	}
+	if config.needsThread() {
+		defer config.claimThread()()
 	}
 	clock := config.Clock
-	if clock == nil {
-		clock = SystemClock()
-	}
 	tick := Tick{Due: clock.Now()}
 	for !isDone(ctx) {
 		tick.Now = clock.Now()

@@ -11,15 +11,18 @@ import (
 	"os/signal"
 	"path/filepath"
 	"syscall"
+	"time"
 
 	"github.com/spf13/cobra"
 
 	"github.com/fplc-runtime/fplc/internal/console"
 	"github.com/fplc-runtime/fplc/internal/engine"
+	"github.com/fplc-runtime/fplc/internal/punctual"
 	"github.com/fplc-runtime/fplc/internal/remote"
 	"github.com/fplc-runtime/fplc/internal/scenario"
 	"github.com/fplc-runtime/fplc/internal/store"
 	"github.com/fplc-runtime/fplc/internal/supervisor"
+	"github.com/fplc-runtime/fplc/scheduler"
 	"github.com/fplc-runtime/fplc/supervise"
 )
 
@@ -29,6 +32,8 @@ type runner struct {
 	simulate, acknowledge bool
 	state, play           string
 	settings              supervisor.Settings
+	scheduler             scheduler.Config
+	timing                time.Duration
 
 	out, problems io.Writer
 	build         *engine.Build
@@ -54,6 +59,9 @@ waits for an operator's restart: over OPC UA, or by starting it with --acknowled
 			if r.play != "" && !r.simulate {
 				return errors.New("--play needs --sim")
 			}
+			if r.timing != 0 && r.timing < shortestTiming {
+				return fmt.Errorf("--timing takes %v or more, not %v", shortestTiming, r.timing)
+			}
 			return r.run(untilSignal(cmd.Context()), args[0])
 		},
 	}
@@ -66,6 +74,8 @@ waits for an operator's restart: over OPC UA, or by starting it with --acknowled
 	flags.BoolVar(&r.settings.DenyUnsecured, "no-unsecured", false, "refuse OPC UA clients that have no trusted certificate")
 	flags.BoolVar(&r.acknowledge, "acknowledge", false, "run although the last run ended uncleanly or the program has changed")
 	flags.StringVar(&r.play, "play", "", "with --sim, play the scenario `FILE` in real time, and keep running")
+	flags.DurationVar(&r.timing, "timing", 0, "print wake-up latency, scan time and allocations as a line of JSON every `INTERVAL`")
+	addRealTimeFlags(cmd, &r.scheduler)
 	return cmd
 }
 
@@ -103,6 +113,9 @@ func (r *runner) run(ctx context.Context, dir string) (err error) {
 		return err
 	}
 	if err := needsEmbedder(r.build.Project.Stations); err != nil && !r.simulate {
+		return err
+	}
+	if err := completeScheduler(&r.scheduler, r.build, r.problems); err != nil {
 		return err
 	}
 	var story *scenario.Scenario
@@ -179,8 +192,15 @@ func (r *runner) control(ctx context.Context, story *scenario.Scenario) (err err
 	if r.settings, err = supervisor.Decode(answer); err != nil {
 		return errors.Join(err, c.Close())
 	}
+	defer punctual.QuietRuntime()()
 	r.greet(c.Status())
-	return errors.Join(c.Run(ctx, engine.Loop{Before: player(story, c)}), c.Close())
+	loop := engine.Loop{Scheduler: r.scheduler, Before: player(story, c)}
+	if r.timing > 0 {
+		var meter punctual.Meter
+		loop.Measured = meter.Record
+		go printTiming(ctx, r.out, &meter, r.timing)
+	}
+	return errors.Join(c.Run(ctx, loop), c.Close())
 }
 
 // withdraw keeps a start that failed before its first scan from counting as an unclean run.

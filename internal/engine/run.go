@@ -2,7 +2,6 @@ package engine
 
 import (
 	"context"
-	"errors"
 	"time"
 
 	"github.com/fplc-runtime/fplc/scheduler"
@@ -17,6 +16,9 @@ type Loop struct {
 	Scheduler scheduler.Config
 	// Before, if it is set, runs before each scan, and reports whether the controller takes part in it.
 	Before func() bool
+	// Measured, if it is set, is told of each scan until the shutdown: how late it
+	// began, how long it took without the simulated devices, and the overruns so far.
+	Measured func(late, took time.Duration, overruns uint64)
 }
 
 // Run scans once a cycle until ctx is done. Then it enters the stop state, and
@@ -27,17 +29,22 @@ func (c *Controller) Run(ctx context.Context, loop Loop) error {
 	if config.Clock == nil {
 		config.Clock = scheduler.SystemClock()
 	}
-	r := runner{Controller: c, clock: config.Clock}
+	r := runner{Controller: c, clock: config.Clock, measured: loop.Measured}
 	err := scheduler.Run(ctx, config, func(tick scheduler.Tick) bool {
 		r.scan(tick, loop.Before == nil || loop.Before())
 		return true
 	})
-	r.earlierOverruns = r.overruns
+	if err != nil {
+		c.Shutdown()
+		return err
+	}
+	r.earlierOverruns, r.measured = r.overruns, nil
+	config.Warn = func(error) {} // it has been said
 	end := config.Clock.Now() + c.Shutdown()
-	return errors.Join(err, scheduler.Run(context.WithoutCancel(ctx), config, func(tick scheduler.Tick) bool {
+	return scheduler.Run(context.WithoutCancel(ctx), config, func(tick scheduler.Tick) bool {
 		r.scan(tick, true)
 		return tick.Due+config.Cycle <= end
-	}))
+	})
 }
 
 // Shutdown enters the stop state for good, and returns how long to scan on before Close.
@@ -59,6 +66,7 @@ func (c *Controller) Shutdown() time.Duration {
 type runner struct {
 	*Controller
 	clock                     scheduler.Clock
+	measured                  func(late, took time.Duration, overruns uint64)
 	lastStart                 time.Duration
 	started                   bool
 	overruns, earlierOverruns uint64
@@ -67,7 +75,8 @@ type runner struct {
 // scan gives the logic the time at which it was due, so that timers count the
 // same scans as in a scenario, whatever the jitter.
 func (r *runner) scan(tick scheduler.Tick, controllerRuns bool) {
-	r.overruns = r.earlierOverruns + tick.Overruns
+	skipped := r.earlierOverruns + tick.Overruns - r.overruns
+	r.overruns += skipped
 	now := tick.Due
 	if r.Build.Simulated() {
 		// Simulated devices are held up with the controller, so the cycles that both missed did not happen.
@@ -83,7 +92,12 @@ func (r *runner) scan(tick scheduler.Tick, controllerRuns bool) {
 		r.CheckCycleTime(tick.Now - r.lastStart)
 	}
 	r.started, r.lastStart = true, tick.Now
+	began := r.clock.Now()
 	r.Begin(now)
 	r.CheckCycleTime(r.clock.Now() - tick.Now)
 	r.Finish()
+	if r.measured != nil {
+		late := tick.Now - tick.Due + time.Duration(skipped)*r.Build.Project.Cycle
+		r.measured(late, r.clock.Now()-began, r.overruns)
+	}
 }
