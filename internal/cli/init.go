@@ -151,6 +151,8 @@ The logic is in main.st, and its I/O in fplc.yaml. Next:
       compiles it
   fplc test %[3]s
       runs its scenarios in virtual time
+  fplc faults %[3]s
+      injects communication errors, and checks that it stays safe
   fplc run %[3]s --sim --play %[4]s
       runs it against simulated devices, and shows it on a live page
 `, dir, strings.Join(names, ", "), shellWord(dir), shellWord(start))

@@ -5,12 +5,9 @@ import (
 	"slices"
 	"strings"
 
-	"github.com/fplc-runtime/fplc/fblocks"
-	"github.com/fplc-runtime/fplc/internal/cell"
 	"github.com/fplc-runtime/fplc/internal/diag"
 	"github.com/fplc-runtime/fplc/internal/layer"
 	"github.com/fplc-runtime/fplc/internal/yamlfile"
-	"github.com/fplc-runtime/fplc/supervise"
 )
 
 // ReservedSignalNames are the pins of a connection and of its simulated device, in lower case.
@@ -82,20 +79,5 @@ func (l *connectionLoader) readNames() {
 	for _, entry := range entries {
 		names.claim(entry.Key, entry.Name)
 		l.c.Named[strings.ToLower(entry.Name)] = true
-	}
-}
-
-func (l *connectionLoader) readSimulated() {
-	received, _ := l.c.Signals(l.c.Role)
-	l.c.Simulated = map[string]supervise.Value{}
-	for _, entry := range l.fields.Get("simulate").Entries() {
-		signal, err := findSignal(entry.Name, received)
-		if err != nil {
-			entry.Key.Errorf("%v", err)
-			continue
-		}
-		l.c.Simulated[signal.Name], _ = yamlfile.Read(entry.Value, func(text string) (supervise.Value, error) {
-			return cell.Parse(fblocks.DataType{Kind: signal.Kind}, text)
-		})
 	}
 }

@@ -77,6 +77,8 @@ type Connection struct {
 	Named map[string]bool
 	// Simulated holds the first values of the simulated far end, by signal name.
 	Simulated map[string]supervise.Value
+	// Feedback holds the simulated inputs that are wired to outputs.
+	Feedback []Feedback
 	// Follows are the connections whose age this one's outgoing data inherit.
 	Follows []*Connection
 	// Key is the place of the connection's name in the project file.

@@ -56,6 +56,7 @@ type Device struct {
 	in, out, pdu, heard []byte
 	wasBroken, faulted  bool
 	lastLink            Link
+	feedback            []feedback
 	tap                 *tap
 }
 
@@ -77,6 +78,7 @@ func newDevice(config *project.Connection, place Place, memory []byte, options l
 		d.fields = append(d.fields, link.NewField(signal, place.Values[i].Offset, config.Plan.LittleEndian))
 		place.Values[i].Set(memory, config.Simulated[signal.Name])
 	}
+	d.wireFeedback(place)
 	d.powerOn()
 	return d
 }
@@ -164,4 +166,5 @@ func (d *Device) drive() {
 			d.fields[i].Zero(d.memory)
 		}
 	}
+	d.feedBack()
 }

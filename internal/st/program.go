@@ -60,7 +60,7 @@ func Compile(config Config) (*Program, diag.List) {
 		p.code = gen.Generate(p.set, p.unit, order, gen.Options{Reserved: config.Reserved, Coverage: config.Coverage})
 	}
 	if p.code != nil {
-		p.usage = flow.Survey(p.set, p.unit, externals, order, p.Size())
+		p.usage = flow.Survey(p.set, p.unit, externals, order, p.code.Image, config.Cycle)
 	}
 	if p.set.Failed() {
 		return nil, p.set.Problems()

@@ -29,3 +29,20 @@ stations:
         inputs: [guard_closed]
         outputs: [estop_released]
         simulate: {estop_released: true}
+functions: # each ends at the link; the line's project declares the rest of the way
+  guard:
+    inputs: [io.guard]
+    outputs: [io.robot]
+    sil: 1
+    process_safety_time: 5s
+  guard_to_line:
+    inputs: [io.guard]
+    outputs: [line.guard_closed]
+    restart: automatic # the line has the restart interlock
+    sil: 1
+    process_safety_time: 5s
+  emergency_stop_from_line:
+    inputs: [line.estop_released]
+    outputs: [io.robot]
+    sil: 1
+    process_safety_time: 5s

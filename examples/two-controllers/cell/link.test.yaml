@@ -1,9 +1,6 @@
 description: Losing the line stops the robot. One press acknowledges the link, and a second starts the robot.
 steps:
-  - run: 500ms
-  - press: panel.reset
-  - expect: {sim.io.robot: true, sim.line.guard_closed: true}
-    within: 200ms
+  - include: start
 
   - fault: {line: cut}
   - expect: {sim.io.robot: false, line.Fault: WATCHDOG}

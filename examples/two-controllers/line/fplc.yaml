@@ -28,3 +28,20 @@ stations:
         inputs: [guard_closed]
         outputs: [estop_released]
         simulate: {guard_closed: true}
+functions: # each ends at the link; the cell's project declares the rest of the way
+  emergency_stop:
+    inputs: [io.estop]
+    outputs: [io.conveyor]
+    sil: 1
+    process_safety_time: 5s
+  emergency_stop_to_cell:
+    inputs: [io.estop]
+    outputs: [cell.estop_released]
+    restart: automatic # the cell has the restart interlock
+    sil: 1
+    process_safety_time: 5s
+  guard_from_cell:
+    inputs: [cell.guard_closed]
+    outputs: [io.conveyor]
+    sil: 1
+    process_safety_time: 5s

@@ -1,9 +1,6 @@
 description: The button stops the conveyor and reaches the cell; the cell's guard stops the conveyor too.
 steps:
-  - run: 500ms
-  - press: panel.reset
-  - expect: {sim.io.conveyor: true, sim.cell.estop_released: true}
-    within: 200ms
+  - include: start
 
   - set: {io.estop: false}
   - expect: {sim.io.conveyor: false, sim.cell.estop_released: false}

@@ -21,3 +21,12 @@ stations:
         profile: plain              # ordinary I/O: its signals are not SAFE
         inputs: [reset, acknowledge]
         outputs: [reset_lamp, acknowledge_lamp]
+
+# What must switch what off, and how fast. fplc check calculates it, and fplc faults tests it.
+functions:
+  emergency_stop:
+    inputs: [io.estop]
+    outputs: [io.motor]
+    sil: 1                          # take this and the times from your own risk assessment
+    process_safety_time: 1s
+    actuator_delay: 50ms

@@ -14,6 +14,8 @@ type tracer struct {
 	graph *Graph
 
 	call *invocation
+	// every is the number of scans between two runs of the current program.
+	every uint64
 	// arm is the innermost branch, or nil.
 	arm *arm
 	// guard is the node of all that decides whether the current statement runs.
@@ -61,7 +63,7 @@ type region struct {
 func (t *tracer) scan(unit *ir.Unit) {
 	t.traced = map[*ir.POU]bool{}
 	for _, scheduled := range unit.Schedule {
-		t.call = &invocation{}
+		t.call, t.every = &invocation{}, scheduled.Every
 		t.callOf(scheduled.Call, nil)
 	}
 }

@@ -2,6 +2,7 @@ package flow
 
 import (
 	"slices"
+	"time"
 
 	"github.com/fplc-runtime/fplc/internal/st/ir"
 	"github.com/fplc-runtime/fplc/internal/st/source"
@@ -19,6 +20,7 @@ type Usage struct {
 	lastWrite map[output]use
 	lastCall  map[int]use
 	wired     map[Wire]bool
+	times     times
 }
 
 // Wire is a copy from a native block's output to a fixed place.
@@ -34,14 +36,17 @@ type use struct {
 }
 
 // Survey warns about outputs that are not written once and safety blocks that
-// are not called once. The order has each POU before its callers, and size is the memory's.
-func Survey(set *source.Set, unit *ir.Unit, externals []*ir.Var, order []*ir.POU, size int) *Usage {
+// are not called once, or too seldom. The order has each POU before its callers, and image is the initial memory.
+func Survey(set *source.Set, unit *ir.Unit, externals []*ir.Var, order []*ir.POU, image []byte, cycle time.Duration) *Usage {
+	size := len(image)
 	u := &Usage{
 		set: set, size: size, written: make([]uint64, size/64+1),
 		marked: map[region]bool{}, lastWrite: map[output]use{}, lastCall: map[int]use{}, wired: map[Wire]bool{},
+		times: times{assigned: map[int]*ir.Const{}},
 	}
 	t := &tracer{usage: u, unused: size}
 	t.scan(unit)
+	u.times.warn(set, u, image, cycle)
 	result := &Usage{Wires: u.Wires, written: slices.Clone(u.written)}
 	// A library's blocks deserve their warnings before any program uses them.
 	for _, pou := range slices.Backward(order) {
@@ -98,6 +103,7 @@ func (u *Usage) write(t *tracer, a *ir.Assign, to region) {
 	if u.mark(to); to.inexact {
 		return
 	}
+	u.times.noteWrite(a.Value, to)
 	place := output{to.offset, -1}
 	if bit, isBit := a.Target.(*ir.Bit); isBit {
 		place.bit = bit.Number
@@ -146,6 +152,7 @@ func exclusive(earlier, later *arm) bool {
 }
 
 func (u *Usage) call(t *tracer, x *ir.Call, instance region) {
+	u.times.noteCall(x, instance, t.every)
 	if !x.Callee.Native.Safety {
 		return
 	}
