@@ -6,17 +6,14 @@ import (
 	"io"
 	"os"
 	"path/filepath"
-	"strings"
 	"time"
 
 	"github.com/spf13/cobra"
 
-	"github.com/fplc-runtime/fplc/internal/cell"
 	"github.com/fplc-runtime/fplc/internal/console"
 	"github.com/fplc-runtime/fplc/internal/diag"
 	"github.com/fplc-runtime/fplc/internal/engine"
 	"github.com/fplc-runtime/fplc/internal/scenario"
-	"github.com/fplc-runtime/fplc/supervise"
 )
 
 func init() { subcommands = append(subcommands, newTestCommand) }
@@ -45,7 +42,7 @@ Name a scenario's file in place of the folder to run only that one.`,
 	}
 	cmd.Flags().StringVar(&t.junit, "junit", "", "write the results as JUnit XML to `FILE`")
 	cmd.Flags().StringVar(&t.traces, "vcd", "", "write a trace of each scenario, NAME.vcd, into `DIR`")
-	cmd.Flags().BoolVar(&t.fullCoverage, "coverage", false, "list all that no scenario reached, with each state's meaning")
+	cmd.Flags().BoolVar(&t.fullCoverage, "coverage", false, "list all that no scenario reached, error states too")
 	return cmd
 }
 
@@ -75,7 +72,7 @@ func (t *tester) run(dir string, warnings io.Writer) (err error) {
 			failed++
 		}
 	}
-	t.printCoverage()
+	printCoverage(t.out, t.coverage, t.fullCoverage)
 	fmt.Fprintf(t.out, "%d passed, %d failed\n", len(results)-failed, failed)
 	if t.junit != "" {
 		err = writeTo(t.junit, func(w io.Writer) error { return scenario.WriteJUnit(w, t.build.Project.Name, results) })
@@ -123,50 +120,4 @@ func (t *tester) printResult(r scenario.Result) {
 	for _, e := range r.Events {
 		fmt.Fprintf(t.out, "    %9v  %s\n", e.Time.Sub(time.Time{}), console.EventLine(e))
 	}
-}
-
-func (t *tester) printCoverage() {
-	const briefLines = 8
-	missed, branches := t.coverage.Branches()
-	var lines []string
-	for _, branch := range missed {
-		lines = append(lines, fmt.Sprintf("%s: %s is never taken", branch.Pos, branch.Label))
-	}
-	var states, missedStates int
-	for _, pin := range t.coverage.States {
-		codes := pin.Missed()
-		if states, missedStates = states+len(pin.Codes), missedStates+len(codes); len(codes) > 0 {
-			lines = append(lines, t.missedStates(pin))
-		}
-	}
-	if branches+states == 0 {
-		return
-	}
-	fmt.Fprintf(t.out, "coverage: %d of %d branches, %d of %d block states\n", branches-len(missed), branches, states-missedStates, states)
-	if !t.fullCoverage && len(lines) > briefLines {
-		lines = append(lines[:briefLines], fmt.Sprintf("and %d more; --coverage lists all", len(lines)-briefLines))
-	}
-	for _, line := range lines {
-		fmt.Fprintln(t.out, "   ", line)
-	}
-}
-
-func (t *tester) missedStates(pin scenario.BlockStates) string {
-	const briefCodes = 4
-	var names []string
-	for _, code := range pin.Missed() {
-		name := cell.Format(pin.Type, supervise.Int(code.Value))
-		if t.fullCoverage {
-			name = "\n        " + name + " (" + code.Meaning + ")"
-		}
-		names = append(names, name)
-	}
-	line := fmt.Sprintf("%s: %s is never", pin.Pos, pin.Path)
-	switch {
-	case t.fullCoverage:
-		return line + strings.Join(names, "")
-	case len(names) > briefCodes:
-		return fmt.Sprintf("%s %s or %d others", line, strings.Join(names[:briefCodes-1], ", "), len(names)-briefCodes+1)
-	}
-	return line + " " + strings.Join(names, ", ")
 }

@@ -2,6 +2,7 @@ package engine
 
 import (
 	"slices"
+	"strings"
 	"time"
 
 	"github.com/fplc-runtime/fplc/channel"
@@ -153,11 +154,15 @@ func (b *Build) compareFlow(f *Function, output Signal, actual []Signal, declare
 			f.key.Warnf("%s names %s, but in the logic %s does not depend on it", f.Name, input.Path(), output.Path())
 		}
 	}
+	var unnamed []string
 	for _, input := range actual {
 		if !input.Connection.Plain() && !slices.Contains(declared[output], input) {
-			f.key.Warnf("in the logic %s depends on %s, but no function names the two together", output.Path(), input.Path())
-			declared[output] = append(declared[output], input)
+			unnamed, declared[output] = append(unnamed, input.Path()), append(declared[output], input)
 		}
+	}
+	if len(unnamed) > 0 {
+		f.key.Warnf("in the logic %s depends on %s, but no function names them together; add to a function's inputs, or declare another function",
+			output.Path(), strings.Join(unnamed, ", "))
 	}
 }
 

@@ -32,7 +32,7 @@ func TestFunctionsAreHeldAgainstTheLogicAndTheWatchdogs(t *testing.T) {
 	for _, c := range []struct{ from, to, statements, warning string }{
 		{"", "", "io.x := io.a AND panel.reset;", ""},
 		{"", "", "io.x := io.b;", "stop names io.a, but in the logic io.x does not depend on it"},
-		{"", "", "IF io.b THEN io.x := io.a; ELSE io.x := FALSE; END_IF;", "io.x depends on io.b, but no function names the two together"},
+		{"", "", "IF io.b THEN io.x := io.a; ELSE io.x := FALSE; END_IF;", "io.x depends on io.b, but no function names them together"},
 		{"1s", "250ms", "io.x := io.a;", "a channel that slows down unnoticed"},
 		{"100ms", "100ms, device_delay: 70ms", "io.x := io.a;", "the watchdog of io, 100ms, may trip for no reason"},
 	} {

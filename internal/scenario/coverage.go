@@ -1,7 +1,9 @@
 package scenario
 
 import (
+	"fmt"
 	"slices"
+	"strings"
 	"time"
 
 	"github.com/fplc-runtime/fplc/fblocks"
@@ -14,8 +16,8 @@ import (
 
 // Coverage is an Observer that records what scenarios reach. Its build must count branches.
 type Coverage struct {
-	// States has an entry for each diagnosis pin of each block instance.
-	States []BlockStates
+	// Pins has an entry for each diagnosis pin of each block instance.
+	Pins []BlockStates
 
 	branches []st.Branch
 	taken    []bool
@@ -27,13 +29,22 @@ type Coverage struct {
 type BlockStates struct {
 	Path string
 	Pos  diag.Pos
-	Type fblocks.DataType
-	// Codes are all the values that the pin can have.
-	Codes []fblocks.Code
+	// States are all that the pin can show.
+	States []State
 
-	cell    cell.Cell
-	reached []bool
-	last    supervise.Value
+	cell cell.Cell
+	// index maps each of the pin's values to its state.
+	index map[int64]int
+	last  supervise.Value
+}
+
+// State is one value of a diagnosis pin, or a family of them.
+type State struct {
+	// Name is the value as a program writes it. In a family, an x stands for the digit that varies.
+	Name, Meaning string
+	// Ordinary says that a healthy machine gets there: it is no error, and no part of maintenance.
+	Ordinary bool
+	Reached  bool
 }
 
 // NewCoverage returns a coverage in which only the blocks' initial states are reached.
@@ -51,14 +62,42 @@ func NewCoverage(build *engine.Build) *Coverage {
 				continue
 			}
 			states := BlockStates{
-				Path: instance.Path + "." + pin.Name, Pos: instance.Pos, Type: pin.Type, Codes: codes,
-				cell: cell.Cell{Offset: instance.Offset + pin.Offset, Type: pin.Type}, reached: make([]bool, len(codes)),
+				Path: instance.Path + "." + pin.Name, Pos: instance.Pos,
+				cell: cell.Cell{Offset: instance.Offset + pin.Offset, Type: pin.Type}, index: map[int64]int{},
+			}
+			for _, code := range codes {
+				states.add(code.Value, stateOf(instance.Block, pin, code))
 			}
 			states.see(cell.Cell{Offset: pin.Offset, Type: pin.Type}.Load(instance.Block.Initial()).Value)
-			c.States = append(c.States, states)
+			c.Pins = append(c.Pins, states)
 		}
 	}
 	return c
+}
+
+var maintenanceStates = []string{"SIMULATED", "MANUAL", "OUT_OF_SERVICE", "BAD_PARAMETERS"}
+
+func stateOf(block *fblocks.Type, pin fblocks.Pin, code fblocks.Code) State {
+	state := State{Name: cell.Format(pin.Type, supervise.Int(code.Value)), Meaning: code.Meaning}
+	if pin.Name != "DiagCode" {
+		state.Ordinary = pin.Name == "STATE" && !slices.Contains(maintenanceStates, code.Name)
+		return state
+	}
+	state.Ordinary = code.Value&0xC000 != 0xC000
+	// A muting block has a sequence error 16#CYx4 for each phase Y and each combination x of its switches.
+	if strings.HasPrefix(block.Name, "SF_Muting") && code.Value&0xF00F == 0xC004 {
+		state.Name = fmt.Sprintf("16#%Xx4", code.Value>>8)
+		state.Meaning, _, _ = strings.Cut(code.Meaning, " (")
+	}
+	return state
+}
+
+func (s *BlockStates) add(value int64, state State) {
+	i := slices.IndexFunc(s.States, func(other State) bool { return other.Name == state.Name })
+	if i < 0 {
+		i, s.States = len(s.States), append(s.States, state)
+	}
+	s.index[value] = i
 }
 
 // Observe implements Observer.
@@ -67,8 +106,8 @@ func (c *Coverage) Observe(controller *engine.Controller, _ time.Duration) {
 		c.collect()
 		c.machine = controller.Machine()
 	}
-	for i := range c.States {
-		s := &c.States[i]
+	for i := range c.Pins {
+		s := &c.Pins[i]
 		if value := s.cell.Load(controller.Memory()).Value; value != s.last {
 			s.see(value)
 		}
@@ -77,8 +116,8 @@ func (c *Coverage) Observe(controller *engine.Controller, _ time.Duration) {
 
 func (s *BlockStates) see(value supervise.Value) {
 	s.last = value
-	if i := slices.IndexFunc(s.Codes, func(code fblocks.Code) bool { return code.Value == value.Int() }); i >= 0 {
-		s.reached[i] = true
+	if i, known := s.index[value.Int()]; known {
+		s.States[i].Reached = true
 	}
 }
 
@@ -102,12 +141,7 @@ func (c *Coverage) Branches() (missed []st.Branch, total int) {
 	return missed, len(c.branches)
 }
 
-// Missed returns the pin's values that no scenario reached.
-func (s *BlockStates) Missed() (missed []fblocks.Code) {
-	for i, code := range s.Codes {
-		if !s.reached[i] {
-			missed = append(missed, code)
-		}
-	}
-	return missed
+// Missed returns the states that no scenario reached.
+func (s *BlockStates) Missed() []State {
+	return slices.DeleteFunc(slices.Clone(s.States), func(state State) bool { return state.Reached })
 }
