@@ -3,7 +3,7 @@ GO ?= go
 # Property tests repeat exactly. Set another seed to explore further.
 export RAPID_SEED ?= 1
 
-.PHONY: run test build race peers lint clean
+.PHONY: bench run test build race peers lint clean
 
 run: build
 	build/fplc run examples/press --sim --play examples/press/story.test.yaml
@@ -20,6 +20,10 @@ race:
 # The tests against independent implementations. .ci/run installs those.
 peers:
 	FPLC_PEERS=1 $(GO) test -p 1 -count 1 -v -run '^TestPeer' $$(git grep -l --untracked '^func TestPeer' -- '*_test.go' | xargs -n 1 dirname | sort -u | sed 's|^|./|')
+
+# The figures of docs/performance.md. SECTIONS="scale wake" picks some.
+bench:
+	$(GO) run ./bench $(SECTIONS)
 
 lint:
 	@unformatted=$$(gofmt -l $$(git ls-files --cached --others --exclude-standard '*.go')); test -z "$$unformatted" || { echo "gofmt would change: $$unformatted"; exit 1; }
