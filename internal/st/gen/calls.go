@@ -17,6 +17,7 @@ func (b *builder) call(x *ir.Call, to int) int {
 	instance := b.place(x.Instance)
 	b.pinned[x.Instance] = instance
 	defer delete(b.pinned, x.Instance)
+	start := b.here()
 	b.assignAll(x.Inputs)
 	for _, r := range x.References {
 		slot, top := instance, b.scratch.top
@@ -24,7 +25,7 @@ func (b *builder) call(x *ir.Call, to int) int {
 		b.store(slot, b.address(b.place(r.Place)), addressSize)
 		b.scratch.top = top
 	}
-	if x.Callee.Class != ir.External {
+	if x.Callee.Class != ir.External && !b.stepInline(x, instance, start) {
 		b.step(x, instance)
 	}
 	b.assignAll(x.Outputs)
@@ -34,7 +35,7 @@ func (b *builder) call(x *ir.Call, to int) int {
 func (b *builder) step(x *ir.Call, instance place) {
 	direct, viaAddress, target := vm.Call, vm.CallAt, b.starts[x.Callee.POU]
 	if block := x.Callee.Native; block != nil {
-		direct, viaAddress, target = nativeOperation(block), vm.NativeAt, intern(b.blocks, &b.Blocks, block)
+		direct, viaAddress, target = vm.Native, vm.NativeAt, intern(b.blocks, &b.Blocks, block)
 	}
 	if b.pos = x.From; instance.addressing == inFrame {
 		b.emit3(direct, int(target), instance.offset, 0)
@@ -43,15 +44,51 @@ func (b *builder) step(x *ir.Call, instance place) {
 	}
 }
 
-// nativeOperation picks out the commonest blocks, which the machine calls without an interface.
-func nativeOperation(t *fblocks.Type) vm.Op {
-	switch t.At(cell.NewMemory(len(t.Initial()))).(type) {
-	case *iec.TON:
-		return vm.OnDelay
-	case *iec.RTrig:
-		return vm.RisingEdge
+// stepInline calls the commonest blocks without an interface, and takes over the last
+// instructions that set their inputs. Those began at start. It reports false for any other block.
+func (b *builder) stepInline(x *ir.Call, instance place, start uint32) bool {
+	if x.Callee.Native == nil || instance.addressing != inFrame {
+		return false
 	}
-	return vm.Native
+	op, known := b.inlined[x.Callee.Native]
+	if !known {
+		switch x.Callee.Native.At(cell.NewMemory(x.Callee.Size)).(type) {
+		case *iec.TON:
+			op = vm.OnDelay
+		case *iec.RTrig:
+			op = vm.RisingEdge
+		}
+		b.inlined[x.Callee.Native] = op
+	}
+	if op == 0 {
+		return false
+	}
+	input := uint32(instance.offset + x.Callee.Fields[0].Offset)
+	in := vm.Instruction{Op: op, X: identity, A: input, B: uint32(instance.offset), C: input}
+	if preset := x.Callee.ByKey["PT"]; preset != nil {
+		if set, ok := b.takeBack(start, uint32(instance.offset+preset.Offset), vm.Set8); ok {
+			in.Kind, in.D, in.E = fblocks.KindTime, set.D, set.E
+		}
+	}
+	// The instruction sets PT first, which a BOOL cannot depend on.
+	if move, ok := b.takeBack(start, input, vm.Move1); ok {
+		in.A, in.C = move.B, move.B
+	} else if logic, ok := b.takeBack(start, input, vm.Logic2); ok {
+		in.X, in.A, in.C = logic.X, logic.B, logic.C
+	}
+	b.emit(in)
+	return true
+}
+
+// takeBack removes the last instruction if it is an op that writes to a place, lies after start, and is the only way here.
+func (b *builder) takeBack(start, to uint32, op vm.Op) (vm.Instruction, bool) {
+	last := b.here() - 1
+	if b.here() <= start || b.lastMarked > last || b.Instructions[last].Op != op || b.Instructions[last].A != to {
+		return vm.Instruction{}, false
+	}
+	in := b.Instructions[last]
+	b.Instructions, b.Positions = b.Instructions[:last], b.Positions[:last]
+	return in, true
 }
 
 func (b *builder) callFunction(x *ir.Call, to int) int {

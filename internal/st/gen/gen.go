@@ -2,6 +2,8 @@
 package gen
 
 import (
+	"cmp"
+
 	"github.com/fplc-runtime/fplc/fblocks"
 	"github.com/fplc-runtime/fplc/internal/st/ir"
 	"github.com/fplc-runtime/fplc/internal/st/source"
@@ -28,10 +30,12 @@ type generator struct {
 	memory    *layout
 	starts    map[*ir.POU]uint32
 	blocks    map[*fblocks.Type]uint32
+	inlined   map[*fblocks.Type]vm.Op
 	bounds    map[vm.Bounds]uint32
 	templates map[*ir.Type]uint32
 	// labels has the instruction that each label stands before.
-	labels []uint32
+	labels     []uint32
+	lastMarked uint32
 	// measuring marks the first pass, which only finds the room that each block's intermediate values need.
 	measuring bool
 }
@@ -65,7 +69,9 @@ func Generate(set *source.Set, unit *ir.Unit, order []*ir.POU, options Options) 
 	if !g.fits(set, unit) {
 		return nil
 	}
+	g.Instructions = append(g.Instructions, vm.Instruction{})
 	g.link()
+	fuseMoves(g.Instructions)
 	g.Branches, g.Image = len(unit.Branches), make([]byte, alignUp(g.memory.size+1, 8))
 	for _, v := range unit.Globals {
 		initialiseVar(g.Image, v)
@@ -76,7 +82,7 @@ func Generate(set *source.Set, unit *ir.Unit, order []*ir.POU, options Options) 
 func newGenerator(unit *ir.Unit, options Options) *generator {
 	return &generator{
 		Result: Result{Code: &vm.Code{}}, options: options, memory: layOut(unit, options.Reserved), starts: map[*ir.POU]uint32{},
-		blocks: map[*fblocks.Type]uint32{}, bounds: map[vm.Bounds]uint32{}, templates: map[*ir.Type]uint32{},
+		inlined: map[*fblocks.Type]vm.Op{}, blocks: map[*fblocks.Type]uint32{}, bounds: map[vm.Bounds]uint32{}, templates: map[*ir.Type]uint32{},
 	}
 }
 
@@ -181,5 +187,18 @@ func (g *generator) link() {
 	}
 	for i, target := range g.Tables {
 		g.Tables[i] = final[g.labels[target]]
+	}
+}
+
+// fuseMoves saves dispatches in the runs of BOOLs and BOOL signals that calls pass.
+func fuseMoves(code []vm.Instruction) {
+	longer := map[[2]vm.Op]vm.Op{
+		{vm.Move1, vm.Move1}: vm.Move1Twice, {vm.Move1, vm.Move1Twice}: vm.Move1Thrice, {vm.Move1, vm.Move1Thrice}: vm.Move1Thrice,
+		{vm.Move2, vm.Move2}: vm.Move2Twice, {vm.Move2, vm.Move2Twice}: vm.Move2Twice,
+	}
+	for i := len(code) - 2; i >= 0; i-- {
+		if op := code[i].Op; op == vm.Move1 || op == vm.Move2 {
+			code[i].Op = cmp.Or(longer[[2]vm.Op{op, code[i+1].Op}], op)
+		}
 	}
 }

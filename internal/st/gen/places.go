@@ -3,6 +3,7 @@ package gen
 import (
 	"math/bits"
 
+	"github.com/fplc-runtime/fplc/fblocks"
 	"github.com/fplc-runtime/fplc/internal/st/ir"
 	"github.com/fplc-runtime/fplc/internal/st/source"
 	"github.com/fplc-runtime/fplc/internal/st/vm"
@@ -42,7 +43,7 @@ func (b *builder) emit3(op vm.Op, x, y, z int) {
 	b.emit(vm.Instruction{Op: op, A: uint32(x), B: uint32(y), C: uint32(z)})
 }
 
-func (b *builder) mark(l label) { b.labels[l] = b.here() }
+func (b *builder) mark(l label) { b.labels[l], b.lastMarked = b.here(), b.here() }
 func (b *builder) jump(l label) { b.emit(vm.Instruction{Op: vm.Jump, A: uint32(l)}) }
 
 func (b *builder) reserve(size, align int) int {
@@ -62,17 +63,19 @@ func (b *builder) settle(to, top int, t *ir.Type) int {
 // sized returns the variant of an operation for a width of 1, 2, 4 or 8 octets.
 func sized(first vm.Op, size int) vm.Op { return first + vm.Op(bits.TrailingZeros(uint(size))) }
 
-func isWord(size int) bool { return size == 1 || size == 2 || size == 4 || size == 8 }
+// sizedOr is sized, with an operation for all other sizes.
+func sizedOr(first, other vm.Op, size int) vm.Op {
+	if size == 1 || size == 2 || size == 4 || size == 8 {
+		return sized(first, size)
+	}
+	return other
+}
 
 func (b *builder) move(to, from, size int) int {
-	switch {
-	case to == anywhere || to == from:
+	if to == anywhere || to == from {
 		return from
-	case isWord(size):
-		b.emit3(sized(vm.Move1, size), to, from, 0)
-	default:
-		b.emit3(vm.Copy, to, from, size)
 	}
+	b.emit3(sizedOr(vm.Move1, vm.Copy, size), to, from, size)
 	return to
 }
 
@@ -149,6 +152,10 @@ func (b *builder) element(x *ir.Index) place {
 		in.C = uint32(pointer)
 	}
 	b.pos, b.scratch.top = x.Index.Info().From, top
+	if quick := in; in.X == 1 && (in.Kind == fblocks.KindInt || in.Kind == fblocks.KindDInt) {
+		quick.Op = vm.Element
+		b.emit(quick)
+	}
 	b.emit(in)
 	return place{indirect, p.offset, pointer}
 }
@@ -164,7 +171,7 @@ func (b *builder) load(to, top int, p place, t *ir.Type) int {
 	case absolute:
 		b.emit3(vm.Load, to, p.offset, t.Size)
 	default:
-		b.emit(vm.Instruction{Op: vm.LoadAt, A: uint32(to), B: uint32(p.pointer), C: uint32(t.Size), D: uint32(p.offset)})
+		b.emit(vm.Instruction{Op: sizedOr(vm.LoadAt1, vm.LoadAt, t.Size), A: uint32(to), B: uint32(p.pointer), C: uint32(t.Size), D: uint32(p.offset)})
 	}
 	return to
 }
@@ -176,7 +183,7 @@ func (b *builder) store(p place, from, size int) {
 	case absolute:
 		b.emit3(vm.Store, p.offset, from, size)
 	default:
-		b.emit(vm.Instruction{Op: vm.StoreAt, A: uint32(p.pointer), B: uint32(from), C: uint32(size), D: uint32(p.offset)})
+		b.emit(vm.Instruction{Op: sizedOr(vm.StoreAt1, vm.StoreAt, size), A: uint32(p.pointer), B: uint32(from), C: uint32(size), D: uint32(p.offset)})
 	}
 }
 

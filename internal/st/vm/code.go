@@ -41,6 +41,14 @@ const (
 	JumpInRange1 // go to A if [B] - C <= D, unsigned
 	JumpInRange2
 	JumpInRange4
+	LoadAt1 // LoadAt of that width
+	LoadAt2
+	LoadAt4
+	LoadAt8
+	StoreAt1 // StoreAt of that width
+	StoreAt2
+	StoreAt4
+	StoreAt8
 	Switch1 // go to Tables[A + [B] - C] if [B] - C <= D, unsigned
 	Switch2
 	Switch4
@@ -73,13 +81,20 @@ const (
 	CallStatic // run from A, with the frame at the start of memory
 	CallAt     // run from A, with the frame at the address in [B]
 	Native     // step the block of the type Blocks[A] at [B]
-	NativeAt   // the same at the address in [B]
-	OnDelay    // Native for a TON
-	RisingEdge // Native for an R_TRIG
+	OnDelay    // Native for a TON, with IN = bit [A] + 2 [C] of X, and PT = N if Kind is set
+	RisingEdge // Native for an R_TRIG, with CLK like that IN
 	Turn       // if [B] is not zero, count it down and go to A
 
-	Address // [A] = the address of [B]
-	Index   // [A] = the address of element [B], of Kind, in the array Arrays[D] at the address in [C], or at [C] if X is 1
+	Element // do the work of the Index that follows, and skip it, if its INT or DINT is in range
+
+	// These stand for a run of moves. The others of the run stay in place, so a jump may lead to them.
+	Move1Twice
+	Move1Thrice
+	Move2Twice
+
+	NativeAt // Native at the address in [B]
+	Address  // [A] = the address of [B]
+	Index    // [A] = the address of element [B], of Kind, in the array Arrays[D] at the address in [C], or at [C] if X is 1
 
 	Copy      // C octets from [B] to [A]
 	Load      // C octets from the address B to [A]
@@ -132,6 +147,7 @@ type Entry struct {
 
 // Code is a compiled program. Any number of machines can share it.
 type Code struct {
+	// Instructions end with one that is never run, since the machine steps before it executes.
 	Instructions []Instruction
 	Entries      []Entry
 	Tables       []uint32

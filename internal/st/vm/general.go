@@ -49,8 +49,10 @@ func (m *Machine) address(f frame, offset uint32) uint32 {
 }
 
 // general executes the instructions that are rarer, or too large for the loop. It reports false after a fault.
-func (m *Machine) general(in *Instruction, f frame) bool {
+func (m *Machine) general(cycle *fblocks.Cycle, in *Instruction, f frame) bool {
 	switch in.Op {
+	case NativeAt:
+		m.block(in, m.start().at(*f.u32(in.B))).Step(cycle)
 	case Address:
 		*f.u32(in.A) = m.address(f, in.B)
 	case Index, Confine:

@@ -73,8 +73,9 @@ func (m *Machine) fail(in *Instruction, format string, args ...any) bool {
 	return false
 }
 
-func (m *Machine) step(cycle *fblocks.Cycle, in *Instruction, instance unsafe.Pointer) {
+// block returns the instance that an instruction is about to call.
+func (m *Machine) block(in *Instruction, instance unsafe.Pointer) fblocks.Block {
 	m.calling = uintptr(unsafe.Pointer(in))
 	value := blockValue{m.blocks[in.A].methods, instance}
-	(*(*fblocks.Block)(unsafe.Pointer(&value))).Step(cycle)
+	return *(*fblocks.Block)(unsafe.Pointer(&value))
 }
