@@ -65,7 +65,7 @@ func captureOptions(cmd *cobra.Command) (o capture.Options, err error) {
 		return o, errors.New("captures are read for PROFIsafe over PROFINET only")
 	}
 	o.All = cmd.Flag("all").Value.String() == "true"
-	known := false
+	var known bool
 	if o.Safety, known, err = captureSafety(cmd); err != nil {
 		return o, err
 	}
