@@ -103,6 +103,7 @@ func (c *Controller) runLogic() {
 		return
 	}
 	c.runWatchers()
+	c.followParameters()
 	for _, binding := range c.outputs {
 		binding.run(c.memory)
 	}

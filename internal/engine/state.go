@@ -96,3 +96,15 @@ func (c *Controller) changeParameter(at cell.Cell, value supervise.Value) error 
 	c.resource.Checksum ^= p.checksum()
 	return nil
 }
+
+// followParameters notices a block that sets a parameter back itself, as one does with SIMULATE at locking.
+func (c *Controller) followParameters() {
+	for i := range c.parameters {
+		p := &c.parameters[i]
+		if value := p.cell.Load(c.memory).Value; value != p.value {
+			c.resource.Checksum ^= p.checksum()
+			p.value = value
+			c.resource.Checksum ^= p.checksum()
+		}
+	}
+}

@@ -212,3 +212,17 @@ func TestOutputsKnowWhatTheyDependOn(t *testing.T) {
 	model := newRig(t, twoConnections("profisafe"), passThrough("", "")).Build.Model()
 	assert.Equal(t, []int{pointOf(t, model, "io.b")}, model.Points[pointOf(t, model, "io.y")].Upstream)
 }
+
+func TestLockingTakesASimulationOutOfTheChecksum(t *testing.T) {
+	r := newRig(t, "", "PROGRAM main VAR di : SR_DI; END_VAR di(); END_PROGRAM")
+	r.run(cycle)
+	original := r.resource.Checksum
+	require.NoError(t, r.apply(supervise.Unlock, "", 0))
+	r.run(cycle)
+	require.NoError(t, r.apply(supervise.Write, "main.di.SIMULATE", 1))
+	r.run(cycle)
+	assert.NotEqual(t, original, r.resource.Checksum)
+	require.NoError(t, r.apply(supervise.Lock, "", 0))
+	r.run(cycle)
+	assert.Equal(t, original, r.resource.Checksum)
+}
