@@ -31,7 +31,7 @@ func ExampleEmergencyStop() {
 	// power on 8002 false
 	// power on 8003 false
 	// reset    8000 true
-	// journal: The emergency stop is pressed
+	// journal: The emergency stop is pressed, or its input has failed
 	// pressed  8004 false
 	// released 8005 false
 	// journal: The emergency stop is released; operation is permitted

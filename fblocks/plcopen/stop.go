@@ -29,7 +29,7 @@ var (
 		"Switches off when a light curtain or a scanner is interrupted, and stays off until it is free and Reset rises.",
 		stopSourcing)
 
-	emergencyStopTable = stopTable("The emergency stop is pressed", "The emergency stop is released",
+	emergencyStopTable = stopTable("The emergency stop is pressed, or its input has failed", "The emergency stop is released",
 		"Remove the danger, then release the button. If none is pressed, check the wiring.")
 	espeTable = stopTable("The protective field is interrupted", "The protective field is free",
 		"Clear the protective field. If it is clear, clean and align the sensor.")

@@ -229,6 +229,8 @@ func (o *Output) report(c *fblocks.Cycle, state OutputState, cause Cause) {
 		o.alarm.raise(c, o, reactions[NoCause].latched)
 	case state == OutputAwaitingReset:
 		c.Report(o, fblocks.Noted, "the cause is gone; waiting for a reset")
+	case o.Latched && o.State == OutputNotRun && o.Channel.Status == fblocks.BadNoCommunication:
+		o.alarm.raise(c, o, "starts latched, and needs a reset")
 	case o.Latched:
 		o.alarm.raise(c, o, reactions[cause].latched)
 	case o.hasPermitted || cause == CauseOperator:
