@@ -2,12 +2,15 @@ package check
 
 import (
 	"slices"
+	"strings"
 
 	"github.com/fplc-runtime/fplc/fblocks"
 	"github.com/fplc-runtime/fplc/internal/st/ir"
 	"github.com/fplc-runtime/fplc/internal/st/scalar"
 	"github.com/fplc-runtime/fplc/internal/st/syntax"
 )
+
+const notCallable = "%s is a PROGRAM, which only the scheduler runs; make it a FUNCTION_BLOCK to call it"
 
 func isCallable(t *ir.Type) bool {
 	return t.Class == ir.Block || t.Class == ir.Native || t.Class == ir.External
@@ -32,7 +35,7 @@ func (c *checker) call(x *syntax.Call, hint *ir.Type) ir.Expr {
 	case !isCallable(t):
 		c.bad(x.Callee, "%s is %s, which cannot be called", c.text(x.Callee), t.Name)
 	case t.POU != nil && t.POU.Kind == ir.Program:
-		c.bad(x.Callee, "%s is a PROGRAM, which only the scheduler runs; make it a FUNCTION_BLOCK to call it", c.text(x.Callee))
+		c.bad(x.Callee, notCallable, c.text(x.Callee))
 	default:
 		return c.enabled(x, t, hint, func(args []syntax.Arg) ir.Expr { return c.bind(x, args, t, instance) })
 	}
@@ -63,9 +66,19 @@ func (c *checker) function(x *syntax.Call, name *syntax.Name, hint *ir.Type) ir.
 }
 
 func (c *checker) unknownCallee(x *syntax.Call, name *syntax.Name) ir.Expr {
-	if n := c.types[name.Key]; n != nil && n.t != nil && isCallable(n.t) {
+	if n := c.types[name.Key]; n != nil && n.t != nil && n.t.POU != nil && n.t.POU.Kind == ir.Program {
+		c.bad(name, notCallable, name.Text)
+		return c.skipArguments(x)
+	} else if n != nil && n.t != nil && isCallable(n.t) {
 		c.bad(name, "%s is a type of block; declare an instance, as in VAR first : %[1]s; END_VAR, and call that", name.Text)
 		return c.skipArguments(x)
+	}
+	if refusal := refusalOf(name.Key); refusal != "" {
+		// A variable of such a type has been refused where it is declared.
+		if !slices.ContainsFunc(x.Args, func(a syntax.Arg) bool { return a.Value != nil && isBad(c.reference(a.Value, nil)) }) {
+			c.bad(name, "%s", refusal)
+		}
+		return poisoned(x)
 	}
 	c.bad(name, "there is no function or instance %s%s", name.Text, c.suggest(name.Text, func(yield func(string) bool) {
 		for name := range namesOf(c.scope.vars, c.globals) {
@@ -85,6 +98,20 @@ func (c *checker) unknownCallee(x *syntax.Call, name *syntax.Name) ir.Expr {
 		}
 	}))
 	return c.skipArguments(x)
+}
+
+var textFunctions = []string{"LEN", "LEFT", "RIGHT", "MID", "CONCAT", "INSERT", "DELETE", "REPLACE", "FIND"}
+
+// refusalOf explains a standard function that is missing because its types are.
+func refusalOf(key string) string {
+	from, to, converts := strings.Cut("_"+key, "_TO_")
+	switch from = strings.TrimPrefix(from, "_"); {
+	case slices.Contains(textFunctions, key), converts && (strings.HasSuffix(from, "STRING") || strings.HasSuffix(to, "STRING")):
+		return syntax.NoText
+	case converts && (slices.Contains(calendarTypes, from) || slices.Contains(calendarTypes, to)):
+		return noCalendar
+	}
+	return ""
 }
 
 // skipArguments still looks for errors in the arguments of a call that has been reported.
@@ -132,12 +159,13 @@ func (c *checker) bindENO(enabled *ir.Enabled, arg syntax.Arg) {
 	flag := func(value bool) ir.Expr {
 		return &ir.Const{Node: node(arg.Name, c.plain(fblocks.KindBool)), Value: scalar.FromBool(value)}
 	}
+	target := c.outputTarget(arg.Value)
 	if call, ok := enabled.X.(*ir.Call); ok && call.Callee.POU != nil && call.Callee.POU.ENO != nil {
-		call.Outputs = append(call.Outputs, c.output(arg, pinOf(call, call.Callee.POU.ENO, arg.Name)))
+		call.Outputs = append(call.Outputs, c.output(arg, target, pinOf(call, call.Callee.POU.ENO, arg.Name)))
 	} else {
-		enabled.Done = []*ir.Assign{c.output(arg, flag(true))}
+		enabled.Done = []*ir.Assign{c.output(arg, target, flag(true))}
 	}
-	enabled.Skipped = []*ir.Assign{c.output(arg, flag(false))}
+	enabled.Skipped = []*ir.Assign{c.output(arg, target, flag(false))}
 }
 
 func pinOf(call *ir.Call, v *ir.Var, at syntax.Expr) ir.Expr {
@@ -147,11 +175,20 @@ func pinOf(call *ir.Call, v *ir.Var, at syntax.Expr) ir.Expr {
 	return field(node(at, nil), call.Instance, v)
 }
 
-func (c *checker) output(arg syntax.Arg, value ir.Expr) *ir.Assign {
+// outputTarget is where a call puts a result. A call within its index could overwrite that result first.
+func (c *checker) outputTarget(x syntax.Expr) ir.Expr {
+	target := c.target(x)
+	if ir.HasEffect(target) {
+		return c.bad(x, "the index of an output's variable cannot call a function; put the index into a variable first")
+	}
+	return target
+}
+
+func (c *checker) output(arg syntax.Arg, target, value ir.Expr) *ir.Assign {
 	if arg.Negated {
 		value = c.unary(arg.Name, scalar.Not, c.operand(value))
 	}
-	return c.assign(c.target(arg.Value), value)
+	return c.assign(target, value)
 }
 
 // assign converts the value, and leaves its safety to package flow.
@@ -186,12 +223,21 @@ func (c *checker) bind(x *syntax.Call, args []syntax.Arg, callee *ir.Type, insta
 			c.bindPin(call, pin, arg)
 		}
 	}
-	for _, pin := range callee.Fields {
-		if pin.IsReference() && !given[pin] {
+	for _, pin := range c.inOutsOf(callee) {
+		if !given[pin] {
 			c.bad(x, "%s is a VAR_IN_OUT of %s, so every call must give it a variable", pin.Name, callee.Name)
 		}
 	}
 	return call
+}
+
+func (c *checker) inOutsOf(callee *ir.Type) []*ir.Var {
+	pins, known := c.inOuts[callee]
+	if !known {
+		pins = slices.DeleteFunc(slices.Clone(callee.Fields), func(pin *ir.Var) bool { return !pin.IsReference() })
+		c.inOuts[callee] = pins
+	}
+	return pins
 }
 
 // positionalPins returns the pins that the arguments without names go to.
@@ -232,7 +278,7 @@ func (c *checker) bindPin(call *ir.Call, pin *ir.Var, arg syntax.Arg) {
 	}
 	switch {
 	case arg.Output && (isOutput || pin.Section == ir.InOut && pin.Pin != nil):
-		call.Outputs = append(call.Outputs, c.output(arg, place))
+		call.Outputs = append(call.Outputs, c.output(arg, c.outputTarget(arg.Value), place))
 	case arg.Output:
 		c.bad(arg.Name, "%s is not an output of %s; give it a value with :=", pin.Name, call.Callee.Name)
 	case isInput:
@@ -242,7 +288,7 @@ func (c *checker) bindPin(call *ir.Call, pin *ir.Var, arg syntax.Arg) {
 	case pin.Section != ir.InOut:
 		c.bad(arg.Name, "%s is private to %s", pin.Name, call.Callee.Name)
 	case pin.Pin != nil:
-		target := c.target(arg.Value)
+		target := c.outputTarget(arg.Value)
 		call.Inputs, call.Outputs = append(call.Inputs, c.assign(place, target)), append(call.Outputs, c.assign(target, place))
 	default:
 		c.bindReference(call, pin, arg.Value)

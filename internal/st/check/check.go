@@ -37,8 +37,14 @@ type checker struct {
 	pending map[*ir.Var]*pendingVar
 	// fixed marks the expressions that consist of constants and FOR counters.
 	fixed map[ir.Expr]bool
-	// suggestions counts down, since each looks at every name.
+	// shared holds what several names declare at once, as in a, b : ARRAY [1..2] OF INT, so that it is read once.
+	shared map[syntax.Type]*ir.Var
+	// inOuts holds the VAR_IN_OUTs of each callee.
+	inOuts map[*ir.Type][]*ir.Var
+	// suggestions counts down the names that may still be compared with misspelt ones.
 	suggestions int
+	// depth measures the declarations and expressions that are being read within each other.
+	depth int
 
 	// configured says that there is a CONFIGURATION, so the sources are a whole.
 	configured bool
@@ -56,10 +62,11 @@ type scope struct {
 // Check returns the checked program. If it reports errors, parts of the result have the invalid type.
 func Check(set *source.Set, tree *syntax.Unit, env Environment) *ir.Unit {
 	c := &checker{
-		Set: set, env: env, unit: &ir.Unit{}, scope: &scope{}, suggestions: 100,
+		Set: set, env: env, unit: &ir.Unit{}, scope: &scope{}, suggestions: 1_000_000,
 		types: map[string]*namedType{}, globals: map[string]*ir.Var{}, externals: map[string]*ir.Var{},
 		enumValues: map[string][]enumValue{}, scalars: map[fblocks.DataType]*ir.Type{}, places: map[string]*ir.Var{},
 		pending: map[*ir.Var]*pendingVar{}, fixed: map[ir.Expr]bool{},
+		shared: map[syntax.Type]*ir.Var{}, inOuts: map[*ir.Type][]*ir.Var{},
 	}
 	c.declareBuiltIns()
 	named := c.declareTypes(tree.Types)

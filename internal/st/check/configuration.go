@@ -51,7 +51,11 @@ func (c *checker) declareInstances(tree *syntax.Unit) (instances []instance) {
 			c.Errorf(d.Task.From, "there is no TASK %s", d.Task.Text)
 		}
 		n := c.types[d.Type.Key]
-		if n == nil || n.t == nil || n.t.POU == nil || n.t.POU.Kind != ir.Program {
+		if n != nil && n.t != nil && isCallable(n.t) && (n.t.POU == nil || n.t.POU.Kind != ir.Program) {
+			c.Errorf(d.Type.From, "%s is not a PROGRAM, so no task can run it; call it from one", d.Type.Text)
+			continue
+		}
+		if n == nil || n.t == nil || n.t.POU == nil {
 			c.Errorf(d.Type.From, "there is no PROGRAM %s%s", d.Type.Text, c.suggest(d.Type.Text, c.typeNames))
 			continue
 		}

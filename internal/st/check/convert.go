@@ -66,6 +66,9 @@ func (c *checker) toEnum(x ir.Expr, to *ir.Type, what string) ir.Expr {
 	if n != nil && x.Type().Data.Enum == nil && slices.ContainsFunc(values, func(v fblocks.Code) bool { return n.Cmp(big.NewInt(v.Value)) == 0 }) {
 		return &ir.Const{Node: retyped(x, to), Value: scalar.Value(n.Int64())}
 	}
+	if ref, ok := x.(*ir.Ref); ok && slices.ContainsFunc(values, func(v fblocks.Code) bool { return strings.EqualFold(v.Name, ref.Var.Name) }) {
+		return c.mismatch(x, to, what, "; the variable hides the value of that name, so write "+to.Data.Enum.Name+"#"+ref.Var.Name)
+	}
 	return c.mismatch(x, to, what, "; use one of its names, such as "+values[0].Name)
 }
 
@@ -168,7 +171,7 @@ func (c *checker) conversionNamed(key string) (conversion, bool) {
 		return nil
 	}
 	for _, infix := range []string{"TO_", "TRUNC_"} {
-		before, after, found := strings.Cut(key, infix)
+		before, after, found := strings.Cut(strings.TrimPrefix(key, "ANY_"), infix)
 		from, to := elementary(strings.TrimSuffix(before, "_")), elementary(after)
 		if found && to != nil && (before == "" || from != nil && strings.HasSuffix(before, "_")) {
 			return conversion{from, to, infix == "TRUNC_"}, true

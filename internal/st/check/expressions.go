@@ -51,6 +51,8 @@ func (c *checker) expression(x syntax.Expr, hint *ir.Type) ir.Expr {
 
 // reference is expression, but leaves a named constant as a place, and admits a call that has no value.
 func (c *checker) reference(x syntax.Expr, hint *ir.Type) ir.Expr {
+	c.depth++
+	defer func() { c.depth-- }()
 	switch x := x.(type) {
 	case *syntax.Name:
 		return c.name(x, hint)
@@ -171,7 +173,9 @@ func (c *checker) member(x *syntax.Member) ir.Expr {
 	if v == nil {
 		return poisoned(x)
 	}
-	if c.resolveVar(v, x.From); !v.IsStored() {
+	if c.resolveVar(v, x.From); v.IsReference() {
+		return c.bad(x.Name, "%s is a VAR_IN_OUT of %s; give it a variable in the call, and use that variable", v.Name, t.Name)
+	} else if !v.IsStored() {
 		return c.bad(x.Name, "%s exists only during a call of %s", v.Name, t.Name)
 	}
 	return field(node(x, nil), of, v)
@@ -190,8 +194,10 @@ func (c *checker) index(x *syntax.Index) ir.Expr {
 	switch {
 	case isBad(of) || isBad(index):
 		return poisoned(x)
+	case t.Class != ir.Array && strings.HasSuffix(c.text(x.X), ","):
+		return c.bad(x.Index, "this index is one more than the array has dimensions")
 	case t.Class != ir.Array:
-		return c.bad(x.Index, "%s is %s, which takes no index", strings.TrimSuffix(c.text(x.X), ","), t.Name)
+		return c.bad(x.Index, "%s is %s, which takes no index", c.text(x.X), t.Name)
 	case !isWhole(index.Type()):
 		return c.bad(x.Index, "an index must be an integer, not %s", index.Type().Name)
 	}

@@ -63,7 +63,8 @@ func (c *checker) forStatement(s *syntax.For) ir.Stmt {
 		if result.Turns = turns(values, result.Step); result.Turns == 0 {
 			c.Warnf(s.From, "this loop never runs; to count down, write BY -1")
 		}
-		if counter.Var.Owner != nil && !counter.Var.IsReference() {
+		// A callee could change a global, an in-out or an instance's input in the middle of the loop.
+		if v := counter.Var; v.Owner != nil && !v.IsReference() && (v.Section != ir.Input || v.Owner.Kind == ir.Function) {
 			l.interval = values
 		}
 	}

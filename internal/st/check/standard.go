@@ -1,6 +1,7 @@
 package check
 
 import (
+	"math/big"
 	"slices"
 	"strconv"
 	"strings"
@@ -102,6 +103,11 @@ func (c *checker) ordered(call *syntax.Call, args []syntax.Arg, f standardFuncti
 }
 
 func (c *checker) standard(call *syntax.Call, args []syntax.Arg, f standardFunction, hint *ir.Type) ir.Expr {
+	if f.shape == moving && len(args) == 0 && len(call.Args) > 0 {
+		// A ladder editor writes this for a box that only passes EN on.
+		c.Warnf(call.From, "this MOVE has no IN, so it gives zero")
+		return &ir.Const{Node: node(call, untypedWhole), Whole: new(big.Int)}
+	}
 	inputs := c.ordered(call, args, f)
 	if inputs == nil {
 		return poisoned(call)
@@ -140,6 +146,9 @@ func (c *checker) standard(call *syntax.Call, args []syntax.Arg, f standardFunct
 		result = c.binary(o, values[0], values[1])
 		o.op = scalar.Min
 		return c.binary(o, result, values[2])
+	}
+	if values[0].Type().Holds(ir.HoldsInstance) {
+		return c.convert(values[0], values[0].Type(), o.name)
 	}
 	if ir.Root(values[0]) == nil {
 		return values[0]

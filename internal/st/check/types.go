@@ -20,6 +20,10 @@ const (
 	MaxValues = 8 << 20
 	// MaxTypeDepth bounds arrays, structures and blocks within each other.
 	MaxTypeDepth = 64
+	// MaxChain bounds the declarations that each need a later one.
+	MaxChain = 1000
+	// declarationDepth is what a declaration adds to the checker's depth, where an operator adds one.
+	declarationDepth = 100
 )
 
 var (
@@ -109,6 +113,8 @@ func (c *checker) resolveNamed(n *namedType, use source.Pos) *ir.Type {
 	case n.resolving:
 		c.Errorf(use, "%s contains itself, so it would have no end", n.declaration.Name.Text)
 		return invalid
+	case c.tooDeep(use):
+		return invalid
 	}
 	defer c.enter(&scope{})()
 	n.resolving = true
@@ -127,8 +133,17 @@ func (c *checker) resolveNamed(n *namedType, use source.Pos) *ir.Type {
 // enter makes s the scope, and returns the way back.
 func (c *checker) enter(s *scope) func() {
 	outer, loops := c.scope, c.loops
-	c.scope, c.loops = s, nil
-	return func() { c.scope, c.loops = outer, loops }
+	c.scope, c.loops, c.depth = s, nil, c.depth+declarationDepth
+	return func() { c.scope, c.loops, c.depth = outer, loops, c.depth-declarationDepth }
+}
+
+// tooDeep ends a chain of declarations, each of which needs the next, before the stack does.
+func (c *checker) tooDeep(use source.Pos) bool {
+	if c.depth <= MaxChain*declarationDepth {
+		return false
+	}
+	c.Errorf(use, "too many declarations wait for each other here, up to a limit of %d; declare each before its use", MaxChain)
+	return true
 }
 
 func (c *checker) bounded(t *ir.Type, at source.Pos) *ir.Type {
@@ -174,6 +189,9 @@ func (c *checker) typeOf(spec syntax.Type, name string) *ir.Type {
 
 var calendarTypes = []string{"DATE", "TOD", "TIME_OF_DAY", "DT", "DATE_AND_TIME", "LDATE", "LTOD", "LDT", "D", "LD"}
 
+// controlBlocks come with other tools.
+var controlBlocks = []string{"PID", "RAMP", "INTEGRAL", "DERIVATIVE", "HYSTERESIS", "SEMA", "BLINK"}
+
 const noCalendar = "dates and times of day are not supported, because a scan reads no wall clock; measure with TIME and a timer"
 
 func (c *checker) typeNamed(name *syntax.Name) *ir.Type {
@@ -181,6 +199,10 @@ func (c *checker) typeNamed(name *syntax.Name) *ir.Type {
 	switch {
 	case n == nil && slices.Contains(calendarTypes, name.Key):
 		c.Errorf(name.From, noCalendar)
+	case n == nil && slices.Contains(controlBlocks, name.Key):
+		c.Errorf(name.From, "%s is not among fplc's blocks; add its Structured Text to the project", name.Text)
+	case n == nil && (name.Key == "ANY" || strings.HasPrefix(name.Key, "ANY_")):
+		c.Errorf(name.From, "%s is not supported; name one type", name.Text)
 	case n == nil:
 		c.Errorf(name.From, "there is no type or block %s%s", name.Text, c.suggest(name.Text, c.typeNames))
 	case n.t != nil && n.t.POU != nil && n.t.POU.Kind != ir.FunctionBlock:
@@ -203,10 +225,12 @@ func (c *checker) typeNames(yield func(string) bool) {
 }
 
 func (c *checker) suggest(name string, candidates iter.Seq[string]) string {
-	if c.suggestions--; c.suggestions < 0 {
+	if c.suggestions <= 0 {
 		return ""
 	}
-	return diag.Suggest(name, candidates)
+	names := slices.Collect(candidates)
+	c.suggestions -= len(names)
+	return diag.Suggest(name, slices.Values(names))
 }
 
 // limits reads low..high.

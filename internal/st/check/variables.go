@@ -111,18 +111,26 @@ func (c *checker) resolveVar(v *ir.Var, use source.Pos) *ir.Var {
 		v.Type = invalid
 		return v
 	}
+	d := p.declaration
+	if c.tooDeep(use) {
+		d = &syntax.VarDecl{Name: d.Name}
+	}
 	defer c.enter(p.scope)()
 	p.resolving = true
-	d := p.declaration
-	t := c.typeOf(d.Type, d.Name.Text)
-	v.Init = c.initial(d.Init, t)
-	v.Type = t
-	delete(c.pending, v)
+	if first := c.shared[d.Type]; first != nil {
+		v.Type, v.Init = first.Type, first.Init
+	} else {
+		t := c.typeOf(d.Type, d.Name.Text)
+		v.Type, v.Init = t, c.initial(d.Init, t)
+	}
+	if delete(c.pending, v); d.Shared {
+		c.shared[d.Type] = v
+	}
 	c.checkPlacement(v)
 	if d.Location != nil && d.Section != "VAR_EXTERNAL" {
 		c.locate(v, d.Location)
 	}
-	v.Drives = v.Section == ir.Output && v.Owner != nil && v.Owner.Kind == ir.Program && !t.Holds(ir.HoldsInstance)
+	v.Drives = v.Section == ir.Output && v.Owner != nil && v.Owner.Kind == ir.Program && !v.Type.Holds(ir.HoldsInstance)
 	return v
 }
 

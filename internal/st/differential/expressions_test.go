@@ -229,6 +229,9 @@ func (g *generator) condition(depth int) expr {
 func (g *generator) comparison(k *kind, depth int) expr {
 	op := pick(g, strings.Fields("= <> < <= > >="))
 	x, y := g.operands(k, depth)
+	if k.isWhole() && g.chance(15) {
+		y = g.literal(k, value{n: either(g.chance(50), k.least(), k.greatest())})
+	}
 	return g.combine(g.spell(op, x, y), boolKind, func(f *frame, _ bool) value { return truth(compare(op, x.eval(f), y.eval(f))) }, x, y)
 }
 

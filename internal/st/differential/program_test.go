@@ -74,6 +74,7 @@ func generate(seed uint64) *generator {
 			one()
 		}
 	}
+	g.exchanges()
 	declare(2, g.structure)
 	declare(3, func() { g.section(g.globals, "VAR_GLOBAL", 1+g.IntN(4), g.dataType) })
 	declare(4, g.function)
@@ -83,6 +84,15 @@ func generate(seed uint64) *generator {
 		g.configuration()
 	}
 	return g
+}
+
+// exchanges declares, for each type, a function that replaces a variable and returns its old value.
+func (g *generator) exchanges() {
+	for i, k := range g.kinds {
+		for _, name := range either(slices.Index(g.kinds, k) == i, []string{k.name, "SAFE" + k.name}, nil) {
+			g.write("FUNCTION Exchange%s : %[1]s VAR_INPUT next : %[1]s; END_VAR VAR_IN_OUT v : %[1]s; END_VAR Exchange%[1]s := v; v := next; END_FUNCTION", name)
+		}
+	}
 }
 
 func (g *generator) intern(t *dataType) *dataType {

@@ -52,6 +52,8 @@ func (g *generator) statement(depth int) statement {
 		}
 	case n >= 55 && n < 59:
 		return g.setBit()
+	case n >= 65 && n < 70:
+		return g.sideEffect()
 	case n >= 59 && n < 65 && g.indent > 1+len(g.loops):
 		jump := either(len(g.loops) > 0, pick(g, []string{"EXIT", "CONTINUE", "EXIT", "CONTINUE", "RETURN"}), "RETURN")
 		g.write("%s;", jump)
@@ -75,6 +77,31 @@ func (g *generator) assignment(p place) statement {
 		return nil
 	}
 	return g.simple(p.text+" := "+d.text, func(f *frame) { p.locate(f).set(d.eval(f)) })
+}
+
+// sideEffect reads a variable on both sides of a call that changes it, which shows the order of evaluation.
+func (g *generator) sideEffect() statement {
+	t := g.scalar(g.anyKind(), g.safe)
+	changed, ok := g.target(t, 1)
+	result, _ := g.target(t, 1)
+	if !ok {
+		return nil
+	}
+	next := g.expression(t.kind, 2)
+	call := expr{text: fmt.Sprintf("Exchange%s(%s, %s)", t.name, next.text, changed.text), kind: t.kind, safe: g.safe, calls: true}
+	if changed.calls || !next.calls && strings.Contains(changed.text, "[") {
+		return nil
+	}
+	call.eval = func(f *frame) (old value) {
+		v := next.eval(f)
+		c := changed.locate(f)
+		old, c.value = c.value, v
+		return old
+	}
+	op := either(t.kind == boolKind, pick(g, []string{"AND", "OR", "XOR"}), "-")
+	join := either(t.kind == boolKind, g.logic, g.binary)
+	x := join(op, g.read(changed), join(op, call, g.expression(t.kind, 2)))
+	return g.simple(result.text+" := "+x.text, func(f *frame) { result.locate(f).set(&cell{value: x.eval(f)}) })
 }
 
 func (g *generator) setBit() statement {

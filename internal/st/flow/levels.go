@@ -1,6 +1,9 @@
 package flow
 
 import (
+	"cmp"
+	"slices"
+
 	"github.com/fplc-runtime/fplc/fblocks"
 	"github.com/fplc-runtime/fplc/internal/st/ir"
 	"github.com/fplc-runtime/fplc/internal/st/scalar"
@@ -22,14 +25,22 @@ const (
 type taint struct {
 	level   level
 	culprit ir.Expr
+	// bypass is a "safe OR plain" within a gated value.
+	bypass *bypass
 }
+
+// bypass is a safe value, and the plain one that can stand in for it.
+type bypass struct{ of, by ir.Expr }
 
 func (t taint) or(other taint) taint {
 	if other.level > t.level {
-		return other
+		t, other = other, t
 	}
+	t.bypass = cmp.Or(t.bypass, other.bypass)
 	return t
 }
+
+func plainFor(culprit ir.Expr) taint { return taint{level: plain, culprit: culprit} }
 
 func (t taint) and(other taint) taint {
 	worst := t.or(other)
@@ -41,7 +52,7 @@ func (t taint) and(other taint) taint {
 
 // turned is t after an operation in which switching off may switch something on, such as NOT.
 func (t taint) turned() taint {
-	if t.level == gated {
+	if t.bypass = nil; t.level == gated {
 		t.level = plain
 	}
 	return t
@@ -91,17 +102,27 @@ func (s *safety) taintOfBinary(x *ir.Binary, guard taint) taint {
 	case x.Op == scalar.And && (x.T.Kind() == fblocks.KindBool || scalar.IsBits(x.T.Kind())):
 		return left.and(right)
 	case x.Op == scalar.Or:
-		return left.or(right)
+		t := left.or(right)
+		t.bypass = cmp.Or(t.bypass, s.bypassOf(x.X, left, right), s.bypassOf(x.Y, right, left))
+		return t
 	default:
 		return left.or(right).turned()
 	}
+}
+
+// bypassOf passes over the variable that is being assigned, which only holds itself on.
+func (s *safety) bypassOf(x ir.Expr, own, other taint) *bypass {
+	if own.level != safe || other.level != plain || x.Type().Kind() != fblocks.KindBool || s.target != nil && s.switchesOff(s.target, x) {
+		return nil
+	}
+	return &bypass{x, other.culprit}
 }
 
 func declared(x ir.Expr) taint {
 	if t := x.Type(); t == nil || t.Class == ir.Invalid || t.Holds(ir.HoldsSafe) {
 		return taint{level: safe}
 	}
-	return taint{plain, x}
+	return plainFor(x)
 }
 
 func (s *safety) taintOfPlace(x ir.Expr, guard taint) taint {
@@ -169,14 +190,25 @@ func (s *safety) isOwn(instance ir.Expr) bool {
 func (s *safety) taintOfGeneral(instance, pin ir.Expr) taint {
 	t := s.fed[declarationOf(instance)]
 	if !s.isOwn(instance) || s.unsettled {
-		return taint{plain, pin}
+		return plainFor(pin)
+	}
+	if t.bypass = nil; pin.Type().Kind() != fblocks.KindBool {
+		return t.turned()
 	}
 	return t
 }
 
+// enablingPins can only switch their block's Q on, so that a gated value there leaves Q gated. A reset, say, is not one.
+var enablingPins = []string{"TON.IN", "TOF.IN", "TP.IN", "R_TRIG.CLK", "SR.S1", "RS.S"}
+
+func isEnabling(pin ir.Expr) bool {
+	field, ok := pin.(*ir.Field)
+	return ok && isGeneral(field.Of.Type()) && slices.Contains(enablingPins, field.Of.Type().Native.Name+"."+field.Var.Name)
+}
+
 func (s *safety) feed(instance ir.Expr, t taint) {
 	if root := ir.Root(instance); !s.isOwn(instance) || root.Var.Owner == nil && s.pou != nil && s.pou.Kind != ir.Program {
-		t = taint{plain, instance}
+		t = plainFor(instance)
 	}
 	if v := declarationOf(instance); t.level > s.fed[v].level {
 		s.fed[v], s.changed = t, true

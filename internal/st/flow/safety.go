@@ -16,6 +16,8 @@ const maxRounds = 32
 type safety struct {
 	*source.Set
 	pou *ir.POU
+	// target is the place whose new value is being looked at.
+	target ir.Expr
 	// fed is the worst that feeds each general-purpose instance, such as a timer.
 	fed map[*ir.Var]taint
 	// cutShort is what can end each loop early.
@@ -24,7 +26,7 @@ type safety struct {
 	writesSafe map[*ir.POU]bool
 	// A round that changed any of the above is repeated. If that does not end, all such instances count as plain.
 	changed, unsettled bool
-	findings           []finding
+	findings, doubts   []finding
 }
 
 type finding struct {
@@ -37,7 +39,7 @@ type finding struct {
 func Enforce(set *source.Set, unit *ir.Unit, order []*ir.POU) {
 	s := &safety{Set: set, fed: map[*ir.Var]taint{}, cutShort: map[*ir.For]taint{}, writesSafe: map[*ir.POU]bool{}, changed: true}
 	for round := 0; s.changed; round++ {
-		s.changed, s.unsettled, s.findings = false, round >= maxRounds, nil
+		s.changed, s.unsettled, s.findings, s.doubts = false, round >= maxRounds, nil, nil
 		for _, s.pou = range order {
 			s.statements(s.pou.Body, guards{})
 		}
@@ -48,6 +50,9 @@ func Enforce(set *source.Set, unit *ir.Unit, order []*ir.POU) {
 	}
 	for _, f := range s.findings {
 		set.Errorf(f.at, "%s", f.message)
+	}
+	for _, f := range s.doubts {
+		set.Warnf(f.at, "%s", f.message)
 	}
 }
 
@@ -68,9 +73,20 @@ func (s *safety) blame(t taint, at source.Pos) string {
 }
 
 // guards is what decides whether a statement runs: in all, and within the innermost loop.
-type guards struct{ all, inLoop taint }
+type guards struct {
+	all, inLoop taint
+	// veto is all, less the conditions under which an earlier arm has switched off anyway.
+	veto taint
+	// demanded says that the innermost condition has a safe side.
+	demanded bool
+	// otherwise is the ELSE of the innermost IF.
+	otherwise []ir.Stmt
+}
 
-func (g guards) or(t taint) guards { return guards{g.all.or(t), g.inLoop.or(t)} }
+func (g guards) or(t taint) guards {
+	g.all, g.inLoop, g.veto = g.all.or(t), g.inLoop.or(t), g.veto.or(t)
+	return g
+}
 
 // escapes is what decides each kind of jump out of some statements.
 type escapes [ir.Return + 1]taint
@@ -85,7 +101,9 @@ func (s *safety) statements(list []ir.Stmt, g guards) (e escapes) {
 	for _, statement := range list {
 		switch statement := statement.(type) {
 		case *ir.Assign:
-			s.assign(statement, g.all)
+			if s.assign(statement, g.all) {
+				s.doubtGuard(statement, g)
+			}
 		case *ir.Evaluate:
 			s.taintOf(statement.X, g.all)
 		case *ir.If:
@@ -106,19 +124,26 @@ func (s *safety) statements(list []ir.Stmt, g guards) (e escapes) {
 }
 
 func (s *safety) arms(arms []ir.Arm, g guards) (e escapes) {
+	g.otherwise = arms[len(arms)-1].Body
 	for _, arm := range arms {
 		var condition taint
 		if arm.Condition != nil {
 			condition = s.taintOf(arm.Condition, g.all)
+			g.demanded = condition.level == safe || condition.level == gated
 		}
 		e.add(s.statements(arm.Body, g.or(condition)))
-		g = g.or(condition.turned())
+		veto := g.veto
+		if g = g.or(condition.turned()); condition.level > safe && s.anySwitchesOff(arm.Body, nil) {
+			g.veto = veto
+		}
+		g.demanded = condition.level == safe
 	}
 	return e
 }
 
 func (s *safety) loop(loop *ir.For, g guards) escapes {
-	g = guards{all: g.all}.or(s.cutShort[loop])
+	g.inLoop = taint{}
+	g = g.or(s.cutShort[loop])
 	s.assign(&ir.Assign{At: loop.At, Target: loop.Counter, Value: loop.First}, g.all)
 	e := s.statements(loop.Body, g)
 	if cut := e[ir.Exit].or(e[ir.Return]); cut.level == plain && s.cutShort[loop].level != plain {
@@ -127,23 +152,43 @@ func (s *safety) loop(loop *ir.For, g guards) escapes {
 	return escapes{ir.Return: e[ir.Return]}
 }
 
-func (s *safety) assign(a *ir.Assign, guard taint) {
+// assign reports whether the target is safe, and rightly written.
+func (s *safety) assign(a *ir.Assign, guard taint) bool {
+	s.target = a.Target
 	value := s.taintOf(a.Value, guard)
+	s.target = nil
 	guard = guard.or(s.taintOfPath(a.Target, guard))
-	if instance := generalInstance(a.Target); instance != nil {
-		s.feed(instance, value.or(guard))
+	if instance := generalInstance(a.Target); instance != nil && isEnabling(a.Target) {
+		s.feed(instance, value.or(guard.turned()))
+	} else if instance != nil {
+		s.feed(instance, value.or(guard).turned())
 	}
 	if !a.Target.Type().Holds(ir.HoldsSafe) {
-		return
+		return false
+	}
+	if isBitOfNumber(a.Target) {
+		value = value.turned()
 	}
 	if root := ir.Root(a.Target); root != nil && s.outlastsCall(root.Var) {
 		s.writesSafe[s.pou] = true
 	}
-	if s.checkValue(a, value) && guard.level == plain && !s.switchesOff(a.Target, a.Value) {
+	if !s.checkValue(a, value) {
+		return false
+	}
+	if guard.level == plain && (!s.switchesOff(a.Target, a.Value) || isBitOfNumber(a.Target)) {
 		s.report(a.Position(), "%s is safe, but whether it is written here depends on %s, which is plain; "+
 			"a plain condition may only switch it off (:= FALSE). Make the condition safe, or write one assignment, as in x := safe AND plain",
 			s.text(a.Target), s.blame(guard, a.Position()))
+		return false
 	}
+	s.doubtValue(a, value)
+	return true
+}
+
+// isBitOfNumber holds for a bit that is no switch: clearing it may make its number larger or smaller.
+func isBitOfNumber(x ir.Expr) bool {
+	bit, ok := x.(*ir.Bit)
+	return ok && !scalar.IsBits(bit.Of.Type().Kind())
 }
 
 func (s *safety) outlastsCall(v *ir.Var) bool {
@@ -206,6 +251,9 @@ func samePlace(a, b ir.Expr) bool {
 	case *ir.Field:
 		b, ok := b.(*ir.Field)
 		return ok && a.Var == b.Var && samePlace(a.Of, b.Of)
+	case *ir.Bit:
+		b, ok := b.(*ir.Bit)
+		return ok && a.Number == b.Number && samePlace(a.Of, b.Of)
 	case *ir.Index:
 		b, ok := b.(*ir.Index)
 		return ok && samePlace(a.Index, b.Index) && samePlace(a.Of, b.Of)
@@ -232,21 +280,25 @@ func (s *safety) enabled(x *ir.Enabled, guard taint) taint {
 }
 
 func (s *safety) call(x *ir.Call, guard taint) {
+	refused := false
 	if x.Instance != nil {
 		guard = guard.or(s.taintOfPath(x.Instance, guard))
 	}
 	if isGeneral(x.Callee) {
-		s.feed(x.Instance, guard)
+		s.feed(x.Instance, guard.turned())
 	}
 	if x.Callee.POU != nil && s.writesSafe[x.Callee.POU] || x.Callee.Native != nil && x.Callee.Holds(ir.HoldsSafe) {
 		if s.writesSafe[s.pou] = true; guard.level == plain {
 			s.report(x.From, "%s is called conditionally, depending on %s, which is plain and could freeze its safe outputs; "+
 				"call it in every scan, and AND the condition into an input", x.Callee.Name, s.blame(guard, x.From))
-			guard = taint{}
+			guard, refused = taint{}, true
+		} else if guard.level == gated && x.Callee.POU != nil {
+			s.doubt(x.From, "%s is plain, and can freeze the safe outputs of %s by skipping this call; call it in every scan",
+				s.blame(guard, x.From), x.Callee.Name)
 		}
 	}
 	for _, a := range x.Inputs {
-		if x.Instance == nil {
+		if x.Instance == nil || refused {
 			s.checkValue(a, s.taintOf(a.Value, guard))
 		} else {
 			s.assign(a, guard)
@@ -270,6 +322,6 @@ func (s *safety) reference(r ir.Reference, guard taint) {
 		instance = r.Place
 	}
 	if instance != nil {
-		s.feed(instance, taint{plain, r.Place})
+		s.feed(instance, plainFor(r.Place))
 	}
 }

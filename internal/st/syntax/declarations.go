@@ -42,7 +42,9 @@ func (p *parser) pou() {
 	for p.advance(); accessSpecifiers[p.key] && p.peek(1).isName(); {
 		p.advance()
 	}
-	pou.Name = p.name()
+	if pou.Name = p.name(); p.skipEditorsBlock(pou.Name) {
+		return
+	}
 	p.unit.POUs = append(p.unit.POUs, pou)
 	p.attempt(func() {
 		if p.key == "EXTENDS" || p.key == "IMPLEMENTS" {
@@ -65,13 +67,36 @@ func (p *parser) pou() {
 	pou.Body = p.statements(false)
 	pou.MentionsENO = p.sawENO
 	if p.kind == endOfFile {
-		p.set.Errorf(p.here(), "the file ends before END_%s; if it is complete, add that line", pou.Keyword)
+		// CODESYS saves a POU so.
+		p.set.Warnf(p.here(), "the file ends before END_%s; if it is complete, add that line", pou.Keyword)
 		return
 	}
 	p.close("END_"+pou.Keyword, start)
 	if boundaries[p.key] && strings.HasPrefix(p.key, "END_") {
 		p.advance()
 	}
+}
+
+// editorsBlocks are what Beremiz and the OpenPLC editor put into each file, whether it uses them or not.
+var editorsBlocks = setOf("LOGGER PYTHON_EVAL PYTHON_POLL PYTHON_GEAR")
+
+// skipEditorsBlock tells them from a user's block of the same name by their first STRING, which is among the inputs.
+func (p *parser) skipEditorsBlock(name *Name) bool {
+	const reach = 16
+	if !editorsBlocks[name.Key] {
+		return false
+	}
+	for ahead := 1; p.peek(ahead).key != "STRING"; ahead++ {
+		if ahead == reach || isStructural(p.peek(ahead).key) {
+			return false
+		}
+	}
+	p.set.Warnf(name.From, "%s is the editor's own block for text and Python, and is left out", name.Text)
+	p.quiet = true
+	p.skipTo("END_FUNCTION_BLOCK")
+	p.quiet = false
+	p.accept("END_FUNCTION_BLOCK")
+	return true
 }
 
 var refusedSections = map[string]string{
@@ -141,7 +166,7 @@ func (p *parser) variable(vars *[]*VarDecl, common VarDecl) {
 	p.expect(":")
 	t, initial := p.typeAndValue()
 	for _, v := range (*vars)[first:] {
-		v.Type, v.Init = t, initial
+		v.Type, v.Init, v.Shared = t, initial, len(*vars) > first+1
 	}
 	if p.key == "R_EDGE" || p.key == "F_EDGE" {
 		p.fail("%s is not supported; call an instance of %c_TRIG", p.key, p.key[0])
@@ -154,17 +179,31 @@ func (p *parser) typeAndValue() (t Type, initial Expr) {
 	if p.accept(":=") {
 		initial = p.initialValue()
 	}
+	if _, isArray := t.(*ArrayType); isArray && initial != nil && p.key == "," {
+		// CoDeSys 2 writes the list without brackets.
+		list := &ArrayInit{Elements: []Repeated{{Value: initial}}}
+		for p.accept(",") {
+			list.Elements = append(list.Elements, p.repeated())
+		}
+		list.Span = p.span(initial.Extent().From)
+		return t, list
+	}
 	return t, initial
 }
 
 func (p *parser) types() {
 	start := p.here()
 	for p.advance(); p.kind != endOfFile && !isStructural(p.key); {
+		if p.accept(";") {
+			continue
+		}
 		p.attempt(func() {
 			declaration := &TypeDecl{Name: p.name()}
 			p.unit.Types = append(p.unit.Types, declaration)
 			if p.key == "EXTENDS" {
-				p.fail("EXTENDS is not supported; make the other structure a member")
+				p.set.Errorf(p.here(), "EXTENDS is not supported; make the other structure a member")
+				p.skipTo("END_TYPE")
+				return
 			}
 			p.expect(":")
 			declaration.Type, declaration.Init = p.typeAndValue()
@@ -176,6 +215,9 @@ func (p *parser) types() {
 	p.close("END_TYPE", start)
 }
 
+// NoText is the refusal of all that concerns STRING.
+const NoText = "STRING and other text is not supported: safety logic has no use for it; use an enumeration"
+
 const noPointers = "pointers and references are refused, because nothing could check where they lead; pass the variable as VAR_IN_OUT, or index an ARRAY"
 
 func (p *parser) typeSpec() Type {
@@ -186,9 +228,12 @@ func (p *parser) typeSpec() Type {
 	case p.key == "REF_TO" || (p.key == "POINTER" || p.key == "REFERENCE") && p.peek(1).key == "TO":
 		p.fail(noPointers)
 	case p.key == "STRING" || p.key == "WSTRING":
-		p.fail("%s is not supported: safety logic has no use for text; use an enumeration", p.key)
-	case p.key == "UNION":
-		p.fail("UNION is refused, because it would let a plain value change a safe one; use bit access or a conversion")
+		p.fail(NoText)
+	case p.key == "UNION" && p.peek(1).kind == word:
+		p.set.Errorf(start, "UNION is refused, because it would let a plain value change a safe one; use bit access or a conversion")
+		p.skipTo("END_UNION")
+		p.accept("END_UNION")
+		panic(skipped{})
 	case p.accept("ARRAY"):
 		return p.arrayType(Span{From: start})
 	case p.accept("STRUCT"):
@@ -206,6 +251,9 @@ func (p *parser) typeSpec() Type {
 		p.expected("a type")
 	}
 	name := p.name()
+	if p.key == "." {
+		p.fail("namespaces are not supported; write the type's name without %s", name.Text+".")
+	}
 	if p.key != "(" {
 		return name
 	}

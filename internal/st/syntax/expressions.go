@@ -94,7 +94,7 @@ func (p *parser) primary() Expr {
 		at := p.word()
 		return &Address{at.Span, at.Key}
 	case p.kind == quoted:
-		p.fail("text is not supported: safety logic has no use for it; use an enumeration")
+		p.fail(NoText)
 	case p.accept("("):
 		x := p.expression()
 		p.expect(")")

@@ -13,7 +13,7 @@ const (
 	// MaxNesting bounds brackets, statements and types within each other.
 	MaxNesting = 200
 	// MaxOperators bounds one statement, since a chain of operators nests too.
-	MaxOperators = 20_000
+	MaxOperators = 10_000
 )
 
 var (
@@ -137,6 +137,13 @@ func (p *parser) attempt(parse, skip func()) {
 // skipPast skips to after the key, unless a keyword comes first that gives the text its structure.
 func (p *parser) skipPast(key string) {
 	for p.kind != endOfFile && !p.accept(key) && !isStructural(p.key) {
+		p.advance()
+	}
+}
+
+// skipTo skips to the key, or to where a declaration at the top of the file starts or ends.
+func (p *parser) skipTo(key string) {
+	for p.kind != endOfFile && p.key != key && !boundaries[p.key] {
 		p.advance()
 	}
 }

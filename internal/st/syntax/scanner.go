@@ -40,6 +40,8 @@ type scanner struct {
 	offset int
 	// afterDot keeps the 3 of w.3 from starting a real number.
 	afterDot bool
+	// flatComments is set after an error, and quiet within a block that is left out.
+	flatComments, quiet bool
 	// digest receives all that decides the program's meaning.
 	digest hash.Hash
 	buffer []byte
@@ -56,6 +58,9 @@ func (s *scanner) at(ahead int) byte {
 
 func (s *scanner) startsWith(prefix string) bool { return strings.HasPrefix(s.text[s.offset:], prefix) }
 
+// spellings are those of CoDeSys 2.
+var spellings = map[string]string{"FUNCTIONBLOCK": "FUNCTION_BLOCK", "END_FUNCTIONBLOCK": "END_FUNCTION_BLOCK"}
+
 func (s *scanner) next() token {
 	for s.skipBlanks(); s.offset < len(s.text) && !s.set.Full(); s.skipBlanks() {
 		start := s.offset
@@ -71,6 +76,9 @@ func (s *scanner) next() token {
 			text = text[:maxTokenLength]
 		}
 		t := token{kind, s.pos(start), text, strings.ToUpper(text)}
+		if spelling := spellings[t.key]; spelling != "" {
+			t.key = spelling
+		}
 		s.afterDot = text == "."
 		if text != ";" {
 			s.buffer = append(append(s.buffer[:0], t.key...), ' ')
@@ -105,7 +113,7 @@ func (s *scanner) skipComment(opening, closing string) {
 	start := s.offset
 	for depth := 0; s.offset < len(s.text); {
 		switch {
-		case s.startsWith(opening):
+		case s.startsWith(opening) && (depth == 0 || !s.flatComments):
 			depth++
 			s.offset += len(opening)
 		case s.startsWith(closing):
@@ -118,15 +126,24 @@ func (s *scanner) skipComment(opening, closing string) {
 		}
 	}
 	s.set.Errorf(s.pos(start), "this %s is never closed by %s; each %[1]s inside it needs its own", opening, closing)
+	if !s.flatComments {
+		// Some tools do not nest comments. Reading on as they do finds the rest of the file.
+		s.flatComments, s.offset = true, start
+		s.skipComment(opening, closing)
+	}
 }
 
 func (s *scanner) skipPragma() {
 	start := s.offset
 	s.skipComment("{", "}")
-	// Ignoring the condition would compile both of its sides.
-	first, _, _ := strings.Cut(strings.TrimSpace(s.text[start+1:s.offset]), " ")
-	if strings.EqualFold(first, "IF") {
+	text := strings.TrimSpace(s.text[start+1 : s.offset])
+	switch first := text[:len(text)-len(strings.TrimLeftFunc(text, unicode.IsLetter))]; {
+	case s.quiet:
+	case strings.EqualFold(first, "IF"):
+		// Ignoring the condition would compile both of its sides.
 		s.set.Errorf(s.pos(start), "conditional compilation is not supported; keep one variant, or use IF with a constant")
+	case strings.Contains(text, ";") && !strings.EqualFold(first, "attribute"):
+		s.set.Warnf(s.pos(start), "this looks like code in C, which is ignored; write it in Structured Text, or as a block in Go")
 	}
 }
 

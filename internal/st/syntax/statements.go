@@ -57,6 +57,12 @@ func (p *parser) statement() Stmt {
 	if p.key == "=" {
 		p.fail("= compares; write := to assign")
 	}
+	if (p.key == "S" || p.key == "R") && p.peek(1).key == "=" {
+		p.fail("S= and R= are not supported; write IF ... THEN x := TRUE; END_IF, or use SR or RS")
+	}
+	if p.key == "REF" && p.peek(1).key == "=" {
+		p.fail(noPointers)
+	}
 	if name, isName := target.(*Name); isName && p.key != ":=" {
 		if hint := suggestKeyword(name.Key, starters, closers, sections, boundaries); hint != "" {
 			p.set.Errorf(start, "%s starts no statement%s", name.Text, hint)
@@ -90,9 +96,7 @@ func (p *parser) refuseOtherLanguages() {
 		p.fail("%s is refused, because a scan with a jump may never end; use IF, CASE or FOR", p.key)
 	}
 	p.set.Errorf(p.here(), "%s", message)
-	for p.kind != endOfFile && !boundaries[p.key] {
-		p.advance()
-	}
+	p.skipTo("END_PROGRAM")
 	panic(skipped{})
 }
 
@@ -100,16 +104,16 @@ func (p *parser) refuseOtherLanguages() {
 func (p *parser) header(keyword string) (x Expr) {
 	x = &Bad{Span{p.here(), p.here()}}
 	p.attempt(func() {
-		x = p.expression()
+		read := p.expression()
 		if p.key == ":=" {
-			x = &Bad{x.Extent()}
 			p.fail(":= assigns; write = to compare")
 		}
 		if p.key != keyword && p.startsLine() {
 			p.set.Errorf(p.last, "expected %s before %s", keyword, p.found())
-			return
+		} else {
+			p.expect(keyword)
 		}
-		p.expect(keyword)
+		x = read
 	}, func() { p.skipPast(keyword) })
 	return x
 }
@@ -147,7 +151,10 @@ func (p *parser) atLabel() bool {
 func (p *parser) caseStatement() Stmt {
 	s := &Case{Span: p.word().Span}
 	s.Selector = p.header("OF")
-	for p.accept(";") || p.kind != endOfFile && !closers[p.key] && !boundaries[p.key] {
+	for p.kind != endOfFile && !closers[p.key] && !boundaries[p.key] {
+		if p.accept(";") {
+			continue
+		}
 		arm := Arm{Span: Span{From: p.here()}, Labels: []Range{}}
 		p.attempt(func() {
 			for more := true; more; more = p.accept(",") {

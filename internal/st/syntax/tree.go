@@ -46,6 +46,8 @@ type VarDecl struct {
 	Location         *Address
 	Type             Type
 	Init             Expr
+	// Shared says that other names have the same Type and Init, as in a, b : INT.
+	Shared bool
 }
 
 // Configuration holds the tasks and programs of all its resources.
