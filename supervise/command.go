@@ -57,7 +57,7 @@ var (
 	// ErrOutOfRange means that the value does not fit the point's type.
 	ErrOutOfRange = errors.New("value out of range")
 	// ErrLocked means that the write-lock, or its key switch, forbids the command.
-	ErrLocked = errors.New("the resource is locked")
+	ErrLocked = errors.New("the write-lock forbids it")
 	// ErrRefused means that the command does not apply now, as when a fault is still present.
 	ErrRefused = errors.New("refused")
 	// ErrBusy means that the command queue is full.

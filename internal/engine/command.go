@@ -32,7 +32,7 @@ var (
 	errShuttingDown      = fmt.Errorf("%w: the runtime is shutting down", supervise.ErrRefused)
 	errNotRunning        = fmt.Errorf("%w: the runtime is not running", supervise.ErrRefused)
 	errConfiguring       = fmt.Errorf("%w: Configure in Run has already begun", supervise.ErrRefused)
-	errKeySwitch         = fmt.Errorf("%w: a key switch decides the write-lock", supervise.ErrLocked)
+	errKeySwitch         = fmt.Errorf("%w: only its key switch moves it", supervise.ErrLocked)
 	errTooManyParameters = fmt.Errorf("%w: the limit of %d changed parameters is reached", supervise.ErrRefused, maxChangedParameters)
 )
 

@@ -4,6 +4,7 @@ import (
 	"fmt"
 	"reflect"
 	"slices"
+	"strings"
 	"time"
 	"unsafe"
 
@@ -104,8 +105,8 @@ func (c *Controller) diagnose(station *project.Station, r channel.Record) {
 	if r.Slot >= 0 && r.Slot < len(station.Connections) {
 		e.source = station.Connections[r.Slot].Name
 	}
-	if r.Index != 0 {
-		e.message, e.detail = fmt.Sprintf("diagnosis 0x%04X", r.Index), e.message
+	if code := fmt.Sprintf("0x%04X", r.Index); r.Index != 0 && !strings.Contains(e.message, code) {
+		e.message, e.detail = "diagnosis "+code, e.message
 	}
 	if r.Status != 0 {
 		e.message = "gone: " + e.message

@@ -193,7 +193,7 @@ func TestRefusalKeepsItsReason(t *testing.T) {
 		assert.NoError(t, source.Do(t.Context(), supervise.Command{Action: supervise.Lock}))
 		err := source.Do(t.Context(), supervise.Command{Action: supervise.Write, User: "operator"})
 		assert.ErrorIs(t, err, supervise.ErrLocked)
-		assert.EqualError(t, err, "the resource is locked, operator")
+		assert.EqualError(t, err, "the write-lock forbids it, operator")
 	})
 }
 
