@@ -67,6 +67,7 @@ func hostileShapes(n int) []shape {
 		{"enumerations", "TYPE " + numbered(n, "e@ : (Off, On);") + "END_TYPE " + inMain(numbered(n, "v@ : e@;"), numbered(n, "v@ := On;")), ""},
 		{"misspellings", inMain(numbered(n, "variable@ : INT;"), numbered(n, "varaible@ := 1;")), "the rest are not shown"},
 		{"timers against the flow", inMain(numbered(n/10, "t@ : TON;"), "s := t0.Q;"+numbered(n/10-1, "t@(IN := t$.Q);")+fmt.Sprintf("t%d(IN := b);", n/10-1)), "is plain"},
+		{"longest scan", inMain("a : ARRAY [1..1000] OF INT; i, j : INT;", "FOR i := 1 TO 1000 DO FOR j := 1 TO "+fmt.Sprint(n/30)+" DO a[i] := a[i] + j; END_FOR; END_FOR;"), ""},
 		{"unclosed comments", strings.Repeat("(* ", n), "never closed"},
 		{"no program at all", strings.Repeat("\x00\xff?", n), "the rest are not shown"},
 	}

@@ -27,12 +27,13 @@ type checker struct {
 	unit *ir.Unit
 
 	// Types, globals and the values of enumerations each have their own names.
-	types      map[string]*namedType
-	globals    map[string]*ir.Var
-	externals  map[string]*ir.Var
-	enumValues map[string][]enumValue
-	scalars    map[fblocks.DataType]*ir.Type
-	places     map[string]*ir.Var
+	types       map[string]*namedType
+	globals     map[string]*ir.Var
+	externals   map[string]*ir.Var
+	enumValues  map[string][]enumValue
+	enumMembers map[enumMember]int64
+	scalars     map[fblocks.DataType]*ir.Type
+	places      map[string]*ir.Var
 	// pending holds the declarations of variables until they are needed, so that their order does not matter.
 	pending map[*ir.Var]*pendingVar
 	// fixed marks the expressions that consist of constants and FOR counters.
@@ -64,7 +65,7 @@ func Check(set *source.Set, tree *syntax.Unit, env Environment) *ir.Unit {
 	c := &checker{
 		Set: set, env: env, unit: &ir.Unit{}, scope: &scope{}, suggestions: 1_000_000,
 		types: map[string]*namedType{}, globals: map[string]*ir.Var{}, externals: map[string]*ir.Var{},
-		enumValues: map[string][]enumValue{}, scalars: map[fblocks.DataType]*ir.Type{}, places: map[string]*ir.Var{},
+		enumValues: map[string][]enumValue{}, enumMembers: map[enumMember]int64{}, scalars: map[fblocks.DataType]*ir.Type{}, places: map[string]*ir.Var{},
 		pending: map[*ir.Var]*pendingVar{}, fixed: map[ir.Expr]bool{},
 		shared: map[syntax.Type]*ir.Var{}, inOuts: map[*ir.Type][]*ir.Var{},
 	}

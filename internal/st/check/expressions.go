@@ -2,7 +2,6 @@ package check
 
 import (
 	"math/big"
-	"slices"
 	"strings"
 
 	"github.com/fplc-runtime/fplc/fblocks"
@@ -93,12 +92,15 @@ func (c *checker) name(x *syntax.Name, hint *ir.Type) ir.Expr {
 	if v := c.lookup(x); v != nil {
 		return c.ref(x, v)
 	}
+	if hint != nil {
+		if value, ok := c.enumMembers[enumMember{hint.Data.Enum, x.Key}]; ok {
+			return &ir.Const{Node: node(x, c.scalar(fblocks.DataType{Kind: hint.Kind(), Enum: hint.Data.Enum})), Value: scalar.Value(value)}
+		}
+	}
+	// A library's values are common words, which would hide a missing declaration. They are declared first.
 	values := c.enumValues[x.Key]
-	if i := slices.IndexFunc(values, func(v enumValue) bool { return hint != nil && v.t.Data.Enum == hint.Data.Enum }); i >= 0 {
-		values = values[i : i+1]
-	} else {
-		// A library's values are common words, which would hide a missing declaration.
-		values = slices.DeleteFunc(slices.Clone(values), func(v enumValue) bool { return v.library })
+	for len(values) > 0 && values[0].library {
+		values = values[1:]
 	}
 	switch {
 	case len(values) == 1:
@@ -121,10 +123,8 @@ func (c *checker) name(x *syntax.Name, hint *ir.Type) ir.Expr {
 }
 
 func (c *checker) enumMember(x syntax.Expr, t *ir.Type, key string) ir.Expr {
-	for _, v := range c.enumValues[key] {
-		if v.t.Data.Enum == t.Data.Enum {
-			return &ir.Const{Node: node(x, t), Value: scalar.Value(v.value)}
-		}
+	if value, ok := c.enumMembers[enumMember{t.Data.Enum, key}]; ok {
+		return &ir.Const{Node: node(x, t), Value: scalar.Value(value)}
 	}
 	return c.bad(x, "%s has no value %s%s", t.Name, key, c.suggest(key, func(yield func(string) bool) {
 		for _, code := range t.Data.Enum.Values {

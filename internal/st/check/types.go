@@ -288,6 +288,12 @@ type enumValue struct {
 	library bool
 }
 
+// enumMember is a name, in upper case, within one enumeration.
+type enumMember struct {
+	enum *fblocks.Enum
+	key  string
+}
+
 func (c *checker) enum(spec *syntax.EnumType, name string) *ir.Type {
 	base := c.plain(fblocks.KindInt)
 	if spec.Base != nil {
@@ -319,6 +325,7 @@ func (c *checker) enum(spec *syntax.EnumType, name string) *ir.Type {
 func (c *checker) declareEnumValues(t *ir.Type, library bool) {
 	for _, code := range t.Data.Enum.Values {
 		key := strings.ToUpper(code.Name)
+		c.enumMembers[enumMember{t.Data.Enum, key}] = code.Value
 		c.enumValues[key] = append(c.enumValues[key], enumValue{t, code.Value, code.Name, library})
 	}
 }

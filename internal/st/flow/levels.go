@@ -188,7 +188,13 @@ func (s *safety) isOwn(instance ir.Expr) bool {
 }
 
 func (s *safety) taintOfGeneral(instance, pin ir.Expr) taint {
-	t := s.fed[declarationOf(instance)]
+	v := declarationOf(instance)
+	t := s.fed[v]
+	if s.sourced[v] {
+		t = t.or(taint{level: safe})
+	} else if t.level == fixed {
+		s.sourced[v] = false
+	}
 	if !s.isOwn(instance) || s.unsettled {
 		return plainFor(pin)
 	}
@@ -210,7 +216,11 @@ func (s *safety) feed(instance ir.Expr, t taint) {
 	if root := ir.Root(instance); !s.isOwn(instance) || root.Var.Owner == nil && s.pou != nil && s.pou.Kind != ir.Program {
 		t = plainFor(instance)
 	}
-	if v := declarationOf(instance); t.level > s.fed[v].level {
+	v := declarationOf(instance)
+	if sourced, read := s.sourced[v]; !sourced && (t.level == safe || t.level == gated) {
+		s.sourced[v], s.hasty, s.changed = true, s.hasty || read, true
+	}
+	if t.level > s.fed[v].level {
 		s.fed[v], s.changed = t, true
 	}
 }

@@ -20,13 +20,17 @@ type safety struct {
 	target ir.Expr
 	// fed is the worst that feeds each general-purpose instance, such as a timer.
 	fed map[*ir.Var]taint
+	// sourced says whether something safe feeds an instance. False means that it was read before any such thing was seen.
+	sourced map[*ir.Var]bool
 	// cutShort is what can end each loop early.
 	cutShort map[*ir.For]taint
 	// writesSafe marks the POUs that change a safe value that outlasts their call.
 	writesSafe map[*ir.POU]bool
 	// A round that changed any of the above is repeated. If that does not end, all such instances count as plain.
 	changed, unsettled bool
-	findings, doubts   []finding
+	// hasty says that an instance was taken for a constant, which gives an AND no safe side, and has since proved safe.
+	hasty            bool
+	findings, doubts []finding
 }
 
 type finding struct {
@@ -37,8 +41,15 @@ type finding struct {
 // Enforce reports each way in which a plain value could switch a safe one on.
 // The order has each POU before its callers.
 func Enforce(set *source.Set, unit *ir.Unit, order []*ir.POU) {
-	s := &safety{Set: set, fed: map[*ir.Var]taint{}, cutShort: map[*ir.For]taint{}, writesSafe: map[*ir.POU]bool{}, changed: true}
+	s := &safety{
+		Set: set, fed: map[*ir.Var]taint{}, sourced: map[*ir.Var]bool{}, cutShort: map[*ir.For]taint{}, writesSafe: map[*ir.POU]bool{}, changed: true,
+	}
 	for round := 0; s.changed; round++ {
+		if s.hasty {
+			s.hasty = false
+			clear(s.fed)
+			clear(s.cutShort)
+		}
 		s.changed, s.unsettled, s.findings, s.doubts = false, round >= maxRounds, nil, nil
 		for _, s.pou = range order {
 			s.statements(s.pou.Body, guards{})

@@ -230,3 +230,11 @@ PROGRAM main
   s := TRUE;
   IF p THEN t(IN := p); END_IF;
 END_PROGRAM
+--- a timer may be read before its call
+PROGRAM main
+  VAR s, out : SAFEBOOL; p : BOOL; first, second, free : TON; END_VAR
+  second(IN := first.Q AND p, Q => out);
+  first(IN := s);
+  free(IN := TRUE);
+  out := free.Q AND p; // error: p is plain
+END_PROGRAM
