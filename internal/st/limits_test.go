@@ -56,6 +56,7 @@ func hostileShapes(n int) []shape {
 		{"loops", inMain("i, j : LINT;", "FOR i := 1 TO 4294967296 DO FOR j := 1 TO 4294967296 DO b := b; END_FOR; END_FOR;"), "instructions, which is the limit"},
 		{"empty loop", inMain("i : ULINT;", "FOR i := 0 TO 18446744073709551615 DO END_FOR;"), "instructions, which is the limit"},
 		{"copies", inMain("x, y : ARRAY [1..1000000] OF LINT;", "FOR n := 1 TO 1000 DO x := y; END_FOR;"), "instructions, which is the limit"},
+		{"hidden copies", inMain("x : ARRAY [1..1000000] OF BOOL;", "FOR n := 1 TO 1000 DO b := SEL(b, x, x)[1]; END_FOR;"), "instructions, which is the limit"},
 		{"array", inMain("a : ARRAY [-9223372036854775808..9223372036854775807] OF BOOL;", ""), "values, which is the limit"},
 		{"arrays together", "VAR_GLOBAL " + numbered(9, "a@ : ARRAY [1..1000000] OF BOOL;") + "END_VAR", "values, which is the limit"},
 		{"frames", numbered(20, "FUNCTION f@ VAR a : ARRAY [1..4000000] OF LINT; END_VAR END_FUNCTION "), "MiB of memory"},

@@ -184,3 +184,9 @@ func TestAScanAllocatesNothing(t *testing.T) {
 	require.Nil(t, machine.Run(cycle, 0))
 	assert.Zero(t, testing.AllocsPerRun(10, func() { machine.Run(cycle, 0) }))
 }
+
+func TestAnEmptyFileIsDoubted(t *testing.T) {
+	program, problems := st.Compile(configFor("(* nothing *)"))
+	assert.NotNil(t, program)
+	assert.ErrorContains(t, problems, "warning: this file declares nothing")
+}

@@ -141,6 +141,8 @@ func (b *bounder) expression(x ir.Expr) {
 	case *ir.Field:
 	case *ir.Call:
 		b.call(x)
+	case *ir.Select:
+		b.current.steps += 1 + copySteps(x.T)
 	default:
 		b.current.steps++
 	}

@@ -2,6 +2,7 @@ package gen
 
 import (
 	"math/bits"
+	"slices"
 
 	"github.com/fplc-runtime/fplc/fblocks"
 	"github.com/fplc-runtime/fplc/internal/st/ir"
@@ -36,6 +37,10 @@ func (g *generator) newBuilder(pou *ir.POU, scratchStart int) *builder {
 }
 
 func (b *builder) emit(in vm.Instruction) {
+	if n := len(b.Instructions); n == cap(b.Instructions) {
+		// Doubling copies a long program less often than append would.
+		b.Instructions, b.Positions = slices.Grow(b.Instructions, n), slices.Grow(b.Positions, n)
+	}
 	b.Instructions, b.Positions = append(b.Instructions, in), append(b.Positions, b.pos)
 }
 

@@ -48,7 +48,7 @@ type problem struct {
 
 // Add adds a file.
 func (s *Set) Add(path, text string) *File {
-	f := &File{Path: path, Text: text, lines: []int{0}}
+	f := &File{Path: path, Text: text, lines: make([]int, 1, strings.Count(text, "\n")+1)}
 	if n := len(s.files); n > 0 {
 		f.Start = s.files[n-1].Start + Pos(len(s.files[n-1].Text)) + 1
 	}

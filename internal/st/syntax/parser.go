@@ -60,7 +60,10 @@ func Parse(set *source.Set, file *source.File, unit *Unit, digest hash.Hash) {
 		}
 	}()
 	p := &parser{scanner: scanner{set: set, file: file, text: file.Text, digest: digest}, unit: unit, open: map[string]int{}}
-	for p.advance(); p.kind != endOfFile; {
+	if p.advance(); p.kind == endOfFile && !set.Failed() {
+		set.Warnf(file.Start, "this file declares nothing")
+	}
+	for p.kind != endOfFile {
 		p.attempt(p.topLevel, p.skipToTopLevel)
 	}
 }
@@ -73,7 +76,8 @@ func (p *parser) advance() {
 		p.token = p.next()
 		return
 	}
-	p.token, p.queue = p.queue[0], p.queue[1:]
+	p.token = p.queue[0]
+	p.queue = p.queue[:copy(p.queue, p.queue[1:])]
 }
 
 // peek returns a token after the current one, counting from 1.

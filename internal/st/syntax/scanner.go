@@ -58,9 +58,6 @@ func (s *scanner) at(ahead int) byte {
 
 func (s *scanner) startsWith(prefix string) bool { return strings.HasPrefix(s.text[s.offset:], prefix) }
 
-// spellings are those of CoDeSys 2.
-var spellings = map[string]string{"FUNCTIONBLOCK": "FUNCTION_BLOCK", "END_FUNCTIONBLOCK": "END_FUNCTION_BLOCK"}
-
 func (s *scanner) next() token {
 	for s.skipBlanks(); s.offset < len(s.text) && !s.set.Full(); s.skipBlanks() {
 		start := s.offset
@@ -76,8 +73,9 @@ func (s *scanner) next() token {
 			text = text[:maxTokenLength]
 		}
 		t := token{kind, s.pos(start), text, strings.ToUpper(text)}
-		if spelling := spellings[t.key]; spelling != "" {
-			t.key = spelling
+		if t.key == "FUNCTIONBLOCK" || t.key == "END_FUNCTIONBLOCK" {
+			// CoDeSys 2 takes this spelling too.
+			t.key = strings.Replace(t.key, "BLOCK", "_BLOCK", 1)
 		}
 		s.afterDot = text == "."
 		if text != ";" {

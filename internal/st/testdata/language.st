@@ -128,6 +128,16 @@ PROGRAM main
   Swap(p, q);
 END_PROGRAM
 // expect: p = 4, q = 3, r = 2, s = 10, even = FALSE
+--- parts of a result
+TYPE Pair : STRUCT both : ARRAY [1..2] OF DINT; on : BOOL; END_STRUCT; END_TYPE
+FUNCTION Make : Pair VAR_INPUT n : DINT; END_VAR Make.both[1] := n; Make.both[2] := -n; Make.on := n > 0; END_FUNCTION
+PROGRAM main
+  VAR i : INT := 2; sum, chosen : DINT; on : BOOL; p : Pair; END_VAR
+  sum := Make(1).both[1] + Make(10).both[i] + Make(100).both[i - 1];
+  on := Make(1).on AND NOT Make(-1).on;
+  chosen := SEL(on, p, Make(7)).both[i];
+END_PROGRAM
+// expect: sum = 91, on = TRUE, chosen = -7
 --- arrays of instances
 PROGRAM main
   VAR timers : ARRAY [1..3] OF TON; done : ARRAY [1..3] OF BOOL; i : INT; END_VAR
