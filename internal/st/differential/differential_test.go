@@ -18,7 +18,7 @@ import (
 )
 
 var (
-	programs = flag.Uint64("programs", 600, "how many random programs to run")
+	programs = flag.Uint64("programs", 800, "how many random programs to run")
 	onlySeed = flag.Uint64("seed", 0, "run only the program with this seed")
 )
 

@@ -107,5 +107,8 @@ func (g *generator) find(depth int, test func(path) bool) (place, bool) {
 }
 
 func (g *generator) target(t *dataType, depth int) (place, bool) {
+	if g.assigned.t == t && g.chance(50) {
+		return g.assigned, true
+	}
 	return g.find(depth, func(p path) bool { return p.writable && p.t == t })
 }

@@ -37,6 +37,8 @@ type scope struct {
 	counters []*variable
 	loops    []loop
 	cost     int
+	// assigned is the target of the statement that is being written, which its calls may well change too.
+	assigned place
 }
 
 type scheduled struct {
@@ -195,7 +197,7 @@ func (g *generator) function() {
 	g.write("FUNCTION %s : %s", t.name, t.fields[0].t.name)
 	g.section(t, "VAR_INPUT", g.IntN(5), g.dataType)
 	g.section(t, "VAR_IN_OUT", g.IntN(2), g.dataType)
-	g.section(t, "VAR_OUTPUT", g.IntN(2), g.dataType)
+	g.section(t, "VAR_OUTPUT", g.IntN(3), func() *dataType { return either(g.chance(50), t.fields[0].t, g.dataType()) })
 	g.section(t, "VAR", g.IntN(3), g.dataType)
 	g.body(t, "FUNCTION", g.IntN(4))
 	g.functions = append(g.functions, t)

@@ -67,6 +67,8 @@ func (g *generator) statement(depth int) statement {
 }
 
 func (g *generator) assignment(p place) statement {
+	g.assigned = p
+	defer func() { g.assigned = place{} }()
 	d, ok := g.datum(p.t, g.IntN(4))
 	if k := p.t.kind; k != nil && g.chance(15) {
 		// The target is read too, as in n := n + 1.
