@@ -36,7 +36,7 @@ func (g *generator) arguments(callee *dataType, depth int, isFunction bool) (a a
 			a.texts, a.calls = append(a.texts, pin.name+" := "+p.text), a.calls || p.calls
 			a.references = append(a.references, func(f *frame, callee *cell) { callee.parts[i] = p.locate(f) })
 		case pin.section == "VAR_OUTPUT" && g.chance(40):
-			if p, ok := g.target(pin.t, depth); ok && (!p.calls || !isFunction) {
+			if p, ok := g.target(pin.t, depth); ok && !p.calls {
 				a.texts = append(a.texts, pin.name+" => "+p.text)
 				a.outputs = append(a.outputs, func(f *frame, callee *cell) { p.locate(f).set(callee.parts[i].clone()) })
 			}

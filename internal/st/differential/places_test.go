@@ -79,6 +79,7 @@ func (g *generator) index(low, length, depth int) expr {
 		if x := g.expression(k, depth-1); !x.constant && g.risk() {
 			return x
 		} else if !x.constant {
+			low, high := low-either(g.risk(), 1, 0), high+either(g.risk(), 1, 0)
 			return g.limit(g.literal(k, whole(int64(either(k.signed, low, max(low, 0))))), x, g.literal(k, whole(int64(high))))
 		}
 	}

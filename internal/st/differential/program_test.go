@@ -67,7 +67,7 @@ func (g *generator) newName(prefix string) string {
 
 func generate(seed uint64) *generator {
 	g := &generator{Rand: rand.New(rand.NewPCG(seed, 0)), types: map[string]*dataType{}, globals: &dataType{}}
-	g.kinds = []*kind{pick(g, wholes), pick(g, wholes[:7]), pick(g, others), pick(g, slices.Concat(wholes, others)), boolKind, boolKind, boolKind}
+	g.kinds = []*kind{pick(g, wholes), pick(g, either(g.chance(50), wholes[1:3], wholes)), pick(g, others), pick(g, slices.Concat(wholes, others)), boolKind, boolKind, boolKind}
 	g.riskiness, g.blocks = pick(g, []int{0, 0, 3, 15}), g.natives()
 	safeShare := pick(g, []int{0, 0, 30, 100})
 	declare := func(most int, one func()) {
