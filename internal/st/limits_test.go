@@ -66,7 +66,7 @@ func hostileShapes(n int) []shape {
 		{"branches", inMain("", "IF b THEN ;"+numbered(n, " ELSIF n = @ THEN s := FALSE;")+" END_IF; CASE n OF "+numbered(n, "@: n := $; ")+"END_CASE;"), ""},
 		{"many pins", "FUNCTION_BLOCK B VAR_INPUT " + numbered(n, "x@ : INT;") + "END_VAR END_FUNCTION_BLOCK " + inMain("i : B;", numbered(n, "i(x@ := 1);")), ""},
 		{"enumerations", "TYPE " + numbered(n, "e@ : (Off, On);") + "END_TYPE " + inMain(numbered(n, "v@ : e@;"), numbered(n, "v@ := On;")), ""},
-		{"misspellings", inMain(numbered(n, "variable@ : INT;"), numbered(n, "variabel_@ := 1;")), "the rest are not shown"},
+		{"misspellings", inMain(numbered(n, "pressure@ : INT;"), numbered(n, "pressure_@ := 1;")), "the rest are not shown"},
 		{"timers against the flow", inMain(numbered(n/10, "t@ : TON;"), "s := t0.Q;"+numbered(n/10-1, "t@(IN := t$.Q);")+fmt.Sprintf("t%d(IN := b);", n/10-1)), "is plain"},
 		{"longest scan", inMain("a : ARRAY [1..1000] OF INT; i, j : INT;", "FOR i := 1 TO 1000 DO FOR j := 1 TO "+fmt.Sprint(n/30)+" DO a[i] := a[i] + j; END_FOR; END_FOR;"), ""},
 		{"unclosed comments", strings.Repeat("(* ", n), "never closed"},
