@@ -1,7 +1,6 @@
 package cli
 
 import (
-	"context"
 	"fmt"
 	"io"
 	"os"
@@ -34,10 +33,10 @@ func (f *campaignFlags) add(flags *pflag.FlagSet) {
 	flags.IntVar(&f.phases, "phases", campaign.DefaultPhases, "how often each fault is tried")
 }
 
-func (f *campaignFlags) run(ctx context.Context, build *engine.Build, progress io.Writer) (*campaign.Result, error) {
+func (f *campaignFlags) config(build *engine.Build, progress io.Writer) (campaign.Config, error) {
 	const mostPhases = 10_000
 	if f.phases < 1 || f.phases > mostPhases {
-		return nil, fmt.Errorf("--phases must be from 1 to %d", mostPhases)
+		return campaign.Config{}, fmt.Errorf("--phases must be from 1 to %d", mostPhases)
 	}
 	config := campaign.Config{Seed: f.seed, Phases: f.phases, Progress: progressBar(progress, "injecting faults")}
 	name := f.start
@@ -50,10 +49,7 @@ func (f *campaignFlags) run(ctx context.Context, build *engine.Build, progress i
 	} else if f.start == "" {
 		err = nil
 	}
-	if err != nil {
-		return nil, err
-	}
-	return campaign.Run(ctx, build, config)
+	return config, err
 }
 
 func newFaultsCommand() *cobra.Command {
@@ -74,7 +70,11 @@ that nothing restarts by itself. A violation is written out as a scenario.`,
 				return err
 			}
 			printDiagnostics(cmd.ErrOrStderr(), build.Unmet)
-			result, err := flags.run(cmd.Context(), build, cmd.ErrOrStderr())
+			config, err := flags.config(build, cmd.ErrOrStderr())
+			if err != nil {
+				return err
+			}
+			result, err := campaign.Run(cmd.Context(), build, config)
 			if err != nil {
 				return err
 			}
