@@ -269,7 +269,14 @@ type Tally struct {
 
 // PinCoverage is which values of a block's diagnosis pin were seen.
 type PinCoverage struct {
-	Name   string       `json:"name"`
-	States Tally        `json:"states"`
-	Missed List[string] `json:"missed"`
+	Name   string      `json:"name"`
+	States Tally       `json:"states"`
+	Missed List[State] `json:"missed"`
+}
+
+// State is a value of a diagnosis pin. A healthy machine reaches those that are Ordinary.
+type State struct {
+	Name     string `json:"name"`
+	Meaning  string `json:"meaning"`
+	Ordinary bool   `json:"ordinary"`
 }

@@ -6,10 +6,8 @@ import (
 	"strings"
 
 	"github.com/fplc-runtime/fplc/internal/campaign"
-	"github.com/fplc-runtime/fplc/internal/cell"
 	"github.com/fplc-runtime/fplc/internal/diag"
 	"github.com/fplc-runtime/fplc/internal/scenario"
-	"github.com/fplc-runtime/fplc/supervise"
 )
 
 func (g *gatherer) runScenarios(ctx context.Context, scenarios []*scenario.Scenario) error {
@@ -43,12 +41,12 @@ func (g *gatherer) listCoverage(coverage *scenario.Coverage) {
 	for _, branch := range missed {
 		c.MissedBranches = append(c.MissedBranches, g.remark(branch.Pos, branch.Label))
 	}
-	for _, pin := range coverage.States {
+	for _, pin := range coverage.Pins {
 		listed := PinCoverage{Name: pin.Path}
-		for _, code := range pin.Missed() {
-			listed.Missed = append(listed.Missed, cell.Format(pin.Type, supervise.Int(code.Value)))
+		for _, state := range pin.Missed() {
+			listed.Missed = append(listed.Missed, State{state.Name, state.Meaning, state.Ordinary})
 		}
-		listed.States = Tally{len(pin.Codes) - len(listed.Missed), len(pin.Codes)}
+		listed.States = Tally{len(pin.States) - len(listed.Missed), len(pin.States)}
 		c.States = Tally{c.States.Reached + listed.States.Reached, c.States.Total + listed.States.Total}
 		c.Pins = append(c.Pins, listed)
 	}
