@@ -23,11 +23,17 @@ const (
 // family is the connections that share a profile and a CRC, and so a chart and their assumptions.
 type family struct {
 	Title string
-	// Members have the highest rate first. The comparisons with the standard are those of Worst.
+	// Members have the highest residual error probability first.
 	Members     []Residual
-	Worst       Residual
+	Comparisons []comparison
 	Assumptions []string
 	Chart       chart
+}
+
+// comparison is the highest that one figure gets in a family, and the connections that have it.
+type comparison struct {
+	residual.Comparison
+	Connections List[string]
 }
 
 type chart struct {
@@ -54,19 +60,28 @@ func families(residuals []Residual) (list []family) {
 	}
 	for i := range list {
 		f := &list[i]
-		slices.SortStableFunc(f.Members, func(x, y Residual) int {
-			return cmp.Or(cmp.Compare(y.Assessment.TotalRate, x.Assessment.TotalRate), cmp.Compare(y.Assessment.Residual, x.Assessment.Residual))
-		})
-		f.Worst, f.Chart = f.Members[0], drawChart(f.Members)
+		slices.SortStableFunc(f.Members, func(x, y Residual) int { return cmp.Compare(y.Assessment.Residual, x.Assessment.Residual) })
+		f.Chart = drawChart(f.Members)
 		for _, member := range f.Members {
-			for _, assumption := range member.Assessment.Assumptions {
-				if !slices.Contains(f.Assumptions, assumption) {
-					f.Assumptions = append(f.Assumptions, assumption)
-				}
-			}
+			f.include(member)
 		}
 	}
 	return list
+}
+
+func (f *family) include(member Residual) {
+	for _, assumption := range member.Assessment.Assumptions {
+		if !slices.Contains(f.Assumptions, assumption) {
+			f.Assumptions = append(f.Assumptions, assumption)
+		}
+	}
+	for _, c := range member.Assessment.Comparisons {
+		if i := slices.IndexFunc(f.Comparisons, func(known comparison) bool { return known.What == c.What }); i < 0 {
+			f.Comparisons = append(f.Comparisons, comparison{c, member.Connections})
+		} else if c.Ours > f.Comparisons[i].Ours {
+			f.Comparisons[i] = comparison{c, member.Connections}
+		}
+	}
 }
 
 // plotted returns one assessment for each size of data: of too many, the worst few and the best.
@@ -77,7 +92,6 @@ func plotted(members []Residual) (list []*residual.Assessment) {
 			list = append(list, a)
 		}
 	}
-	slices.SortStableFunc(list, func(x, y *residual.Assessment) int { return cmp.Compare(y.Residual, x.Residual) })
 	if len(list) > mostCurves {
 		list = slices.Delete(list, mostCurves-1, len(list)-1)
 	}
