@@ -16,6 +16,12 @@ func (b *Build) sign() string {
 	facts := []string{fmt.Sprintf("logic %x", b.Program.Canonical()), fmt.Sprintf("cycle %d %d", p.Cycle, p.MaxCycle)}
 	for _, c := range b.Connections {
 		facts = append(facts, signConnection(c))
+		// A safety module's settings are usually its iParameters, which not every module has a CRC for.
+		for name, value := range p.Stations[c.Station].Channel.Slots[c.Slot].Settings {
+			if !c.Plain() {
+				facts = append(facts, fmt.Sprintf("setting %s %q %q", c.Name, name, value))
+			}
+		}
 	}
 	for _, binding := range b.bindings {
 		facts = append(facts, "bind "+binding.Variable.Path+" "+binding.Signal.Path)

@@ -1,8 +1,10 @@
 package report
 
 import (
+	"cmp"
 	"fmt"
 	"regexp"
+	"slices"
 	"strings"
 	"testing"
 	"time"
@@ -95,8 +97,9 @@ func TestHundredConnections(t *testing.T) {
 	require.Len(t, drawn, 2)
 	assert.Len(t, drawn[0].Members, 50)
 	assert.Len(t, drawn[0].Chart.Curves, mostCurves)
-	assert.Equal(t, "51 octets", drawn[0].Chart.Curves[0].Label)
-	assert.Equal(t, List[string]{"in49"}, drawn[0].Comparisons[0].Connections, "the worst is what is compared")
+	worst := slices.MaxFunc(drawn[0].Members, func(x, y Residual) int { return cmp.Compare(x.Assessment.Residual, y.Assessment.Residual) })
+	assert.Equal(t, count(worst.Assessment.Connection.DataOctets, "octet"), drawn[0].Chart.Curves[0].Label)
+	assert.Equal(t, worst.Connections, drawn[0].Comparisons[0].Connections)
 	assert.Len(t, drawn[1].Members, 1, "connections that are alike share a row")
 
 	html, _ := written(t, r)

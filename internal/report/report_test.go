@@ -171,7 +171,8 @@ func TestInterruptedRunGivesNoReport(t *testing.T) {
 
 // The names are frozen: one may be added to the list, and none changed or removed.
 func TestJSONFields(t *testing.T) {
-	files := machine(t, "out.motor := estop.S_EStopOut", "out.motor := io.estop")
+	files := machine(t, "out.motor := estop.S_EStopOut", "out.motor := io.estop",
+		"END_VAR", "s : SAFEBOOL; b : BOOL; END_VAR s := BOOL_TO_SAFEBOOL(b); IF b THEN b := FALSE; END_IF;", "500ms", "200ms")
 	files["wrong.test.yaml"] = "steps:\n  - state: fault\n"
 	_, data := written(t, withCampaign(t, files))
 	var tree any

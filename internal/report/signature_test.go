@@ -39,6 +39,7 @@ func TestSignatureChangesWithSafety(t *testing.T) {
 		"protocol":            {"watchdog: 60ms", "watchdog: 60ms\n        parameters: {Protocol: LP}"},
 		"F_iPar_CRC":          {"watchdog: 60ms", "watchdog: 60ms\n        parameters: {F_iPar_CRC: 7}"},
 		"FSoE parameters":     {"watchdog: 70ms", `watchdog: 70ms, parameters: {application_parameters: "01"}`},
+		"a module's setting":  {"watchdog: 70ms", "watchdog: 70ms, settings: {Filter: 9}"},
 		"wiring":              {"[estop, door]", "[door, estop]"},
 		"device delay":        {"watchdog: 70ms", "watchdog: 70ms, device_delay: 15ms"},
 		"profile":             dated,
