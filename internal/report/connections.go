@@ -3,6 +3,7 @@ package report
 import (
 	"context"
 	"fmt"
+	"maps"
 	"slices"
 	"strconv"
 	"strings"
@@ -31,6 +32,10 @@ func (g *gatherer) listConnections() {
 		for _, p := range c.Plan.Properties {
 			listed.Parameters = append(listed.Parameters, Property{oneLine(p.Name), oneLine(p.Value)})
 		}
+		settings := station.Channel.Slots[c.Slot].Settings
+		for _, name := range slices.Sorted(maps.Keys(settings)) {
+			listed.Parameters = append(listed.Parameters, Property{"Setting " + oneLine(name), oneLine(settings[name])})
+		}
 		if !c.Plain() {
 			listed.Safety = g.safetyOf(c)
 			g.cautionAbout(c)
@@ -41,14 +46,10 @@ func (g *gatherer) listConnections() {
 
 func (g *gatherer) safetyOf(c *engine.Connection) *Safety {
 	timing := g.build.Timing(c)
-	s := &Safety{
+	return &Safety{
 		Source: c.Spec.Source, Destination: c.Spec.Destination, DeviceDelay: c.DeviceDelay, ChannelDelay: c.ChannelDelay,
 		LeastWatchdog: timing.LeastWatchdog, TimingClause: timing.Clause,
 	}
-	for _, followed := range c.Follows {
-		s.Follows = append(s.Follows, followed.Name)
-	}
-	return s
 }
 
 func property(c *engine.Connection, name string) string {

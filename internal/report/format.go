@@ -191,7 +191,6 @@ type Safety struct {
 	Source        uint32        `json:"source"`
 	Destination   uint32        `json:"destination"`
 	CRCBits       int           `json:"crc_bits"`
-	Follows       List[string]  `json:"follows"`
 	DeviceDelay   time.Duration `json:"device_delay_ns"`
 	ChannelDelay  time.Duration `json:"channel_delay_ns"`
 	LeastWatchdog time.Duration `json:"least_watchdog_ns"`

@@ -82,6 +82,14 @@ func TestBudget(t *testing.T) {
 	}
 }
 
+func TestSumOfConnectionsIsLeftToReview(t *testing.T) {
+	r := withoutCampaign(t, machine(t, "profile: profisafe", "profile: profisafe\n        parameters: {Protocol: LP}",
+		"profile: fsoe", "profile: profisafe, parameters: {Protocol: LP}, settings: {Filter: 9}"))
+	assert.InEpsilon(t, 2.0/(1<<24)/100, r.Functions[0].Budget.Sum, 0.05, "each has one corrupted PDU in 100 h")
+	assert.Equal(t, Review, r.Functions[0].Budget.Status)
+	assert.Contains(t, r.Connections[1].Parameters, Property{"Setting Filter", "9"})
+}
+
 func TestViolation(t *testing.T) {
 	r := withCampaign(t, machine(t, "out.motor := estop.S_EStopOut", "out.motor := io.estop"))
 	assert.Equal(t, "FAILED: fault campaign", r.Headline())
