@@ -1,6 +1,7 @@
 package report
 
 import (
+	"cmp"
 	"context"
 	"fmt"
 	"maps"
@@ -101,36 +102,57 @@ func (g *gatherer) demandsOn(c *engine.Connection) (sil, alike int) {
 	return sil, alike
 }
 
+// likeness is all that a connection's assessment depends on. A sil of 0 means that no function uses it.
+type likeness struct {
+	profile                               string
+	crcBits, fewer, more, sil, neighbours int
+}
+
+func (g *gatherer) likenessOf(c *engine.Connection) likeness {
+	in, out := c.Layout.InputSize, c.Layout.OutputSize
+	like := likeness{profile: c.Profile, fewer: min(in, out), more: max(in, out)}
+	if like.sil, like.neighbours = g.demandsOn(c); c.Profile == "profisafe" {
+		like.crcBits = map[string]int{"BP": 24, "LP": 24, "XP": 32}[property(c, "Protocol")]
+	}
+	return like
+}
+
+// assess returns the worse direction. Under FSoE and FF-SIS that can be the one with less data.
+func (g *gatherer) assess(ctx context.Context, like likeness) (*residual.Assessment, error) {
+	// rounding keeps rates that are the same in theory from being told apart.
+	const rounding = 1 + 1e-6
+	c := residual.Connection{
+		Profile: like.profile, CRCBits: like.crcBits, DataOctets: like.more, Connections: like.neighbours,
+		SIL: cmp.Or(like.sil, highestSIL), MessagesPerHour: float64(time.Hour) / float64(g.Project.Cycle),
+	}
+	longer, err := residual.Assess(ctx, c)
+	if err != nil || like.fewer == 0 || like.fewer == like.more {
+		return longer, err
+	}
+	c.DataOctets = like.fewer
+	shorter, err := residual.Assess(ctx, c)
+	if err != nil || shorter.Rate > rounding*longer.Rate {
+		return shorter, err
+	}
+	return longer, nil
+}
+
 // rateConnections assesses those that are alike only once.
 func (g *gatherer) rateConnections(ctx context.Context) error {
-	type likeness struct {
-		profile                     string
-		crcBits, octets, sil, alike int
-	}
 	rated := map[likeness]int{}
 	for i := range g.build.Connections {
 		c := &g.build.Connections[i]
 		if c.Plain() {
 			continue
 		}
-		like := likeness{profile: c.Profile, octets: max(c.Layout.InputSize, c.Layout.OutputSize)}
-		if like.sil, like.alike = g.demandsOn(c); c.Profile == "profisafe" {
-			like.crcBits = map[string]int{"BP": 24, "LP": 24, "XP": 32}[property(c, "Protocol")]
-		}
+		like := g.likenessOf(c)
 		if _, known := rated[like]; !known {
-			inFunction, sil := like.sil > 0, like.sil
-			if !inFunction {
-				sil = highestSIL
-			}
-			assessment, err := residual.Assess(ctx, residual.Connection{
-				Profile: like.profile, CRCBits: like.crcBits, DataOctets: like.octets, Connections: like.alike, SIL: sil,
-				MessagesPerHour: float64(time.Hour) / float64(g.Project.Cycle),
-			})
+			assessment, err := g.assess(ctx, like)
 			if err != nil {
 				return fmt.Errorf("the residual error rate of %s: %w", c.Name, err)
 			}
 			rated[like] = len(g.Residuals)
-			g.Residuals = append(g.Residuals, Residual{InFunction: inFunction, Assessment: assessment})
+			g.Residuals = append(g.Residuals, Residual{InFunction: like.sil > 0, Assessment: assessment})
 		}
 		shared, safety := &g.Residuals[rated[like]], g.Connections[i].Safety
 		shared.Connections = append(shared.Connections, c.Name)

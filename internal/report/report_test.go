@@ -90,6 +90,13 @@ func TestSumOfConnectionsIsLeftToReview(t *testing.T) {
 	assert.Contains(t, r.Connections[1].Parameters, Property{"Setting Filter", "9"})
 }
 
+func TestTheWorseDirectionIsRated(t *testing.T) {
+	oneOctet := withoutCampaign(t, machine(t)).Connections[1].Safety.Rate
+	r := withoutCampaign(t, machine(t, "outputs: [motor]}", "outputs: [motor], inputs: [{name: far, at: 199.0}]}"))
+	assert.Equal(t, 200, r.Connections[1].InputOctets)
+	assert.Equal(t, oneOctet, r.Connections[1].Safety.Rate, "a long FSoE PDU has more CRCs to fail")
+}
+
 func TestViolation(t *testing.T) {
 	r := withCampaign(t, machine(t, "out.motor := estop.S_EStopOut", "out.motor := io.estop"))
 	assert.Equal(t, "FAILED: fault campaign", r.Headline())

@@ -7,7 +7,7 @@ import (
 	"math"
 )
 
-// Connection is one direction of a safety connection. Assess the one with more data.
+// Connection is one direction of a safety connection. The one with more data is not always the worse.
 type Connection struct {
 	// Profile is "profisafe", "fsoe" or "ffsis".
 	Profile string `json:"profile"`
