@@ -14,6 +14,8 @@ import (
 
 	"github.com/chromedp/chromedp"
 	"github.com/stretchr/testify/require"
+
+	"github.com/fplc-runtime/fplc/internal/corpus"
 )
 
 // browser is a tab of headless Chromium.
@@ -22,8 +24,9 @@ type browser struct {
 	ctx context.Context
 }
 
-// browse opens a page. A script's error, or anything that the content policy blocks, fails the test.
-func browse(t *testing.T, url string) *browser {
+// newBrowser opens an empty tab. A script's error, or anything that the content policy blocks, fails the test.
+func newBrowser(t *testing.T) *browser {
+	corpus.NeedPeers(t)
 	path, err := exec.LookPath("chromium")
 	require.NoError(t, err)
 	options := slices.Concat(chromedp.DefaultExecAllocatorOptions[:], []chromedp.ExecAllocatorOption{
@@ -53,7 +56,7 @@ func browse(t *testing.T, url string) *browser {
 		<-done
 	})
 	b := &browser{t, ctx}
-	b.do(chromedp.EmulateViewport(1400, 900), chromedp.Navigate(url))
+	b.do(chromedp.EmulateViewport(1400, 900))
 	return b
 }
 
@@ -113,5 +116,5 @@ func (b *browser) screenshot(path string) {
 	b.t.Helper()
 	png, err := chromedp.Run(b.ctx, chromedp.CaptureScreenshot())
 	require.NoError(b.t, err)
-	require.NoError(b.t, os.WriteFile(path, png, 0o600))
+	require.NoError(b.t, os.WriteFile(path, png, 0o644))
 }

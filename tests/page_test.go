@@ -4,22 +4,23 @@ package tests
 
 import (
 	"os"
+	"path/filepath"
+	"strings"
 	"syscall"
 	"testing"
 
 	"github.com/chromedp/chromedp"
 	"github.com/stretchr/testify/require"
-
-	"github.com/fplc-runtime/fplc/internal/corpus"
 )
 
 const cellProject = "../internal/web/testdata/cell"
 
 func openPage(t *testing.T, dir string) (*controller, *browser) {
-	corpus.NeedPeers(t)
+	b := newBrowser(t) // first, as its start would hold up the scan
 	p := start(t, "run", dir, "--sim", "--opcua", "127.0.0.1:0", "--http", "127.0.0.1:0", "--state", t.TempDir())
 	c := attach(p)
-	return c, browse(t, p.await(`Live page +(\S+)`).text)
+	b.do(chromedp.Navigate(p.await(`Live page +(\S+)`).text))
+	return c, b
 }
 
 // reset starts the cell's motor.
@@ -71,9 +72,35 @@ func TestPeerChromiumShowsNoStaleValues(t *testing.T) {
 	_ = syscall.Kill(supervisor, syscall.SIGCONT) // it may have been replaced meanwhile
 	b.await("output:io.motor", "^ON")
 
-	c.signal(syscall.SIGKILL)
-	b.await("state", "OFFLINE|NO CONNECTION")
+	c.signal(syscall.SIGSTOP)
+	b.await("state", "OFFLINE")
 	require.Empty(t, b.text("outputs"))
+
+	c.killAll()
+	b.await("state", "NO CONNECTION")
+}
+
+func TestPeerChromiumOnlyWatchesARealPlant(t *testing.T) {
+	b, dir := newBrowser(t), t.TempDir()
+	require.NoError(t, os.CopyFS(dir, os.DirFS(cellProject)))
+	file := filepath.Join(dir, "fplc.yaml")
+	text, err := os.ReadFile(file)
+	require.NoError(t, err)
+	require.NoError(t, os.WriteFile(file, []byte(strings.Replace(string(text), "192.0.2.7:7400", freePort(t), 1)), 0o600))
+	devices := start(t, "simulate", dir, "--http", "127.0.0.1:0").await(`Page +(\S+)`).text
+	plant := start(t, "run", dir, "--opcua", "127.0.0.1:0", "--http", "127.0.0.1:0", "--state", t.TempDir()).await(`Live page +(\S+)`).text
+
+	b.do(chromedp.Navigate(plant))
+	b.await("output:io.motor", "^OFF.*press Reset")
+	b.do(chromedp.Navigate(devices))
+	b.flip("desk.reset", "switch")
+	b.await("output:sim.io.motor", "^ON")
+	b.choose(`select[data-target="sim.io.link"]`, "CORRUPT")
+	b.await("output:sim.io.motor", "^OFF")
+
+	b.do(chromedp.Navigate(plant))
+	b.await("output:io.motor", "^OFF io.motor io Passivated")
+	require.Empty(t, b.evaluate(`document.querySelector("[data-action]")?.outerHTML ?? ""`))
 }
 
 // The picture in the README is taken here, if FPLC_SCREENSHOT names a file.

@@ -1,6 +1,7 @@
 package web
 
 import (
+	"slices"
 	"strings"
 
 	"github.com/fplc-runtime/fplc/supervise"
@@ -15,6 +16,8 @@ type index struct {
 	outputs, stations, connections, blocks, holders, panels []int
 	// settable has, by path in lower case, the points that controls may change.
 	settable map[string]int
+	// devicesOnly marks the model of `fplc simulate`, whose controller is elsewhere.
+	devicesOnly bool
 }
 
 func newIndex(model *supervise.Model) index {
@@ -55,9 +58,9 @@ func newIndex(model *supervise.Model) index {
 			}
 		}
 	}
-	// `fplc simulate` has only the devices' side.
-	if len(x.connections) == 0 {
-		x.outputs = deviceOutputs
+	isDevice := func(o supervise.Object) bool { return o.Kind == supervise.Device }
+	if x.devicesOnly = len(x.connections) == 0 && slices.ContainsFunc(model.Objects, isDevice); x.devicesOnly {
+		x.outputs, x.blocks = deviceOutputs, nil
 	}
 	return x
 }

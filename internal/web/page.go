@@ -44,7 +44,7 @@ func (p *plant) page(q query, history []supervise.Event) *page {
 		return result
 	}
 	result.Controls = p.model.Simulated
-	result.HasLogic = len(p.connections)+len(p.holders) > 0
+	result.HasLogic = !p.devicesOnly
 	if !running(p.status) {
 		r := v.runtimeReason()
 		result.Runtime = &r

@@ -53,7 +53,9 @@ type output struct {
 	Reasons []reason
 	// Later names what else to look at, once those are dealt with.
 	Later []string
-	// With no reason, Hints and LowInputs are the blocks and inputs that it depends on
+	// Unwanted says that the output is off with no reason but the logic.
+	Unwanted bool
+	// Then Hints and LowInputs are the blocks and inputs that it depends on
 	// and that are off. They are only a hint, as the page cannot know which should be on.
 	Hints     []reason
 	LowInputs []string
@@ -72,11 +74,12 @@ func (v *viewer) output(point int) output {
 	if declared.Type.Kind != fblocks.KindBool {
 		o.Value = v.text(point)
 	}
-	if o.On || declared.Role != supervise.OutputSignal {
+	if o.On || v.devicesOnly {
 		return o
 	}
 	reasons, later := v.whyOff(point)
 	if len(reasons) == 0 {
+		o.Unwanted = true
 		o.Hints, o.LowInputs = v.hints(point)
 		return o
 	}

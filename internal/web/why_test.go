@@ -103,6 +103,13 @@ func TestNoValueOutlivesTheController(t *testing.T) {
 	require.Equal(t, http.StatusServiceUnavailable, status)
 }
 
+func TestTroubleBesideTheScanIsNeitherACauseNorHidden(t *testing.T) {
+	r := runCell(t)
+	require.NoError(t, r.server.source.Do(t.Context(), supervise.Command{Action: supervise.ReportTrouble, Text: "the disk is full"}))
+	r.await("div", "summary", "^Nothing has tripped")
+	r.await("section", "alarms", "system the disk is full")
+}
+
 func TestMetricsCountAFault(t *testing.T) {
 	r := runCell(t)
 	r.set("io.link", "cut")

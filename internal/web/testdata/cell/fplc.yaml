@@ -12,7 +12,7 @@ stations:
         profile: profisafe
         source: 1
         destination: 100
-        watchdog: 150ms
+        watchdog: 2s
         inputs:
           - {name: estop_1, qualifier: 1.0}
           - {name: estop_2, qualifier: 1.1}
