@@ -5,8 +5,8 @@ import (
 	"context"
 	"runtime"
 	"strings"
-	"sync/atomic"
 	"testing"
+	"time"
 
 	"github.com/stretchr/testify/require"
 
@@ -48,33 +48,40 @@ func TestEveryKindOfPlaceCrosses(t *testing.T) {
 	}
 }
 
+// restless reaches a device whose scan sends a new image before every request.
+type restless struct {
+	device  *device
+	visitor *visitor
+	// forgetful makes each request a new client's, for whom nothing is held still.
+	forgetful bool
+	scans     byte
+}
+
+func (r *restless) exchange(request []byte) ([]byte, error) {
+	r.scans++
+	r.device.outbox.Put(bytes.Repeat([]byte{r.scans}, len(r.device.image.Image)), nil)
+	r.device.refresh()
+	if r.visitor == nil || r.forgetful {
+		r.visitor = &visitor{}
+	}
+	return r.device.serve(nil, r.visitor, request, time.Now()), nil
+}
+
+func (*restless) Close() error { return nil }
+
 func TestALongPDUIsNeverTorn(t *testing.T) {
 	const size = 1000
-	host, device, _ := openPair(t, "?timeout=1m", slot{Inputs: size, Outputs: size})
-	host.Out, device.Out = make([]byte, size), make([]byte, size)
-	channeltest.Exchange(t, host, device)
-	var done atomic.Bool
-	finished := make(chan struct{})
-	go func() { // changes far faster than a PDU can be read
-		defer close(finished)
-		for i := 0; !done.Load(); i++ {
-			device.Send(bytes.Repeat([]byte{byte(i)}, size))
-			runtime.Gosched()
-		}
-	}()
-	defer func() { done.Store(true); <-finished }()
-	frames, errorsAtStart := 0, host.Stats().Errors
-	channeltest.Until(t, "PDUs arrive", func() bool {
-		host.Out = bytes.Repeat([]byte{host.Out[0] + 1}, size)
-		device.Receive(&device.In)
-		require.Equal(t, size, bytes.Count(device.In.Image, device.In.Image[:1]))
-		require.Equal(t, size, bytes.Count(host.In.Image, host.In.Image[:1]))
-		if host.Fresh {
-			frames++
-		}
-		return frames == 30
-	}, host)
-	require.Equal(t, errorsAtStart, host.Stats().Errors)
+	end := openEnd(t, "modbus://"+channeltest.FreeTCP(t)+"?timeout=1h", channel.Device, slot{Inputs: size})
+	unit := &restless{device: end.Channel.(*device)}
+	h := &host{client: &client{transport: unit}}
+	long := planTransfers([]area{unit.device.regions[0].area}, false)[0]
+	for range 2 {
+		first := unit.scans + 1
+		require.NoError(t, h.read(long))
+		require.Equal(t, bytes.Repeat([]byte{first}, size), long.data)
+	}
+	unit.forgetful = true
+	require.ErrorIs(t, h.read(long), errChanging)
 }
 
 func TestADeviceWhoseScanStopsServesNoOldRegisters(t *testing.T) {

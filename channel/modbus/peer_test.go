@@ -78,10 +78,7 @@ func inverted(data []byte) []byte {
 func roundTrip(t *testing.T, host *channeltest.End, seed byte) {
 	t.Helper()
 	host.Out = channeltest.Pattern(len(host.Out), seed)
-	channeltest.Until(t, "the pattern comes back", func() bool {
-		require.NotEqual(t, []byte{0xDE, 0xAD}, host.In.Image[:2], "a late reply was delivered")
-		return host.Got(inverted(host.Out))
-	}, host)
+	channeltest.Until(t, "the pattern comes back", func() bool { return host.Got(inverted(host.Out)) }, host)
 }
 
 func TestPeerPymodbusCarriesRegistersBitsAndLongPDUs(t *testing.T) {
@@ -100,19 +97,23 @@ func TestPeerPymodbusCarriesRegistersBitsAndLongPDUs(t *testing.T) {
 	})
 }
 
+// With inputs only, every request is the same, so the late reply would fit the next one.
 func TestPeerPymodbusLateReply(t *testing.T) {
 	overTCPAndRTU(t, func(t *testing.T, w wire) {
 		unit, _ := start(t, debianPython, w.unit...)
-		host := openEnd(t, w.ours+"&timeout=300ms", channel.Host, slot{Inputs: 4, Outputs: 4})
-		roundTrip(t, host, 1)
-		before := host.Stats().Errors
-		fmt.Fprintln(unit, "late 0.4")
-		channeltest.Until(t, "the request times out", func() bool {
-			require.NotEqual(t, []byte{0xDE, 0xAD}, host.In.Image[:2], "a late reply was delivered")
-			return host.Stats().Errors > before
-		}, host)
-		roundTrip(t, host, 50)
-		roundTrip(t, host, 90)
+		host := openEnd(t, w.ours+"&timeout=1s", channel.Host, slot{Inputs: 2})
+		until := func(what string, holds func(channel.Stats) bool) {
+			channeltest.Until(t, what, func() bool {
+				require.NotEqual(t, []byte{0xDE, 0xAD}, host.In.Image, "a late reply was delivered")
+				return holds(host.Stats())
+			}, host)
+		}
+		until("the unit answers", func(s channel.Stats) bool { return s.Received > 10 })
+		before := host.Stats()
+		fmt.Fprintln(unit, "late 1.2")
+		until("the request times out", func(s channel.Stats) bool { return s.Errors > before.Errors })
+		before = host.Stats()
+		until("it answers again", func(s channel.Stats) bool { return s.Received > before.Received+10 && host.Got([]byte{0xFF, 0xFF}) })
 	})
 }
 
