@@ -8,6 +8,7 @@ import (
 
 	"github.com/fplc-runtime/fplc/internal/cell"
 	"github.com/fplc-runtime/fplc/internal/diag"
+	"github.com/fplc-runtime/fplc/internal/project"
 	"github.com/fplc-runtime/fplc/internal/st"
 	"github.com/fplc-runtime/fplc/supervise"
 )
@@ -57,6 +58,11 @@ func (b *Build) lookup(path string) (*st.Symbol, error) {
 		return nil, fmt.Errorf("no variable is declared AT %s", path)
 	}
 	symbol, err := b.Program.Lookup(path)
+	if err != nil {
+		if hint := b.suggestSignal("", path); hint != "" {
+			return nil, fmt.Errorf("there is no %s%s", path, hint)
+		}
+	}
 	if root, _, _ := strings.Cut(path, "."); err != nil && !strings.Contains(err.Error(), "did you mean") {
 		if _, rootErr := b.Program.Lookup(root); rootErr != nil {
 			return nil, fmt.Errorf("%w%s", err, diag.Suggest(root, maps.Keys(b.groupAt)))
@@ -81,7 +87,13 @@ func (b *Build) resolveProvided(path string) (Variable, error) {
 		}
 		names = append(names, v.Name)
 	}
-	return Variable{}, fmt.Errorf("%s has no %s%s", b.groups[index].Path, path[dot+1:], diag.Suggest(path[dot+1:], slices.Values(names)))
+	hint := diag.Suggest(path[dot+1:], slices.Values(names))
+	if hint == "" && strings.HasPrefix(b.groups[index].Path+".", project.SimulatorName+".") {
+		hint = b.suggestSignal(project.SimulatorName+".", path[dot+1:])
+	} else if hint == "" {
+		hint = b.suggestSignal("", path[dot+1:])
+	}
+	return Variable{}, fmt.Errorf("%s has no %s%s", b.groups[index].Path, path[dot+1:], hint)
 }
 
 // FindConnection returns the index of the connection that path names, and the

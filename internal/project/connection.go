@@ -47,14 +47,17 @@ func (s *stationLoader) readConnection(entry yamlfile.Entry) {
 	if !ok || !l.readLayout() {
 		return
 	}
+	laidOut := !s.File.Problems[problems:].HasErrors()
 	slot := s.readSlot(l.c, l.fields)
 	slot.Module = l.module.ID
 	l.readNames()
-	l.readSimulated()
+	if laidOut {
+		l.readSimulated()
+	}
 	l.readSpec()
 	l.c.DeviceDelay, l.c.ChannelDelay = l.readDelay("device_delay"), l.readDelay("channel_delay")
 	// A profile would only repeat, less precisely, what is already reported.
-	if s.File.Problems[problems:].HasErrors() || s.Cycle == 0 {
+	if s.File.Problems[problems:].HasErrors() || l.fields.Misspelt() || s.Cycle == 0 {
 		return
 	}
 	if l.plan(profile) {

@@ -131,6 +131,8 @@ func Load(dir string, profiles []layer.Profile) (*Project, error) {
 	path := textfile.Find(dir, FileName)
 	if info, err := os.Stat(dir); err == nil && !info.IsDir() && strings.EqualFold(filepath.Base(dir), FileName) {
 		path, dir = dir, filepath.Dir(dir)
+	} else if err == nil && !info.IsDir() {
+		return nil, diag.Errorf(diag.Pos{File: dir}, "this is a file; name the project's folder, which holds %s", FileName)
 	} else if _, err := os.Stat(path); err != nil && !errors.Is(err, os.ErrPermission) {
 		return nil, diag.Errorf(diag.Pos{File: path}, "there is no project file here; name a project's folder, or make one with fplc init")
 	}
@@ -229,10 +231,23 @@ func (l *loader) fileError(named yamlfile.Node, path string, err error) {
 	case !ok:
 		named.Errorf("%v", err)
 	case inside.Pos.Line == 0:
-		named.Errorf("%s: %s", path, inside.Message)
+		named.Errorf("%s: %s%s", path, inside.Message, suggestFile(path))
 	default:
 		l.File.Add(inside)
 	}
+}
+
+// suggestFile offers a neighbour in place of a file that does not exist.
+func suggestFile(path string) string {
+	entries, _ := os.ReadDir(filepath.Dir(path)) // an unreadable folder has nothing to offer
+	var names []string
+	for _, entry := range entries {
+		names = append(names, entry.Name())
+	}
+	if slices.Contains(names, filepath.Base(path)) {
+		return ""
+	}
+	return diag.Suggest(filepath.Base(path), slices.Values(names))
 }
 
 // parseAddress reads a channel's address. A bare word, such as image, is a scheme.

@@ -20,10 +20,13 @@ type Feedback struct {
 }
 
 func (l *connectionLoader) readSimulated() {
-	received, _ := l.c.Signals(l.c.Role)
+	received, sent := l.c.Signals(l.c.Role)
 	l.c.Simulated = map[string]supervise.Value{}
 	for _, entry := range l.fields.Get("simulate").Entries() {
 		signal, err := findSignal(entry.Name, received)
+		if indexOfSignal(sent, entry.Name) >= 0 {
+			err = fmt.Errorf("the logic drives %s; simulate only what it receives", entry.Name)
+		}
 		if err != nil {
 			entry.Key.Errorf("%v", err)
 			continue
@@ -48,7 +51,7 @@ func (l *connectionLoader) readFeedback(input, text string) (supervise.Value, er
 	}
 	output := indexOfSignal(sent, text)
 	if output < 0 || sent[output].Kind != fblocks.KindBool {
-		return 0, fmt.Errorf("%s is not true, false, or a BOOL output of this connection to follow, as in NOT contactor", text)
+		return 0, fmt.Errorf("%q is not true or false, nor a BOOL output of this connection to follow, as in NOT contactor", text)
 	}
 	l.c.Feedback = append(l.c.Feedback, Feedback{Input: indexOfSignal(received, input), Output: len(received) + output, Inverted: inverted})
 	return supervise.Bool(inverted), nil

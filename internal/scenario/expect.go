@@ -79,6 +79,9 @@ func (s *Scenario) resolveMember(path string) (v engine.Variable, member string,
 
 func (s *Scenario) readExpectation(entry yamlfile.Entry) expectation {
 	v, member, err := s.resolveMember(entry.Name)
+	if err != nil && slices.Contains(optionKeys, strings.ToLower(entry.Name)) {
+		err = fmt.Errorf("%s belongs outside the braces: on a line of its own, starting under the e of expect", entry.Name)
+	}
 	if err != nil {
 		entry.Key.Errorf("%v", err)
 		return expectation{}
@@ -96,6 +99,9 @@ func (s *Scenario) readExpectation(entry yamlfile.Entry) expectation {
 		e.show = func(sample supervise.Sample) string { return describe(v, sample) }
 		e.holds, _ = yamlfile.Read(entry.Value, func(text string) (condition, error) { return parseCondition(v.Type, text) })
 		if exact, err := cell.Parse(v.Type, e.expected); err == nil {
+			if len(v.Codes) > 0 && cell.Explain(v.Codes, exact) == nil {
+				entry.Value.Warnf("%s has no code %s; write a hexadecimal one as in 16#8000", v.Path, cell.Format(v.Type, exact))
+			}
 			e.expected = describe(v, supervise.Sample{Value: exact, Status: fblocks.Good})
 		}
 	}

@@ -24,7 +24,9 @@ type Player struct {
 	begun      bool
 	// elapsed counts whole cycles; the current step lasts until until.
 	elapsed, until time.Duration
-	faultExpected  bool
+	// changed is when a step last did something to the controller.
+	changed       time.Duration
+	faultExpected bool
 }
 
 // Next is what a Player wants its driver to do.
@@ -75,6 +77,7 @@ func (p *Player) Advance() Next {
 func (p *Player) begin(s *step) bool {
 	p.begun, p.until = true, p.until+s.lasts
 	if s.begin != nil {
+		p.changed = p.elapsed
 		if err := s.begin(p); err != nil {
 			p.fail(s, []string{err.Error()})
 		}
@@ -107,16 +110,19 @@ func (p *Player) fail(s *step, wrong []string) {
 	case s.check != nil && s.lasts > 0:
 		action += " during " + s.lasts.String()
 	}
+	if s.check != nil && !s.waits && p.step > 0 && p.elapsed == p.changed && p.scenario.steps[p.step-1].begin != nil {
+		wrong = append(wrong, "no scan has run since the step before; to wait for its effect, add a line such as within: 100ms")
+	}
 	if status := p.controller.Status(); status.State != supervise.Run {
 		wrong = append(wrong, fmt.Sprintf("the runtime is in the %s state: %s", status.State, status.Cause))
 	}
-	p.Failure = &Failure{Pos: s.at.Diagnostic("").Pos, Step: p.step + 1, Action: action, Time: p.elapsed, Wrong: wrong}
+	p.Failure = &Failure{Pos: s.at.Diagnostic("").Pos, Step: s.number, Action: action, Time: p.elapsed, Wrong: wrong}
 }
 
 // Failure is a step that did not go as the scenario says.
 type Failure struct {
 	Pos diag.Pos
-	// Step counts from 1.
+	// Step counts from 1, in the file of Pos.
 	Step   int
 	Action string
 	Time   time.Duration

@@ -37,7 +37,9 @@ type Scenario struct {
 
 // step does its action, lets time pass, and checks meanwhile.
 type step struct {
-	at     yamlfile.Node
+	at yamlfile.Node
+	// number counts within the file that has the step, from 1.
+	number int
 	action string
 	// begin and end may be nil. An error from begin fails the scenario.
 	begin func(*Player) error
@@ -113,8 +115,8 @@ func (s *Scenario) readSteps(file *yamlfile.File, name string) (steps []step) {
 	}
 	list := fields.Need("steps", "[run: 100ms]")
 	var scans float64
-	for _, item := range list.List() {
-		next := s.readStep(item)
+	for i, item := range list.List() {
+		next := s.readStep(item, i+1)
 		for _, step := range next {
 			scans += float64(step.lasts) / float64(s.build.Project.Cycle)
 		}

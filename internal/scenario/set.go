@@ -108,7 +108,9 @@ func (s *Scenario) readFault(value yamlfile.Node, _ yamlfile.Fields) step {
 		}
 		device := s.build.Connections[index].Device
 		if signal != link.Whole {
-			entry.Value.Choice("broken")
+			if kind := entry.Value.Text(); kind != "" && !strings.EqualFold(kind, "broken") {
+				entry.Value.Errorf("a signal can only be broken; for another fault name its connection, %s", s.build.Connections[index].Name)
+			}
 			list = append(list, assignment{device.Broken[signal], 1})
 			continue
 		}

@@ -37,7 +37,7 @@ var (
 	optionKeys = []string{"within", "during", "for", "cause", "refused", "direction", "seed"}
 )
 
-func (s *Scenario) readStep(item yamlfile.Node) []step {
+func (s *Scenario) readStep(item yamlfile.Node, number int) []step {
 	fields := item.Fields(slices.Concat(actionKeys, optionKeys)...)
 	name := ""
 	for _, key := range actionKeys {
@@ -48,7 +48,11 @@ func (s *Scenario) readStep(item yamlfile.Node) []step {
 		}
 	}
 	if name == "" {
-		fields.Refuse("the step does nothing; give it an action, as in run: 100ms")
+		cure := "give it an action, as in run: 100ms"
+		if i := slices.IndexFunc(optionKeys, func(key string) bool { return fields.Get(key).Present() }); i >= 0 {
+			cure = "if " + optionKeys[i] + " belongs to the step above, put a space in place of its -"
+		}
+		fields.Refuse("the step does nothing; " + cure)
 		return nil
 	}
 	for _, key := range optionKeys {
@@ -60,7 +64,7 @@ func (s *Scenario) readStep(item yamlfile.Node) []step {
 		return s.include(fields.Get(name))
 	}
 	read := actions[name].read(s, fields.Get(name), fields)
-	read.at, read.action = item, name
+	read.at, read.number, read.action = item, number, name
 	return []step{read}
 }
 
@@ -94,7 +98,7 @@ func entriesOf(value yamlfile.Node, example string) []yamlfile.Entry {
 		return nil
 	}
 	entries := value.Entries()
-	if len(entries) == 0 {
+	if value.IsBlank() {
 		value.Errorf("the step names nothing; write it as in %s", example)
 	}
 	return entries
@@ -102,9 +106,8 @@ func entriesOf(value yamlfile.Node, example string) []yamlfile.Entry {
 
 // targets reads a list that must not be empty.
 func targets(value yamlfile.Node) []yamlfile.Node {
-	items := value.List()
-	if len(items) == 0 {
+	if value.IsBlank() {
 		value.Errorf("name what the step is for")
 	}
-	return items
+	return value.List()
 }

@@ -5,8 +5,6 @@ package yamlfile
 import (
 	"errors"
 	"io"
-	"regexp"
-	"strconv"
 	"strings"
 
 	"go.yaml.in/yaml/v3"
@@ -49,33 +47,15 @@ func Parse(path, text string) (*File, error) {
 	if err := decoder.Decode(&document); errors.Is(err, io.EOF) {
 		return nil, f.diagnostic(1, 1, "the file is empty")
 	} else if err != nil {
-		return nil, f.syntaxError(err)
+		return nil, f.syntaxError(text, err)
 	}
 	if err := decoder.Decode(&another); err != nil && !errors.Is(err, io.EOF) {
-		return nil, f.syntaxError(err)
+		return nil, f.syntaxError(text, err)
 	} else if err == nil && another.Content[0].Tag != nullTag {
 		return nil, f.diagnostic(another.Line, another.Column, "a second YAML document starts here; remove the ---")
 	}
 	f.Root = f.node(document.Content[0])
 	return f, nil
-}
-
-var syntaxLine = regexp.MustCompile(`^yaml: (?:line (\d+): )?`)
-
-func (f *File) syntaxError(err error) *diag.Diagnostic {
-	line, cause := 1, err.Error()
-	if m := syntaxLine.FindStringSubmatch(cause); m != nil {
-		line, _ = strconv.Atoi(m[1]) // no number leaves 0, which prints as line 1
-		cause = cause[len(m[0]):]
-	}
-	d := f.diagnostic(line, 1, "this is not valid YAML: "+cause)
-	switch {
-	case strings.HasPrefix(strings.TrimLeft(d.Source, " "), "\t"):
-		d.Message += "; indent with spaces, not tabs"
-	case strings.Contains(d.Source, "%") || strings.Contains(d.Source, "[") && strings.Contains(d.Source, "{"):
-		d.Message += `; put a name with % or [ in quotes, as in "%IX0.0" or "main.level[2]"`
-	}
-	return d
 }
 
 func (f *File) diagnostic(line, column int, message string) *diag.Diagnostic {

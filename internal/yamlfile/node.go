@@ -62,6 +62,11 @@ func (n Node) Warnf(format string, args ...any) {
 
 func (n Node) isEmpty() bool { return !n.Present() || n.yaml.Tag == nullTag && n.yaml.Value == "" }
 
+// IsBlank reports whether the value is left out, or is a list or a map with nothing in it.
+func (n Node) IsBlank() bool {
+	return n.isEmpty() || n.yaml.Kind != yaml.ScalarNode && len(n.yaml.Content) == 0
+}
+
 // Text reads a single value, which must not be empty.
 func (n Node) Text() string {
 	if !n.Present() {
@@ -138,10 +143,13 @@ func (n Node) List() []Node {
 	switch {
 	case n.isEmpty():
 		return nil
+	case n.yaml.Kind == yaml.ScalarNode && n.yaml.Style == 0 && strings.Contains(n.yaml.Value, ", "):
+		n.Errorf("put a list in brackets, as in [%s]", n.yaml.Value)
+		return nil
 	case n.yaml.Kind == yaml.ScalarNode:
 		return []Node{n}
 	case n.yaml.Kind != yaml.SequenceNode:
-		n.Errorf("expected a list here, with a - before each entry")
+		n.Errorf("expected a list here: in [brackets], or with a - before each entry")
 		return nil
 	}
 	var items []Node
@@ -189,6 +197,10 @@ func (n Node) entries(merges int) []Entry {
 			key.Errorf("merge keys are nested too deeply")
 		case key.yaml.Tag == "!!merge":
 			merged = append(merged, value.entries(merges-1)...)
+		case value.isEmpty() && strings.ContainsAny(name, ":="):
+			key.Errorf("%s has no value; write name: value, with a colon and then a space", name)
+		case value.isEmpty() && key.yaml.Tag == "!!int" && n.yaml.Style == yaml.FlowStyle:
+			key.Errorf("a comma ends a value here; write a fraction with a point, as in 1.5")
 		case again:
 			key.Errorf("%s is given twice; it is also in line %d", name, line)
 		case name != "":
@@ -214,6 +226,12 @@ type Fields struct {
 	misspelt bool
 }
 
+// otherWords maps what other tools call a key to our name for it.
+var otherWords = map[string]string{
+	"wait": "run", "sleep": "run", "delay": "run", "assert": "expect", "check": "expect", "timeout": "within",
+	"f_source_add": "source", "f_dest_add": "destination", "f_wd_time": "watchdog", "gsdml": "gsd",
+}
+
 // Fields reads a map whose keys must be among the known ones, in any letter case.
 func (n Node) Fields(known ...string) Fields {
 	f := Fields{node: n, known: known, values: make([]Node, len(known)), misspelt: !n.IsMap() && !n.isEmpty()}
@@ -223,14 +241,20 @@ func (n Node) Fields(known ...string) Fields {
 			continue
 		}
 		cure := diag.Suggest(entry.Name, slices.Values(known))
+		if meant := otherWords[strings.ToLower(entry.Name)]; slices.Contains(known, meant) {
+			cure = "; did you mean " + meant + "?"
+		}
 		f.misspelt = true
 		if cure == "" {
-			cure = "; the keys here are " + strings.Join(known, ", ")
+			cure = "; check its spelling and indentation. The keys here are " + strings.Join(known, ", ")
 		}
 		entry.Key.Errorf("unknown key %s%s", entry.Name, cure)
 	}
 	return f
 }
+
+// Misspelt reports whether a key was unknown, so that more complaints would only follow from that.
+func (f Fields) Misspelt() bool { return f.misspelt }
 
 // Get returns the value of a known key, which may be absent.
 func (f Fields) Get(key string) Node { return f.values[slices.Index(f.known, key)] }
