@@ -7,6 +7,7 @@ import (
 	"math"
 	"os"
 	"path/filepath"
+	"slices"
 	"strings"
 
 	"github.com/spf13/cobra"
@@ -76,7 +77,7 @@ func (c *checker) checkProject(dir string) error {
 	if err != nil {
 		return err
 	}
-	warnings := append(build.Warnings, build.UnknownChannels()...)
+	warnings := slices.Concat(build.Warnings, build.UnknownChannels(), scenario.Strays(build.Project.Dir))
 	if warnings.HasErrors() {
 		return warnings
 	}

@@ -54,6 +54,7 @@ func (t *tester) run(dir string, warnings io.Writer) (err error) {
 	if t.build, err = load(engine.Config{Dir: dir, Simulate: true, Coverage: true}, warnings); err != nil {
 		return err
 	}
+	printDiagnostics(warnings, scenario.Strays(t.build.Project.Dir))
 	scenarios, err := loadScenarios(t.build, paths)
 	if err != nil {
 		return err
@@ -98,11 +99,11 @@ func (t *tester) runOne(s *scenario.Scenario) (result scenario.Result, err error
 // writeTo makes a file, and the folders above it.
 func writeTo(path string, write func(io.Writer) error) error {
 	if err := os.MkdirAll(filepath.Dir(path), 0o777); err != nil {
-		return err
+		return fmt.Errorf("cannot write %s: %w", path, err)
 	}
 	file, err := os.Create(path)
 	if err != nil {
-		return err
+		return fmt.Errorf("cannot write %s: %w", path, err)
 	}
 	return errors.Join(write(file), file.Close())
 }

@@ -115,6 +115,7 @@ func TestProblemsNameThePlaceAndTheCause(t *testing.T) {
 		{"{estop: DI0}", "{estop: DI0, DI1: DI2}", "already has a signal named DI1"},
 		{"{estop: true}", "{estopp: true}", "did you mean estop?"},
 		{"{estop: true}", "{estop: 7}", `"7" is not true or false`},
+		{"{estop: true}", "{estop: NOT valve}", `"valve" is not true or false, nor a BOOL output`},
 		{"      hand:", "      DI:", "DI is given twice"},
 		{"      hand:", "      cabinet:", "cabinet is already the name of a station"},
 		{"      hand:", "      sim:", "the name sim is reserved"},

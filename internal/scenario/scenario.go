@@ -5,6 +5,7 @@ package scenario
 import (
 	"os"
 	"path/filepath"
+	"regexp"
 	"slices"
 	"strings"
 	"time"
@@ -12,6 +13,7 @@ import (
 	"github.com/fplc-runtime/fplc/internal/diag"
 	"github.com/fplc-runtime/fplc/internal/engine"
 	"github.com/fplc-runtime/fplc/internal/project"
+	"github.com/fplc-runtime/fplc/internal/textfile"
 	"github.com/fplc-runtime/fplc/internal/yamlfile"
 )
 
@@ -62,6 +64,29 @@ func Find(dir string) ([]string, error) {
 		}
 	}
 	return paths, err
+}
+
+var (
+	strayName = regexp.MustCompile(`(?i)^[^.].*\.(ya?ml|test)(\.txt)?$`)
+	stepsKey  = regexp.MustCompile(`(?im)^steps *:`)
+)
+
+// Strays warns of the files in a project's folder that hold steps, but under a name that Find passes over.
+func Strays(dir string) (warnings diag.List) {
+	const largestRead = 1 << 20
+	entries, _ := os.ReadDir(dir) // Find reports an unreadable folder
+	for _, entry := range entries {
+		path := filepath.Join(dir, entry.Name())
+		if IsScenario(path) || !strayName.MatchString(entry.Name()) {
+			continue
+		}
+		if text, err := textfile.Read(path, largestRead); err == nil && stepsKey.MatchString(text) {
+			warning := diag.Errorf(diag.Pos{File: path}, "this looks like a scenario, but is not run; end its name with %s", suffixes[0])
+			warning.Severity = diag.Warning
+			warnings = append(warnings, warning)
+		}
+	}
+	return warnings
 }
 
 // IsScenario reports whether a path is named as a scenario is.

@@ -20,7 +20,7 @@ type Usage struct {
 	lastWrite map[output]use
 	lastCall  map[int]use
 	wired     map[Wire]bool
-	times     times
+	settings  settings
 }
 
 // Wire is a copy from a native block's output to a fixed place.
@@ -42,11 +42,11 @@ func Survey(set *source.Set, unit *ir.Unit, externals []*ir.Var, order []*ir.POU
 	u := &Usage{
 		set: set, size: size, written: make([]uint64, size/64+1),
 		marked: map[region]bool{}, lastWrite: map[output]use{}, lastCall: map[int]use{}, wired: map[Wire]bool{},
-		times: times{assigned: map[int]*ir.Const{}},
 	}
+	u.settings = settings{usage: u, image: image, cycle: cycle, times: map[int]*ir.Const{}}
 	t := &tracer{usage: u, unused: size}
 	t.scan(unit)
-	u.times.warn(set, u, image, cycle)
+	u.settings.warn()
 	result := &Usage{Wires: u.Wires, written: slices.Clone(u.written)}
 	// A library's blocks deserve their warnings before any program uses them.
 	for _, pou := range slices.Backward(order) {
@@ -103,7 +103,7 @@ func (u *Usage) write(t *tracer, a *ir.Assign, to region) {
 	if u.mark(to); to.inexact {
 		return
 	}
-	u.times.noteWrite(a.Value, to)
+	u.settings.noteWrite(a.Value, to)
 	place := output{to.offset, -1}
 	if bit, isBit := a.Target.(*ir.Bit); isBit {
 		place.bit = bit.Number
@@ -152,7 +152,7 @@ func exclusive(earlier, later *arm) bool {
 }
 
 func (u *Usage) call(t *tracer, x *ir.Call, instance region) {
-	u.times.noteCall(x, instance, t.every)
+	u.settings.noteCall(x, instance, t.every)
 	if !x.Callee.Native.Safety {
 		return
 	}
