@@ -22,7 +22,12 @@ func (f *File) syntaxError(text string, err error) *diag.Diagnostic {
 		line, _ = strconv.Atoi(m[1]) // no number leaves 0
 		cause = cause[len(m[0]):]
 	}
-	d := f.diagnostic(f.faultyLine(text, max(line, 1), err), 1, "this is not valid YAML: ")
+	line = f.faultyLine(text, max(line, 1), err)
+	// Without its space a key is only text, which is an error in the next line at the earliest.
+	if line > 1 && lacksSpace.MatchString(f.lines[line-2]) {
+		line--
+	}
+	d := f.diagnostic(line, 1, "this is not valid YAML: ")
 	d.Message += explain(d.Source, cause)
 	return d
 }
@@ -51,16 +56,19 @@ func firstError(text string) error {
 	}
 }
 
+var lacksSpace = regexp.MustCompile(`^[ -]*[\w.]+:[^\s/]`)
+
 // slips are the usual mistakes, by the look of their line without its comment and quoted text. The first that fits counts.
 var slips = []struct {
 	looks *regexp.Regexp
 	cure  string
 }{
 	{regexp.MustCompile(`^ *\t`), "indent with spaces, not tabs"},
-	{regexp.MustCompile(`^ *\x{a0}`), "the line is indented with no-break spaces; type ordinary ones"},
+	{regexp.MustCompile(`(^ *|[:-])\x{a0}`), "the line has a no-break space, as text from a web page may; type an ordinary one"},
+	{regexp.MustCompile("^```"), "remove the ``` lines around the text"},
 	{regexp.MustCompile(`^ *-[^ -]`), "put a space after the -"},
 	{regexp.MustCompile(`^[ -]*[\w.]+ *:?=`), "write key: value, with a colon and a space"},
-	{regexp.MustCompile(`^[ -]*[\w.]+:\S`), "put a space after the colon"},
+	{lacksSpace, "put a space after the colon"},
 	{regexp.MustCompile(`(^ *|[{,] *)%|[{,] *[\w.]+\[`), `put a name with % or [ in quotes, as in "%IX0.0" or "main.level[2]"`},
 	{regexp.MustCompile(`: +[>!@]`), `put a value that starts with >, ! or @ in quotes, as in "> 5"`},
 	{regexp.MustCompile(`^[ -]*\w+: +[\w.]+\.\w+: `), "put names with their values in braces, as in set: {io.estop: false}"},
