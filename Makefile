@@ -1,5 +1,11 @@
 GO ?= go
 
+# The nearest tag, or else the commit. Outside a git checkout it is unknown.
+ifndef VERSION
+VERSION := $(shell test -e .git && { git describe --tags --match 'v[0-9]*' --dirty 2>/dev/null || git describe --always --dirty --exclude '*' | sed 's/^/v0.0.0-g/'; } || echo devel)
+endif
+STAMP = -X github.com/fplc-runtime/fplc/internal/version.stamped=$(VERSION)
+
 # Property tests repeat exactly. Set another seed to explore further.
 export RAPID_SEED ?= 1
 
@@ -12,7 +18,7 @@ test:
 	$(GO) test ./...
 
 build:
-	$(GO) build -o build/fplc ./cmd/fplc
+	$(GO) build -ldflags '$(STAMP)' -o build/fplc ./cmd/fplc
 
 race:
 	$(GO) test -race -short ./...
@@ -29,6 +35,8 @@ lint:
 	@unformatted=$$(gofmt -l $$(git ls-files --cached --others --exclude-standard '*.go')); test -z "$$unformatted" || { echo "gofmt would change: $$unformatted"; exit 1; }
 	$(GO) vet ./...
 	golangci-lint run ./...
+
+include packaging/packaging.mk
 
 clean:
 	rm -rf build dist
