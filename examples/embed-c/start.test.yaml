@@ -1,0 +1,7 @@
+description: The motor waits for a reset after power-on.
+steps:
+  - expect: {sim.io.motor: false}
+    during: 200ms
+  - clear: main.motor
+  - expect: {sim.io.motor: true}
+    within: 100ms

@@ -1,0 +1,17 @@
+# The channel "backplane" and the block STANDSTILL are the vendor's own, so only its program loads this project.
+format: 1
+name: embed-go
+cycle: 10ms
+logic: [main.st]
+
+stations:
+  rack:
+    channel: backplane://1
+    connections:
+      drive:
+        profile: profisafe
+        source: 1
+        destination: 100
+        watchdog: 150ms
+        inputs: [{name: speed, type: INT}]
+        outputs: [unlock]
