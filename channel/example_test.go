@@ -14,8 +14,8 @@ func ExampleMailbox() {
 	received.Put([]byte{3, 4}, nil)
 
 	frame := channel.Frame{Image: make([]byte, 2), Valid: make([]bool, 1)}
-	fmt.Println(received.Take(&frame), frame.Image)
-	fmt.Println(received.Take(&frame), frame.Image)
+	fmt.Printf("%t %d\n", received.Take(&frame), frame.Image)
+	fmt.Printf("%t %d\n", received.Take(&frame), frame.Image)
 	// Output:
 	// true [3 4]
 	// false [3 4]

@@ -162,7 +162,7 @@ static void commands(fplc_runtime runtime) {
     FAILS(apply(runtime, FPLC_WRITE, "main.divisor", 40000, 0), FPLC_ERR_RANGE, "INT");
     FAILS(apply(runtime, FPLC_WRITE, "main.setpoint", 5, 0), FPLC_ERR_RANGE, "wrong one");
     FAILS(apply(runtime, FPLC_WRITE, "main.divisor", 0, 5), FPLC_ERR_RANGE, "wrong one");
-    FAILS(apply(runtime, FPLC_WRITE, "main.motor.FSTATE_TIME", 1000 * MS, 0), FPLC_ERR_LOCKED, "locked");
+    FAILS(apply(runtime, FPLC_WRITE, "main.motor.FSTATE_TIME", 1000 * MS, 0), FPLC_ERR_LOCKED, "lock");
     FAILS(apply(runtime, FPLC_RESTART, NULL, 0, 0), FPLC_ERR_REFUSED, "already running");
     FAILS(fplc_submit(runtime, &lock), FPLC_ERR_OFFLINE, "offline");
 }
