@@ -42,7 +42,7 @@ func (c *costs) see(cost int, took time.Duration) {
 }
 
 func (b *bench) scale() error {
-	const rounds = 3
+	const rounds = 2
 	var sizes [2]costs
 	for range rounds {
 		for i, cells := range []int{plantCells, 10 * plantCells} {

@@ -28,7 +28,7 @@ type plant struct {
 	devices    *process
 }
 
-func newPlant(t *testing.T, scheme, profile string) *plant {
+func newPlant(t *testing.T, scheme, profile string, flags ...string) *plant {
 	p := &plant{t: t, dir: testproject.New(t, fmt.Sprintf(`max_cycle: 20s
 stations:
   cabinet:
@@ -42,7 +42,7 @@ io.valve := io.estop;
 panel.lamp := io.OA_Req_S;
 END_PROGRAM`)}
 	p.startDevices()
-	p.controller = run(t, p.dir)
+	p.controller = run(t, p.dir, flags...)
 	p.awaitValve("TRUE")
 	return p
 }

@@ -5,7 +5,7 @@ package benchmark
 import (
 	"errors"
 	"fmt"
-	"runtime"
+	"runtime/debug"
 	"time"
 
 	"github.com/fplc-runtime/fplc/internal/engine"
@@ -16,10 +16,10 @@ import (
 
 const (
 	// The measurement ends after mostScans, or after enough time and fewestScans.
-	mostScans, fewestScans = 20_000, 200
+	mostScans, fewestScans = 20_000, 500
 	enough                 = 2 * time.Second
 	warmUpScans            = 100
-	// A connection has this long to start, in virtual time, and at least warmUpScans.
+	// A connection has this long to start, in virtual time.
 	startPatience = 30 * time.Second
 )
 
@@ -100,7 +100,7 @@ func Scans(build *engine.Build) (Result, error) {
 		return Result{}, err
 	}
 	var meter punctual.Meter
-	runtime.GC()
+	debug.FreeOSMemory() // so that the collector has nothing left to do meanwhile
 	meter.Start()
 	for scans, began := 0, time.Now(); scans < fewestScans || scans < mostScans && time.Since(began) < enough; scans++ {
 		meter.Record(0, r.Scan(), 0)

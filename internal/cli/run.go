@@ -192,6 +192,7 @@ func (r *runner) control(ctx context.Context, story *scenario.Scenario) (err err
 	if r.settings, err = supervisor.Decode(answer); err != nil {
 		return errors.Join(err, c.Close())
 	}
+	r.build.ForgetModel()
 	defer punctual.QuietRuntime()()
 	r.greet(c.Status())
 	loop := engine.Loop{Scheduler: r.scheduler, Before: player(story, c)}

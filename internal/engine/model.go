@@ -5,6 +5,7 @@ import (
 
 	"github.com/fplc-runtime/fplc/fblocks"
 	"github.com/fplc-runtime/fplc/internal/cell"
+	"github.com/fplc-runtime/fplc/internal/link"
 	"github.com/fplc-runtime/fplc/internal/st"
 	"github.com/fplc-runtime/fplc/supervise"
 )
@@ -34,6 +35,14 @@ type view struct {
 // Model returns the project as supervisors see it. It is made on first use. Any goroutine may call it.
 func (b *Build) Model() *supervise.Model { return &b.view().model }
 
+// ForgetModel empties the model, which is most of a large project's memory, once
+// another process has it. Feeds go on working. Nothing else may be using the model.
+func (b *Build) ForgetModel() {
+	model := b.Model()
+	model.Objects, model.Points = nil, nil
+	b.Program.ForgetUpstream()
+}
+
 // Cells returns the place in memory of each of the model's points.
 func (b *Build) Cells() []cell.Cell { return b.view().cells }
 
@@ -41,6 +50,8 @@ func (b *Build) newView() *view {
 	v := &view{build: b, model: supervise.Model{
 		Name: b.Project.Name, Signature: b.Signature, Cycle: b.Project.Cycle, Simulated: b.config.Simulate,
 	}}
+	points := b.likelyPoints()
+	v.model.Points, v.cells = make([]supervise.Point, 0, points), make([]cell.Cell, 0, points)
 	for _, g := range b.groups {
 		object := v.addObject(g.Object)
 		for _, variable := range g.variables() {
@@ -65,6 +76,17 @@ func (b *Build) newView() *view {
 	v.indexLines()
 	v.findUpstream()
 	return v
+}
+
+// likelyPoints saves a large model from being copied again and again as it grows.
+func (b *Build) likelyPoints() (points int) {
+	for _, n := range b.natives {
+		points += len(n.block.Pins)
+	}
+	for _, c := range b.Connections {
+		points += len(link.PinsType.Pins) + len(c.Place.Signals) + len(c.Device.Values) + len(c.Device.Broken)
+	}
+	return points + points/16
 }
 
 func (v *view) addObject(o supervise.Object) int {

@@ -2,7 +2,9 @@ package remote
 
 import (
 	"bytes"
+	"compress/flate"
 	"encoding/gob"
+	"errors"
 	"slices"
 
 	"github.com/fplc-runtime/fplc/fblocks"
@@ -45,13 +47,15 @@ func packModel(model *supervise.Model) ([]byte, error) {
 		p.Doc, p.Type.Enum, p.Codes = "", nil, nil
 	}
 	var buffer bytes.Buffer
-	err := gob.NewEncoder(&buffer).Encode(packed)
+	// The scanning process keeps this for as long as it runs, and it is mostly repeated names.
+	compressor, _ := flate.NewWriter(&buffer, flate.BestSpeed) // only a wrong level fails
+	err := errors.Join(gob.NewEncoder(compressor).Encode(packed), compressor.Close())
 	return buffer.Bytes(), err
 }
 
 func unpackModel(data []byte) (*supervise.Model, error) {
 	var packed packedModel
-	if err := gob.NewDecoder(bytes.NewReader(data)).Decode(&packed); err != nil {
+	if err := gob.NewDecoder(flate.NewReader(bytes.NewReader(data))).Decode(&packed); err != nil {
 		return nil, err
 	}
 	// Points of one enumeration share one *Enum, as they did before.

@@ -88,7 +88,7 @@ func (p *Program) index() {
 		root := (&Symbol{set: p.set}).member(v)
 		p.roots, p.rootNamed[strings.ToUpper(v.Name)] = append(p.roots, root), root
 	}
-	p.graph = sync.OnceValue(func() *flow.Graph { return flow.NewGraph(p.unit, p.Size()) })
+	p.ForgetUpstream()
 	p.located = sync.OnceValue(func() []*Symbol {
 		return p.find(func(s *Symbol) bool { return s.Location != "" }, func(s *Symbol) bool { return s.t.Holds(ir.HoldsLocated) })
 	})
@@ -115,6 +115,11 @@ func (p *Program) Wires() []Wire { return p.usage.Wires }
 
 // Upstream yields the offsets of the values that the one at offset depends on, nearest first.
 func (p *Program) Upstream(offset int) iter.Seq[int] { return p.graph().Upstream(offset) }
+
+// ForgetUpstream frees the graph that Upstream makes on first use. No other goroutine may be calling that.
+func (p *Program) ForgetUpstream() {
+	p.graph = sync.OnceValue(func() *flow.Graph { return flow.NewGraph(p.unit, p.Size()) })
+}
 
 // TaskAt returns the place in the schedule of the slow program instance that holds an
 // offset, and in every how many scans it runs. That is 0 if there is none.

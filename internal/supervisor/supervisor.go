@@ -11,6 +11,7 @@ import (
 	"log/slog"
 	"net"
 	"net/url"
+	"runtime/debug"
 	"syscall"
 	"time"
 
@@ -79,6 +80,7 @@ func Run(in io.Reader, out, terminal io.Writer) error {
 		client.Fail(err)
 		return nil
 	}
+	debug.FreeOSMemory() // unpacking a large model leaves more garbage than model
 	stopPrinting := console.Print(terminal, s.source, func(p *supervise.Point) bool { return s.ShowOutputs && p.Role == supervise.OutputSignal })
 	orderly := client.Serve(s.Encode(), s.written)
 	if s.keeper != nil {
