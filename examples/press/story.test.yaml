@@ -1,6 +1,6 @@
 description: One wire breaks, and only its function trips. This is what make run plays.
 steps:
-  - say: The press powers up. Its operator proves the guard and presses reset.
+  - say: The press powers up. Its operator shuts the guard and presses reset.
   - include: start
   - say: "Running: the ram moves, and the supply valve is open."
   - run: 3s

@@ -26,7 +26,7 @@ func TestCheckExitStatus(t *testing.T) {
 		{"fplc.yaml", "udp://", "tcp://", 2, 2, "there is no channel of the kind tcp"},
 		{"fplc.yaml", "[main.st]", "[mian.st]", 2, 2, "did you mean main.st?"},
 		{"fplc.yaml", "[io.estop]", "[estop]", 2, 2, "did you mean io.estop?"},
-		{"estop.test.yaml", "include: start", "include: strat", 2, 2, "estop.test.yaml:3:14: there is no scenario strat"},
+		{"estop.test.yaml", "include: start", "include: starts", 2, 2, "estop.test.yaml:3:14: there is no scenario starts"},
 		{"estop.test.yaml", "sim.panel.reset_lamp: true", "main.estop.DiagCode: 8005", 0, 1, "has no code 16#1F45"},
 	} {
 		dir := starterProject(t)
