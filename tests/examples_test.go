@@ -5,6 +5,7 @@ package tests
 import (
 	"io/fs"
 	"path/filepath"
+	"strings"
 	"testing"
 
 	"github.com/stretchr/testify/assert"
@@ -14,7 +15,8 @@ import (
 func TestEveryExampleChecksAndPassesItsScenarios(t *testing.T) {
 	var projects []string
 	require.NoError(t, filepath.WalkDir("../examples", func(path string, _ fs.DirEntry, err error) error {
-		if filepath.Base(path) == "fplc.yaml" {
+		// The logic of embed-go uses a block of its own, which the command lacks.
+		if filepath.Base(path) == "fplc.yaml" && !strings.Contains(path, "/embed-go/") {
 			projects = append(projects, filepath.Dir(path))
 		}
 		return err

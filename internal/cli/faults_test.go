@@ -104,7 +104,8 @@ func forEachExample(t *testing.T, test func(t *testing.T, dir string)) {
 	const root = "../../examples"
 	found := 0
 	require.NoError(t, fs.WalkDir(os.DirFS(root), ".", func(path string, _ fs.DirEntry, err error) error {
-		if name, isProject := strings.CutSuffix(path, "/fplc.yaml"); isProject {
+		// The logic of embed-go uses a block of its own, which the command lacks.
+		if name, isProject := strings.CutSuffix(path, "/fplc.yaml"); isProject && name != "embed-go/project" {
 			found++
 			t.Run(name, func(t *testing.T) { test(t, filepath.Join(root, name)) })
 		}

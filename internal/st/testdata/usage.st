@@ -22,15 +22,15 @@ PROGRAM one %QX1.0 := TRUE; END_PROGRAM
 PROGRAM two %QX1.0 := FALSE; END_PROGRAM // warning: written twice
 --- safety blocks are called once
 FUNCTION_BLOCK Wrapper
-  VAR stop : SF_EmergencyStop; END_VAR
+  VAR stop : SF_EmergencyStop := (Activate := TRUE); END_VAR
   stop(); // warning: stop is called conditionally
 END_FUNCTION_BLOCK
 PROGRAM main
-  VAR safe : SAFEBOOL; i : INT; w : Wrapper; sometimes, twice, enabled, late : SF_EmergencyStop; each : ARRAY [1..2] OF SF_EmergencyStop; END_VAR
-  VAR idle : SF_EmergencyStop; END_VAR // warning: idle is never called
-  VAR RETAIN kept : SF_EmergencyStop; END_VAR // warning: nothing restarts by itself
+  VAR safe : SAFEBOOL; i : INT; w : Wrapper; sometimes, twice, enabled, late : SF_EmergencyStop := (Activate := TRUE); each : ARRAY [1..2] OF SF_EmergencyStop; END_VAR
+  VAR idle : SF_EmergencyStop := (Activate := TRUE); END_VAR // warning: idle is never called
+  VAR RETAIN kept : SF_EmergencyStop := (Activate := TRUE); END_VAR // warning: nothing restarts by itself
   kept();
-  FOR i := 1 TO 2 DO each[i](); END_FOR;
+  FOR i := 1 TO 2 DO each[i](Activate := TRUE); END_FOR;
   IF safe THEN sometimes(); END_IF; // warning: called conditionally
   IF safe THEN w(); END_IF;
   enabled(EN := safe); // warning: called conditionally
