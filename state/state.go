@@ -21,7 +21,8 @@ import (
 )
 
 // In returns a store in the folder dir, which loading the runtime makes if need
-// be. Loading fails if another controller is using it, or a newer release wrote it.
+// be. Loading fails if another controller is using it, a newer release wrote it,
+// or it cannot be read.
 func In(dir string) runtime.Store { return &folder{dir: dir} }
 
 type folder struct {

@@ -157,6 +157,7 @@ func (f File) create(state snapshot) error {
 // setAside keeps a damaged file for whoever can still read some of it.
 func (f File) setAside() (string, error) {
 	name := fmt.Sprintf("%s.damaged-%s", f, time.Now().UTC().Format("20060102T150405.000"))
+	f.markBehind(true) // or a missing store would pass for a first start
 	return name, os.Rename(string(f), name)
 }
 

@@ -47,10 +47,12 @@ type Keeper struct {
 	status supervise.Status
 	// seen says that the values are the controller's, and changed that the store is behind them.
 	seen, changed bool
-	pending       []Entry
-	lost          int
-	sequence      uint64
-	recent        []supervise.Event
+	// newBlobs says the same of the blobs.
+	newBlobs bool
+	pending  []Entry
+	lost     int
+	sequence uint64
+	recent   []supervise.Event
 }
 
 // Keep starts keeping the source's events and state, for the run that Recall numbered.
@@ -106,7 +108,7 @@ func (k *Keeper) receive(u *supervise.Update) {
 		}
 	}
 	for _, blob := range u.Blobs {
-		k.blobs[strings.ToLower(blob.Connection)] = blob.Data
+		k.blobs[strings.ToLower(blob.Connection)], k.newBlobs = blob.Data, true
 	}
 }
 
@@ -150,7 +152,7 @@ func (k *Keeper) loop(ctx context.Context) {
 func (k *Keeper) due() (urgent, behind bool) {
 	k.mu.Lock()
 	defer k.mu.Unlock()
-	urgent = len(k.pending) > 0 || len(k.blobs) > 0 || k.lost > 0
+	urgent = len(k.pending) > 0 || k.newBlobs || k.lost > 0
 	return urgent, urgent || k.changed
 }
 
@@ -166,7 +168,7 @@ type batch struct {
 func (k *Keeper) take(last bool) batch {
 	k.mu.Lock()
 	defer k.mu.Unlock()
-	b := batch{blobs: k.blobs, entries: slices.Clone(k.pending), pending: len(k.pending), lost: k.lost}
+	b := batch{entries: slices.Clone(k.pending), pending: len(k.pending), lost: k.lost}
 	if k.lost > 0 {
 		after := newEntry(k.run, k.recent[len(k.recent)-1])
 		b.entries = append(b.entries, overflowAfter(after, fmt.Sprintf("%d events were lost while the journal could not be written", k.lost)))
@@ -174,7 +176,10 @@ func (k *Keeper) take(last bool) batch {
 	if k.seen && (k.changed || last) {
 		b.state = k.snapshot(last)
 	}
-	k.blobs, k.changed = map[string][]byte{}, false
+	if k.newBlobs {
+		b.blobs = maps.Clone(k.blobs)
+	}
+	k.newBlobs, k.changed = false, false
 	return b
 }
 
@@ -198,6 +203,9 @@ func (k *Keeper) snapshot(last bool) *snapshot {
 func (k *Keeper) flush(last bool) error {
 	b := k.take(last)
 	err := k.file.transact(false, b.write)
+	if err == nil && b.state != nil {
+		k.file.markBehind(false)
+	}
 	if errors.Is(err, errDamaged) {
 		_, _ = k.file.setAside() // if it fails, so does the next attempt, and the alarm stays
 	}
@@ -209,8 +217,7 @@ func (k *Keeper) flush(last bool) error {
 	k.mu.Lock()
 	defer k.mu.Unlock()
 	if err != nil {
-		maps.Copy(b.blobs, k.blobs)
-		k.blobs, k.changed = b.blobs, true
+		k.newBlobs, k.changed = true, true
 		return err
 	}
 	k.pending, k.lost = slices.Delete(k.pending, 0, b.pending), k.lost-b.lost
@@ -221,7 +228,12 @@ func (k *Keeper) flush(last bool) error {
 }
 
 func (b batch) write(tx *bolt.Tx) error {
-	if b.state != nil {
+	stored, err := readState(tx)
+	if err != nil {
+		return err
+	}
+	// The keeper of a controller that was killed can outlive the start of the next.
+	if b.state != nil && b.state.Run >= stored.Run {
 		if err := putJSON(tx.Bucket(metaBucket), stateKey, *b.state); err != nil {
 			return err
 		}

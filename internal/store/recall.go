@@ -39,41 +39,62 @@ func isParameter(p *supervise.Point) bool { return p.Access == supervise.Writabl
 // running. It also returns the new run's number, for [File.Keep].
 //
 // When in doubt it holds the controller: after an unclean end, with a changed
-// program, and with a store that is damaged or cannot be written. The only error is [ErrNewer].
+// program, and with a store that is damaged or cannot be written. It fails if the
+// store is newer or cannot be read, since a run would then overwrite what is in it.
 func (f File) Recall(model *supervise.Model) (retained supervise.Retained, run uint64, err error) {
 	next := snapshot{Run: 1, Signature: model.Signature, Simulated: model.Simulated}
-	info, err := os.Stat(string(f))
-	switch {
-	case errors.Is(err, fs.ErrNotExist):
+	switch last, blobs, readErr := f.read(model); {
+	case errors.Is(readErr, errDamaged):
+		return f.startAfresh(model, readErr), 1, nil
+	case errors.Is(readErr, fs.ErrNotExist):
+		if f.isBehind() {
+			retained.Hold, next.Fault = couldNotWrite, couldNotWrite
+		}
 		err = f.create(next)
-	case err == nil && info.Size() == 0:
-		err = fmt.Errorf("%w: it is empty", errDamaged)
-	case err == nil:
-		err = f.transact(false, func(tx *bolt.Tx) (err error) {
-			retained, next, err = recall(tx, model)
-			return err
-		})
+	case readErr != nil:
+		return retained, 0, fmt.Errorf("cannot read %s: %w", f, readErr)
+	default:
+		retained = supervise.Retained{Values: last.valuesFor(model), Blobs: blobs, Hold: last.hold(model, f.isBehind())}
+		next.Run, next.Fault, next.Values = last.Run+1, retained.Hold, last.Values
+		err = f.transact(false, batch{state: &next}.write)
 	}
-	switch {
-	case errors.Is(err, ErrNewer):
-		return retained, 0, fmt.Errorf("%s: %w", f, err)
-	case errors.Is(err, errDamaged):
+	if errors.Is(err, errDamaged) {
 		return f.startAfresh(model, err), 1, nil
-	case err != nil:
-		retained.Hold = fmt.Sprintf("the retained state cannot be kept in %s: %v", f, err)
+	}
+	if f.markBehind(err != nil); err != nil {
+		retained.Hold = strings.TrimPrefix(fmt.Sprintf("%s; the retained state cannot be kept in %s: %v", retained.Hold, f, err), "; ")
 	}
 	return retained, next.Run, nil
+}
+
+const couldNotWrite = "the last run could not write its state"
+
+// behindMark names a file which says that there has been a run that the store does not know of.
+// It is empty, so a full disk still has room for it.
+func (f File) behindMark() string { return string(f) + ".behind" }
+
+func (f File) isBehind() bool {
+	_, err := os.Stat(f.behindMark())
+	return err == nil
+}
+
+// markBehind has no better way if it fails.
+func (f File) markBehind(behind bool) {
+	if behind {
+		_ = os.WriteFile(f.behindMark(), nil, 0o600)
+	} else {
+		_ = os.Remove(f.behindMark())
+	}
 }
 
 // Withdraw ends a run that never scanned. Any reason to hold it is kept for the next.
 func (f File) Withdraw() error {
 	return f.transact(false, func(tx *bolt.Tx) error {
-		meta := tx.Bucket(metaBucket)
-		state, err := readJSON[snapshot](stateKey, meta.Get(stateKey))
+		state, err := readState(tx)
 		if state.Ended = true; err != nil {
 			return err
 		}
-		return putJSON(meta, stateKey, state)
+		return batch{state: &state}.write(tx)
 	})
 }
 
@@ -82,34 +103,40 @@ func (f File) startAfresh(model *supervise.Model, damage error) supervise.Retain
 	if name, err := f.setAside(); err == nil {
 		hold += "; it is kept as " + name
 		// If this fails, the keeper tries again and raises its alarm.
-		_ = f.create(snapshot{Run: 1, Signature: model.Signature, Simulated: model.Simulated, Fault: hold})
+		f.markBehind(f.create(snapshot{Run: 1, Signature: model.Signature, Simulated: model.Simulated, Fault: hold}) != nil)
 	}
 	return supervise.Retained{Hold: hold}
 }
 
-func recall(tx *bolt.Tx, model *supervise.Model) (retained supervise.Retained, next snapshot, err error) {
-	meta := tx.Bucket(metaBucket)
-	last, err := readJSON[snapshot](stateKey, meta.Get(stateKey))
-	if err != nil {
-		return retained, next, err
+func (f File) read(model *supervise.Model) (last snapshot, blobs map[string][]byte, err error) {
+	if info, err := os.Stat(string(f)); err == nil && info.Size() == 0 {
+		return last, nil, fmt.Errorf("%w: it is empty", errDamaged)
 	}
-	retained = supervise.Retained{Values: last.valuesFor(model), Hold: last.hold(model)}
-	if retained.Blobs, err = readBlobs(tx, model); err != nil {
-		return retained, next, err
-	}
-	// Walking the journal finds damage to its pages now, and not in the middle of a run.
-	if err := tx.Bucket(journalBucket).ForEach(func(_, _ []byte) error { return nil }); err != nil {
-		return retained, next, err
-	}
-	next = snapshot{Run: last.Run + 1, Signature: model.Signature, Simulated: model.Simulated, Fault: retained.Hold, Values: last.Values}
-	return retained, next, putJSON(meta, stateKey, next)
+	err = f.transact(true, func(tx *bolt.Tx) (err error) {
+		if last, err = readState(tx); err != nil {
+			return err
+		}
+		if blobs, err = readBlobs(tx, model); err != nil {
+			return err
+		}
+		// Walking the journal finds damage to its pages now, and not in the middle of a run.
+		return tx.Bucket(journalBucket).ForEach(func(_, _ []byte) error { return nil })
+	})
+	return last, blobs, err
 }
 
-func (s snapshot) hold(model *supervise.Model) string {
+func readState(tx *bolt.Tx) (snapshot, error) {
+	return readJSON[snapshot](stateKey, tx.Bucket(metaBucket).Get(stateKey))
+}
+
+func (s snapshot) hold(model *supervise.Model, behind bool) string {
 	const earlier = "from before the restart: "
 	var reasons []string
 	if !s.Ended {
 		reasons = append(reasons, "the last run did not end cleanly")
+	}
+	if behind {
+		reasons = append(reasons, couldNotWrite)
 	}
 	if s.Signature != model.Signature {
 		reasons = append(reasons, fmt.Sprintf("the program has changed (signature %.12s, was %.12s)", model.Signature, s.Signature))

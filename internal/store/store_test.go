@@ -244,6 +244,97 @@ func TestFailingDiskRaisesAnAlarmAndLosesNothing(t *testing.T) {
 	})
 }
 
+func TestRunThatCouldWriteNothingIsNotTakenForACleanOne(t *testing.T) {
+	file := usedFile(t, true)
+	content, err := os.ReadFile(string(file))
+	require.NoError(t, err)
+	// A reader that never lets go keeps writers out, as a full disk would.
+	reader, err := bolt.Open(string(file), 0o600, &bolt.Options{ReadOnly: true})
+	require.NoError(t, err)
+	synctest.Test(t, func(t *testing.T) {
+		retained, number, err := file.Recall(newModel())
+		require.NoError(t, err)
+		assert.Contains(t, retained.Hold, "cannot be kept")
+		assert.Equal(t, used.Values, retained.Values, "what can be read is restored")
+		assert.Equal(t, uint64(2), number)
+	})
+	require.NoError(t, reader.Close())
+	after, err := os.ReadFile(string(file))
+	require.NoError(t, err)
+	require.Equal(t, content, after)
+
+	r := start(t, file, newModel())
+	assert.Contains(t, r.retained.Hold, "the last run could not write")
+	r.status.State = supervise.Run
+	r.set(1, 75, 0)
+	r.end(t, true)
+	assert.Empty(t, start(t, file, newModel()).stop(t).retained.Hold)
+}
+
+func (r *run) stop(t *testing.T) *run {
+	t.Helper()
+	require.NoError(t, r.keeper.Close())
+	return r
+}
+
+func TestDamagedStoreThatCannotBeReplacedIsNoFirstStart(t *testing.T) {
+	file := newFile(t)
+	require.NoError(t, os.WriteFile(string(file), []byte("rubbish"), 0o600))
+	require.NoError(t, os.MkdirAll(filepath.Join(string(file)+".new", "in the way"), 0o700))
+	retained, _, err := file.Recall(newModel())
+	require.NoError(t, err)
+	require.Contains(t, retained.Hold, "are lost")
+	require.NoError(t, os.RemoveAll(string(file)+".new"))
+	assert.Equal(t, couldNotWrite, start(t, file, newModel()).stop(t).retained.Hold)
+}
+
+func TestStoreThatCannotBeReadIsNotOverwritten(t *testing.T) {
+	file := usedFile(t, true)
+	writer, err := bolt.Open(string(file), 0o600, nil)
+	require.NoError(t, err)
+	synctest.Test(t, func(t *testing.T) {
+		_, _, err := file.Recall(newModel())
+		assert.ErrorContains(t, err, "cannot read")
+	})
+	require.NoError(t, writer.Close())
+	assert.Equal(t, used, start(t, file, newModel()).stop(t).retained)
+}
+
+func TestStoreThatVanishesIsFilledAgain(t *testing.T) {
+	synctest.Test(t, func(t *testing.T) {
+		file := newFile(t)
+		r := start(t, file, newModel())
+		r.set(1, 75, 9)
+		r.Publish(&supervise.Update{Status: r.status, Blobs: []supervise.Blob{{Connection: "Drive", Data: []byte("ramp")}}})
+		require.Empty(t, <-r.trouble)
+		require.NoError(t, os.Remove(string(file)))
+		r.tell("tripped")
+		require.NotEmpty(t, <-r.trouble)
+		require.Empty(t, <-r.trouble)
+		r.end(t, true)
+		assert.Equal(t, used, start(t, file, newModel()).stop(t).retained)
+	})
+}
+
+// The keeper of a controller that was killed may write its last words after the next has started.
+func TestLateKeeperDoesNotSpeakForANewerRun(t *testing.T) {
+	file := newFile(t)
+	old := start(t, file, newModel())
+	old.set(0, 80, 0)
+	newer := start(t, file, newModel())
+	newer.set(1, 75, 0)
+	newer.end(t, false)
+	old.tell("late")
+	old.end(t, true)
+
+	retained, number, err := file.Recall(newModel())
+	require.NoError(t, err)
+	assert.Equal(t, used.Values, retained.Values)
+	assert.Contains(t, retained.Hold, "did not end cleanly")
+	assert.Equal(t, uint64(3), number)
+	assert.Equal(t, []string{"late"}, messages(t, file))
+}
+
 func TestRepeatedEventsAreWrittenOnce(t *testing.T) {
 	file := newFile(t)
 	r := start(t, file, newModel())
