@@ -65,6 +65,7 @@ type Build struct {
 	firstBlockAlarm int
 	hasKeySwitch    bool
 	bindings        []Binding
+	buttons         buttons
 	writable        map[int]bool
 	// outputs are the program's variables that must be off unless it runs.
 	outputs []cell.Cell
@@ -118,6 +119,7 @@ func Load(config Config) (*Build, error) {
 	}
 	b.findNatives()
 	b.findOutputs()
+	b.findButtons()
 	b.assessFunctions()
 	b.Warnings = slices.Concat(p.File.Problems, problems)
 	b.Signature = b.sign()
@@ -269,6 +271,11 @@ func (b *Build) findOutputs() {
 			}
 		}
 	}
+}
+
+// isOutput reports whether the variable must be off unless the logic runs.
+func (b *Build) isOutput(v Variable) bool {
+	return slices.ContainsFunc(b.outputs, func(output cell.Cell) bool { return output.Offset == v.Offset })
 }
 
 func withLibraries(own []*fblocks.Type) ([]*fblocks.Type, error) {

@@ -84,6 +84,16 @@ func TestSignatureFollowsWhatMatters(t *testing.T) {
 	}
 }
 
+func TestSignatureHasWhatAConnectionFollows(t *testing.T) {
+	var signatures []string
+	for _, more := range []string{"", "        follows: [io]\n"} {
+		build, err := load(t, twoConnections("ffsis")+more, passThrough("", ""))
+		require.NoError(t, err)
+		signatures = append(signatures, build.Signature)
+	}
+	assert.NotEqual(t, signatures[0], signatures[1])
+}
+
 func TestNoSignalCanTakeAPinsName(t *testing.T) {
 	for _, pin := range link.PinsType.Pins {
 		assert.Contains(t, project.ReservedSignalNames, strings.ToLower(pin.Name))

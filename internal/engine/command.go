@@ -29,6 +29,7 @@ var (
 	errFaultPresent      = fmt.Errorf("%w: the fault is still present", supervise.ErrRefused)
 	errCauseLasts        = fmt.Errorf("%w: the latch's cause is still present", supervise.ErrRefused)
 	errRunning           = fmt.Errorf("%w: the runtime is already running", supervise.ErrRefused)
+	errOlderThanFault    = fmt.Errorf("%w: the fault is newer than this command", supervise.ErrRefused)
 	errShuttingDown      = fmt.Errorf("%w: the runtime is shutting down", supervise.ErrRefused)
 	errNotRunning        = fmt.Errorf("%w: the runtime is not running", supervise.ErrRefused)
 	errConfiguring       = fmt.Errorf("%w: Configure in Run has already begun", supervise.ErrRefused)
@@ -48,8 +49,8 @@ type request struct {
 	// err is set beforehand for a command that is only to be recorded as refused.
 	err      error
 	progress atomic.Uint32
-	// scan is the one that carried it out.
-	scan uint64
+	// seen is the last scan that its sender can have seen, and scan the one that carried it out.
+	seen, scan uint64
 }
 
 // The progress of a request.
@@ -142,6 +143,7 @@ func (b *Build) prepareWrite(r *request) (err error) {
 // Apply carries out a command at once, between two scans.
 func (c *Controller) Apply(command supervise.Command) error {
 	r := c.Build.prepare(command)
+	r.seen = math.MaxUint64
 	c.execute(r)
 	return r.err
 }
@@ -150,6 +152,7 @@ func (c *Controller) Apply(command supervise.Command) error {
 // but the scan's may call it. A command that is given up on is never carried out.
 func (c *Controller) Do(ctx context.Context, command supervise.Command) error {
 	r := c.Build.prepare(command)
+	r.seen = c.finished.Load()
 	c.submitting.Lock()
 	queued := c.commands.Push(r)
 	c.submitting.Unlock()
@@ -228,6 +231,10 @@ func (c *Controller) permit(r *request) error {
 		return errShuttingDown
 	case r.action == supervise.Restart && running:
 		return errRunning
+	case r.action == supervise.Restart && r.seen < c.faultShown:
+		return errOlderThanFault
+	case r.action == supervise.Write && !running && c.Build.isOutput(r.variable):
+		return errNotRunning
 	case (r.action == supervise.ClearLatch || r.action == supervise.ConfigureInRun && r.value.Bool()) && !running:
 		return errNotRunning
 	case r.action == supervise.ConfigureInRun && r.value.Bool() && c.status.ConfiguringInRun:
@@ -245,7 +252,7 @@ func (c *Controller) carryOut(r *request) error {
 	case supervise.ClearLatch:
 		return c.clearLatch(r.index)
 	case supervise.SetFaultState:
-		c.resource.FaultState = true
+		c.resource.FaultState, c.clearAsked = true, false
 	case supervise.Restart:
 		c.restart()
 	case supervise.Halt:
@@ -284,7 +291,7 @@ func (c *Controller) acknowledge(r *request) error {
 
 func (c *Controller) clearLatch(index int) (err error) {
 	if index == everything {
-		c.resource.RequestClear()
+		c.clearAsked = true
 		return nil
 	}
 	defer c.recoverBlock()

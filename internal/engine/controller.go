@@ -47,6 +47,9 @@ type Controller struct {
 	connections []*link.Connection
 	shared      link.Scan
 	watchers    []watcher
+	buttons     buttons
+	// clearAsked is an operator's command to clear every latch, until the resource block runs.
+	clearAsked bool
 	// inputs and outputs are the bindings.
 	inputs, outputs []transfer
 	// parameters are those that an operator has changed.
@@ -57,6 +60,10 @@ type Controller struct {
 	status supervise.Status
 	// logicScans counts the scans since the logic started, and selects its tasks.
 	logicScans uint64
+	// restarted makes the logic's first scan see fail-safe values, however short the stop was.
+	restarted bool
+	// faultShown is the first scan whose snapshot shows the present fault state, or 0 if the run began in it.
+	faultShown uint64
 	// epoch is the wall-clock time at which the scan's clock was zero, if it is known.
 	epoch time.Time
 
@@ -68,12 +75,6 @@ type Controller struct {
 	// finished is the last scan that has left its snapshot.
 	finished atomic.Uint64
 	frames   atomic.Pointer[frames]
-}
-
-// watcher is a block that notices when it is not called, with the places to which its outputs go.
-type watcher struct {
-	block fblocks.Watcher
-	wires []st.Wire
 }
 
 // Open opens the channels and returns a controller that is ready for its first scan.
@@ -89,6 +90,8 @@ func (b *Build) Open(options Options) (*Controller, error) {
 	c.machine.Reset()
 	c.resetResource()
 	c.findWatchers()
+	c.buttons = b.buttons
+	c.buttons.signals = slices.Clone(b.buttons.signals)
 	for _, binding := range b.bindings {
 		from, to := binding.ends()
 		if binding.isInput() {
@@ -123,20 +126,6 @@ func (c *Controller) resetResource() {
 	c.resource.MacroCycle = b.Project.Cycle
 	checksum, _ := strconv.ParseUint(b.Signature[:8], 16, 32) // the signature is hexadecimal
 	c.resource.Checksum = fblocks.DWord(checksum)
-}
-
-func (c *Controller) findWatchers() {
-	b := c.Build
-	wires := map[int][]st.Wire{}
-	for _, wire := range b.Program.Wires() {
-		index := b.nativeAt(wire.From)
-		wires[index] = append(wires[index], wire)
-	}
-	for i, n := range b.natives {
-		if block, ok := n.block.At(c.memory[n.offset:]).(fblocks.Watcher); ok {
-			c.watchers = append(c.watchers, watcher{block, wires[i]})
-		}
-	}
 }
 
 func (c *Controller) openStations(options Options) error {
@@ -223,6 +212,9 @@ func (c *Controller) restore(retained map[string]supervise.Value) {
 		case err != nil || !v.Fits(retained[path]):
 		case v.Access == supervise.WritableUnlocked:
 			_ = c.changeParameter(v.Cell(), retained[path]) // no more were changed than there is room for
+		case v.Retain && v.Type.Signal:
+			// Its status was not kept, and its value is old.
+			v.Cell().Store(c.memory, supervise.Sample{Value: retained[path], Status: fblocks.Uncertain})
 		case v.Retain:
 			v.Cell().Set(c.memory, retained[path])
 		}

@@ -260,6 +260,8 @@ func TestChannelThatPanicsLeavesTheOthersFailSafe(t *testing.T) {
 	r.run(cycle)
 	assert.Equal(t, []byte{0}, channels["two"].last)
 	assert.Equal(t, "the channel of one panicked: driver bug", r.Status().Cause)
+	r.run(settle)
+	r.expect("p.a", "bad")
 }
 
 func TestScanAllocatesNothing(t *testing.T) {

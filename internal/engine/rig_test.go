@@ -76,6 +76,8 @@ type rig struct {
 	*Controller
 	t   testing.TB
 	now time.Duration
+	// known spares long tests from resolving a path in every scan.
+	known map[string]Variable
 }
 
 func load(t testing.TB, more, logic string) (*Build, error) {
@@ -94,7 +96,7 @@ func open(t testing.TB, build *Build, options Options) *rig {
 	t.Helper()
 	c, err := build.Open(options)
 	require.NoError(t, err)
-	return &rig{Controller: c, t: t}
+	return &rig{Controller: c, t: t, known: map[string]Variable{}}
 }
 
 func (r *rig) run(d time.Duration) {
@@ -104,9 +106,13 @@ func (r *rig) run(d time.Duration) {
 }
 
 func (r *rig) variable(path string) Variable {
+	if v, ok := r.known[path]; ok {
+		return v
+	}
 	r.t.Helper()
 	v, err := r.Build.Resolve(path)
 	require.NoError(r.t, err)
+	r.known[path] = v
 	return v
 }
 

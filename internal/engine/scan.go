@@ -30,18 +30,21 @@ func (c *Controller) Begin(now time.Duration) {
 	c.runCommands()
 	c.shared = link.Scan{
 		Now:            c.cycle.Now,
-		Running:        c.status.State == supervise.Run,
+		Running:        c.status.State == supervise.Run && !c.restarted,
 		SecondWatchdog: c.status.ConfiguringInRun,
 		Shutdown:       c.status.Ending,
-		DistrustEdges:  c.shared.Returned || c.logicScans <= 1,
+		DistrustEdges:  c.buttons.distrust(),
 	}
 	for i := range c.stations {
+		c.guard(i, (*link.Station).Fetch)
 		c.guard(i, (*link.Station).Receive)
 	}
+	c.restarted = false
+	c.buttons.watch(c.memory)
 	c.resource.BlackChannelFailure = c.shared.BlackChannel
 	c.resource.CRCErrors += c.shared.CRCErrors
 	c.resource.Timeouts += c.shared.Timeouts
-	c.resource.Step(&c.cycle)
+	c.stepResource()
 	if c.status.State == supervise.Run {
 		c.runLogic()
 	}
@@ -106,18 +109,6 @@ func (c *Controller) runLogic() {
 	c.followParameters()
 	for _, binding := range c.outputs {
 		binding.run(c.memory)
-	}
-}
-
-func (c *Controller) runWatchers() {
-	defer c.recoverBlock()
-	for _, w := range c.watchers {
-		if !w.block.Watch(&c.cycle) {
-			continue
-		}
-		for _, wire := range w.wires {
-			copy(c.memory[wire.To:][:wire.Size], c.memory[wire.From:])
-		}
 	}
 }
 

@@ -10,6 +10,9 @@ import (
 func (c *Controller) Fail(cause string) {
 	if c.status.State != supervise.Fault {
 		c.leaveRun(supervise.Fault, cause)
+		if c.status.Online {
+			c.faultShown = c.finished.Load() + 1
+		}
 		c.setAlarm(runtimeAlarm, true, cause, "")
 	}
 }
@@ -31,6 +34,7 @@ func (c *Controller) leaveRun(state supervise.State, cause string) {
 
 func (c *Controller) start(message string) {
 	c.status.State, c.status.Cause, c.logicScans = supervise.Run, "", 0
+	c.buttons.doubt = c.buttons.passage + 1
 	c.record(entry{kind: supervise.StateChange, message: message})
 }
 
@@ -56,6 +60,7 @@ func (c *Controller) restart() {
 	for alarm := c.Build.firstBlockAlarm; alarm < len(c.journal.alarms); alarm++ {
 		c.setAlarm(alarm, false, "the logic restarted", "")
 	}
+	c.restarted = true
 	c.start("restarted")
 }
 

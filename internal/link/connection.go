@@ -45,13 +45,13 @@ type Scan struct {
 	// Running is false in the stop and fault states.
 	Running                  bool
 	SecondWatchdog, Shutdown bool
-	// DistrustEdges says that in the last scan some signal came back, or the logic
-	// started. A button that was held down all along then looks like a fresh press.
+	// DistrustEdges says that a button's signal has just come back, or the logic has
+	// just started. A button that was held down all along then looks like a fresh press.
 	DistrustEdges bool
 
 	// The connections add to these.
-	Returned, BlackChannel bool
-	CRCErrors, Timeouts    uint32
+	BlackChannel        bool
+	CRCErrors, Timeouts uint32
 }
 
 // Connection is this controller's end of one connection.
@@ -235,7 +235,7 @@ func (c *Connection) show(s *Scan, flowing bool) {
 	state, why := Running, fblocks.Good
 	switch {
 	case flowing:
-		s.Returned, c.waiting = s.Returned || c.shown != fblocks.Good, false
+		c.waiting = false
 	case c.latched && c.ready:
 		state, why = AwaitingAck, fblocks.BadUnacknowledged
 	case c.latched:

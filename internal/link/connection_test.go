@@ -104,7 +104,6 @@ func newRig(change ...func(*project.Connection, *layer.Options)) *rig {
 func (r *rig) scan(times int) {
 	for range times {
 		r.shared.Now += testCycle
-		r.shared.DistrustEdges, r.shared.Returned = r.shared.Returned, false
 		r.Receive(&r.shared, nil)
 		for _, output := range r.place.Signals[r.inputs:] {
 			output.Set(r.memory, 1)
@@ -255,7 +254,9 @@ func TestButtonThatComesBackHeldIsNoPress(t *testing.T) {
 	r := newRig(func(_ *project.Connection, o *layer.Options) { o.StoredFault = true })
 	r.scan(2)
 	require.Equal(t, AwaitingAck, r.pins.State)
-	r.shared.Returned, r.pins.Acknowledge = true, true
+	r.shared.DistrustEdges, r.pins.Acknowledge = true, true
+	r.scan(1)
+	r.shared.DistrustEdges = false
 	r.scan(5)
 	assert.Equal(t, AwaitingAck, r.pins.State)
 }

@@ -89,7 +89,7 @@ func (c *Connection) stepLatch(s *Scan, signal int, health fblocks.Status) fbloc
 		f.latch = failed
 		return health
 	case f.latch == acknowledged, f.latch == released && s.Now <= c.channels.deadline:
-		f.latch, s.Returned = healthy, true
+		f.latch = healthy
 		c.channels.passivated--
 		c.alarm(signal, false, "acknowledged", "")
 		return health

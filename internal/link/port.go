@@ -43,6 +43,7 @@ func (p *Port) Attach(slot int, end layer.End) { p.ends[slot], _ = end.(layer.Re
 // Receive takes the latest frame and the waiting records. It passes the diagnoses
 // that no safety layer takes to diagnose.
 func (p *Port) Receive(now time.Duration, diagnose func(channel.Record)) {
+	p.fresh = false // it stays so if the channel panics
 	p.fresh = p.Channel.Receive(&p.frame)
 	if p.carrier == nil {
 		return

@@ -39,8 +39,8 @@ func (s *Station) Attach() {
 	}
 }
 
-// Receive is the station's part of a scan before the logic.
-func (s *Station) Receive(scan *Scan) {
+// Fetch takes what the channel has brought. If the channel panics, Receive finds nothing new.
+func (s *Station) Fetch(scan *Scan) {
 	s.Port.Receive(scan.Now, s.Diagnose)
 	stats := s.Port.Channel.Stats()
 	*s.Counters = Counters{stats.Connected, stats.Sent, stats.Received, stats.Errors, stats.Reconnects}
@@ -48,6 +48,10 @@ func (s *Station) Receive(scan *Scan) {
 		s.problem = stats.Problem
 		s.Trouble(stats.Problem)
 	}
+}
+
+// Receive is the connections' part of a scan before the logic.
+func (s *Station) Receive(scan *Scan) {
 	for i := range s.Connections {
 		s.Connections[i].Receive(scan, s.Port.Incoming(i))
 	}

@@ -113,6 +113,12 @@ func (p *Program) Written(offset int) bool { return p.usage.Written(offset) }
 // Wires returns the places to which the logic copies the outputs of native blocks.
 func (p *Program) Wires() []Wire { return p.usage.Wires }
 
+// Gate is an assignment that makes one safe BOOL FALSE whenever another is: a copy, or an AND.
+type Gate = flow.Gate
+
+// Gates returns all such assignments between fixed places.
+func (p *Program) Gates() []Gate { return p.usage.Gates }
+
 // Upstream yields the offsets of the values that the one at offset depends on, nearest first.
 func (p *Program) Upstream(offset int) iter.Seq[int] { return p.graph().Upstream(offset) }
 

@@ -4,13 +4,16 @@ import (
 	"slices"
 	"time"
 
+	"github.com/fplc-runtime/fplc/fblocks"
 	"github.com/fplc-runtime/fplc/internal/st/ir"
+	"github.com/fplc-runtime/fplc/internal/st/scalar"
 	"github.com/fplc-runtime/fplc/internal/st/source"
 )
 
 // Usage is what a program writes.
 type Usage struct {
 	Wires []Wire
+	Gates []Gate
 
 	set  *source.Set
 	size int
@@ -20,11 +23,15 @@ type Usage struct {
 	lastWrite map[output]use
 	lastCall  map[int]use
 	wired     map[Wire]bool
+	gated     map[Gate]bool
 	settings  settings
 }
 
 // Wire is a copy from a native block's output to a fixed place.
 type Wire struct{ From, To, Size int }
+
+// Gate is an assignment that makes one safe BOOL FALSE whenever another is: a copy, or an AND.
+type Gate struct{ From, To int }
 
 // output is a place that drives the field, or one bit of it.
 type output struct{ offset, bit int }
@@ -41,13 +48,13 @@ func Survey(set *source.Set, unit *ir.Unit, externals []*ir.Var, order []*ir.POU
 	size := len(image)
 	u := &Usage{
 		set: set, size: size, written: make([]uint64, size/64+1),
-		marked: map[region]bool{}, lastWrite: map[output]use{}, lastCall: map[int]use{}, wired: map[Wire]bool{},
+		marked: map[region]bool{}, lastWrite: map[output]use{}, lastCall: map[int]use{}, wired: map[Wire]bool{}, gated: map[Gate]bool{},
 	}
 	u.settings = settings{usage: u, image: image, cycle: cycle, times: map[int]*ir.Const{}}
 	t := &tracer{usage: u, unused: size}
 	t.scan(unit)
 	u.settings.warn()
-	result := &Usage{Wires: u.Wires, written: slices.Clone(u.written)}
+	result := &Usage{Wires: u.Wires, Gates: u.Gates, written: slices.Clone(u.written)}
 	// A library's blocks deserve their warnings before any program uses them.
 	for _, pou := range slices.Backward(order) {
 		if !t.traced[pou] && t.steps < MaxSteps {
@@ -109,6 +116,9 @@ func (u *Usage) write(t *tracer, a *ir.Assign, to region) {
 		place.bit = bit.Number
 	} else {
 		u.findWire(t, a.Value, to)
+		if data := to.t.Data; to.t.Class == ir.Scalar && data.Safe && data.Kind == fblocks.KindBool && to.offset < u.size {
+			u.findGates(t, a.Value, to.offset)
+		}
 	}
 	if !to.drives {
 		return
@@ -133,6 +143,30 @@ func (u *Usage) findWire(t *tracer, value ir.Expr, to region) {
 	wire := Wire{from.offset, to.offset, to.t.Size}
 	if from.isBlockOutput && !from.inexact && !u.wired[wire] && to.offset < u.size {
 		u.wired[wire], u.Wires = true, append(u.Wires, wire)
+	}
+}
+
+func (u *Usage) findGates(t *tracer, value ir.Expr, to int) {
+	switch x := value.(type) {
+	case *ir.Binary:
+		if x.Op == scalar.And {
+			u.findGates(t, x.X, to)
+			u.findGates(t, x.Y, to)
+		}
+	case *ir.Good:
+		if x.AndValue {
+			u.findGates(t, x.Signal, to)
+		}
+	case *ir.Qualify:
+		u.findGates(t, x.X, to)
+	case *ir.Ref, *ir.Field, *ir.Index:
+		if ir.Root(x) == nil || ir.HasEffect(x) {
+			return
+		}
+		from := t.place(x, new([]node))
+		if gate := (Gate{from.offset, to}); !from.inexact && from.offset < u.size && !u.gated[gate] {
+			u.gated[gate], u.Gates = true, append(u.Gates, gate)
+		}
 	}
 }
 
