@@ -206,6 +206,9 @@ func (c *checker) bind(x *syntax.Call, args []syntax.Arg, callee *ir.Type, insta
 	if instance == nil && callee.POU.Result != nil {
 		call.T = callee.POU.Result.Type
 	}
+	if slices.ContainsFunc(args, func(arg syntax.Arg) bool { return c.isMistakenForNamed(arg, callee) }) {
+		return call
+	}
 	given := make(map[*ir.Var]bool, len(args))
 	positional := c.positionalPins(x, args, call)
 	for i, arg := range args {
@@ -238,6 +241,20 @@ func (c *checker) inOutsOf(callee *ir.Type) []*ir.Var {
 		c.inOuts[callee] = pins
 	}
 	return pins
+}
+
+// isMistakenForNamed reports PIN = value, where the pin's name means nothing else.
+func (c *checker) isMistakenForNamed(arg syntax.Arg, callee *ir.Type) bool {
+	equality, ok := arg.Value.(*syntax.Binary)
+	if !ok || arg.Name != nil || equality.Op != "=" {
+		return false
+	}
+	name, ok := equality.X.(*syntax.Name)
+	if !ok || callee.ByKey[name.Key] == nil || c.lookup(name) != nil {
+		return false
+	}
+	c.Errorf(equality.OpPos, "= compares; write %s := to give the pin its value", name.Text)
+	return true
 }
 
 // positionalPins returns the pins that the arguments without names go to.

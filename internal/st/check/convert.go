@@ -33,6 +33,8 @@ func (c *checker) convert(x ir.Expr, to *ir.Type, what string) ir.Expr {
 		return c.bad(spanOf(x), "an instance of a block cannot be copied; pass it as VAR_IN_OUT")
 	case sameShape(from, to):
 		return x
+	case to.Class == ir.Scalar && isCallable(from):
+		return c.mismatch(x, to, what, c.suggestOutput(x, to))
 	case to.Class != ir.Scalar || from.Class != ir.Scalar && from.Class != ir.Untyped:
 		return c.mismatch(x, to, what, "")
 	case to.IsSignal() && !from.IsSignal():
@@ -59,6 +61,16 @@ func (c *checker) convert(x ir.Expr, to *ir.Type, what string) ir.Expr {
 
 func (c *checker) mismatch(x ir.Expr, to *ir.Type, what, cure string) ir.Expr {
 	return c.bad(spanOf(x), "%s needs %s, but %s is %s%s", what, to.Name, c.text(spanOf(x)), x.Type().Name, cure)
+}
+
+// suggestOutput names the output of an instance that suits a type best.
+func (c *checker) suggestOutput(instance ir.Expr, to *ir.Type) string {
+	for _, pin := range instance.Type().Fields {
+		if pin.Section == ir.Output && pin.Type.Kind() == to.Kind() && (pin.Type.Data.Safe || !to.Data.Safe || !instance.Type().Holds(ir.HoldsSafe)) {
+			return "; name one of its outputs, as in " + c.text(spanOf(instance)) + "." + pin.Name
+		}
+	}
+	return ""
 }
 
 func (c *checker) toEnum(x ir.Expr, to *ir.Type, what string) ir.Expr {

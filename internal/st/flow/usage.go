@@ -1,6 +1,7 @@
 package flow
 
 import (
+	"maps"
 	"slices"
 	"time"
 
@@ -25,6 +26,8 @@ type Usage struct {
 	wired     map[Wire]bool
 	gated     map[Gate]bool
 	settings  settings
+	// switchedOn has the conditional assignment of TRUE to each safe output, or nil once another value may go there.
+	switchedOn map[int]*ir.Assign
 }
 
 // Wire is a copy from a native block's output to a fixed place.
@@ -49,11 +52,17 @@ func Survey(set *source.Set, unit *ir.Unit, externals []*ir.Var, order []*ir.POU
 	u := &Usage{
 		set: set, size: size, written: make([]uint64, size/64+1),
 		marked: map[region]bool{}, lastWrite: map[output]use{}, lastCall: map[int]use{}, wired: map[Wire]bool{}, gated: map[Gate]bool{},
+		switchedOn: map[int]*ir.Assign{},
 	}
 	u.settings = settings{usage: u, image: image, cycle: cycle, times: map[int]*ir.Const{}}
 	t := &tracer{usage: u, unused: size}
 	t.scan(unit)
 	u.settings.warn()
+	for _, offset := range slices.Sorted(maps.Keys(u.switchedOn)) {
+		if a := u.switchedOn[offset]; a != nil {
+			set.Warnf(a.Position(), "the safe output %s is switched on here, and never off; add an ELSE, or assign it the condition", u.text(a.Target))
+		}
+	}
 	result := &Usage{Wires: u.Wires, Gates: u.Gates, written: slices.Clone(u.written)}
 	// A library's blocks deserve their warnings before any program uses them.
 	for _, pou := range slices.Backward(order) {
@@ -123,6 +132,7 @@ func (u *Usage) write(t *tracer, a *ir.Assign, to region) {
 	if !to.drives {
 		return
 	}
+	u.noteSwitching(t, a, to)
 	now := use{a.Position(), t.arm, t.call.base}
 	before, seen := u.lastWrite[place]
 	if seen && (before.at != now.at || before.base != now.base) && !exclusive(before.arm, now.arm) {
@@ -130,6 +140,19 @@ func (u *Usage) write(t *tracer, a *ir.Assign, to region) {
 			u.text(a.Target), u.set.Place(before.at, now.at))
 	}
 	u.lastWrite[place] = now
+}
+
+func (u *Usage) noteSwitching(t *tracer, a *ir.Assign, to region) {
+	value := a.Value
+	if qualified, ok := value.(*ir.Qualify); ok {
+		value = qualified.X
+	}
+	constant, isConstant := value.(*ir.Const)
+	if !isConstant || constant.Value == 0 || t.arm == nil || !to.t.Data.Safe || to.t.Kind() != fblocks.KindBool {
+		u.switchedOn[to.whole] = nil
+	} else if _, seen := u.switchedOn[to.whole]; !seen {
+		u.switchedOn[to.whole] = a
+	}
 }
 
 func (u *Usage) findWire(t *tracer, value ir.Expr, to region) {

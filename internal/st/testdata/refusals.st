@@ -168,3 +168,9 @@ CONFIGURATION C
   VAR_CONFIG a.x AT %IX0.0 : BOOL; END_VAR // error: under bind:
 END_CONFIGURATION
 CONFIGURATION D END_CONFIGURATION // error: has one CONFIGURATION
+--- slips with a block's pins
+PROGRAM main
+  VAR stop : SF_EmergencyStop; motor : SAFEBOOL; END_VAR
+  stop(Activate = TRUE); // error: write Activate := to give the pin its value
+  motor := stop; // error: as in stop.S_EStopOut
+END_PROGRAM

@@ -43,3 +43,9 @@ END_PROGRAM
 PROGRAM used END_PROGRAM
 PROGRAM spare END_PROGRAM // warning: never runs
 CONFIGURATION C PROGRAM main : used; END_CONFIGURATION
+--- a safe output must be able to go off
+PROGRAM main
+  VAR guard : SAFEBOOL; stuck AT %QX0.0 : SAFEBOOL; fine AT %QX0.1 : SAFEBOOL; END_VAR
+  IF guard THEN stuck := TRUE; END_IF; // warning: never off
+  IF guard THEN fine := TRUE; ELSE fine := FALSE; END_IF;
+END_PROGRAM
