@@ -109,6 +109,7 @@ func untilSignal(ctx context.Context) context.Context {
 }
 
 func (r *runner) run(ctx context.Context, dir string) (err error) {
+	defer punctual.LoadTightly()()
 	if r.build, err = load(engine.Config{Dir: dir, Simulate: r.simulate}, r.problems); err != nil {
 		return err
 	}

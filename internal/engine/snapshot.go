@@ -14,7 +14,7 @@ import (
 
 // A feed may fall this far behind before snapshots are skipped.
 const (
-	frameBudget  = 16 << 20
+	frameBudget  = 4 << 20
 	fewestFrames = 4
 	mostFrames   = 256
 )

@@ -18,6 +18,16 @@ const (
 	spareProcessors = 4
 )
 
+// LoadTightly makes Go collect often. What loading leaves in use then lies close
+// together, so that more of the rest can go back to the system.
+func LoadTightly() (restore func()) {
+	if os.Getenv("GOGC") != "" {
+		return func() {}
+	}
+	percent := debug.SetGCPercent(25)
+	return func() { debug.SetGCPercent(percent) }
+}
+
 // QuietRuntime is for a process that has finished loading. It returns the
 // garbage of that to the system. From then on Go collects only when garbage has
 // gathered, and not every two minutes, so a process that makes none is never

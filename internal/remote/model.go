@@ -11,10 +11,19 @@ import (
 	"github.com/fplc-runtime/fplc/supervise"
 )
 
-// packedModel is a model in which what many points share is sent once.
-type packedModel struct {
-	Model supervise.Model
-	// Shared has what Model's points lack, and SharedOf says which entry is each point's.
+// pointsPerBatch keeps the coders' buffers small, however large the model.
+const pointsPerBatch = 1024
+
+// outline is a model without its points, which follow it in batches.
+type outline struct {
+	Model  supervise.Model
+	Points int
+}
+
+// batch holds points from which what many of them share is taken out, to be sent once.
+type batch struct {
+	Points []supervise.Point
+	// Shared continues the list of the batches before, and SharedOf says which entry is each point's.
 	Shared   []shared
 	SharedOf []int
 }
@@ -25,53 +34,82 @@ type shared struct {
 	Codes []fblocks.Code
 }
 
-func packModel(model *supervise.Model) ([]byte, error) {
-	type identity struct {
-		doc   string
-		enum  *fblocks.Enum
-		codes *fblocks.Code
-	}
-	packed, indexes := packedModel{Model: *model}, map[identity]int{}
-	packed.Model.Points = slices.Clone(model.Points)
-	for i := range packed.Model.Points {
-		p := &packed.Model.Points[i]
-		id := identity{doc: p.Doc, enum: p.Type.Enum}
+type sharedIdentity struct {
+	doc   string
+	enum  *fblocks.Enum
+	codes *fblocks.Code
+}
+
+func (b *batch) fill(points []supervise.Point, indexes map[sharedIdentity]int) {
+	*b = batch{Points: b.Points[:0], SharedOf: b.SharedOf[:0]}
+	for _, p := range points {
+		id := sharedIdentity{doc: p.Doc, enum: p.Type.Enum}
 		if len(p.Codes) > 0 {
 			id.codes = &p.Codes[0]
 		}
 		if _, known := indexes[id]; !known {
-			indexes[id] = len(packed.Shared)
-			packed.Shared = append(packed.Shared, shared{p.Doc, p.Type.Enum, p.Codes})
+			next := len(indexes)
+			indexes[id] = next
+			b.Shared = append(b.Shared, shared{p.Doc, p.Type.Enum, p.Codes})
 		}
-		packed.SharedOf = append(packed.SharedOf, indexes[id])
 		p.Doc, p.Type.Enum, p.Codes = "", nil, nil
+		b.Points, b.SharedOf = append(b.Points, p), append(b.SharedOf, indexes[id])
 	}
+}
+
+// packModel compresses, since the scanning process keeps the result for as long as it runs.
+func packModel(model *supervise.Model) ([]byte, error) {
 	var buffer bytes.Buffer
-	// The scanning process keeps this for as long as it runs, and it is mostly repeated names.
 	compressor, _ := flate.NewWriter(&buffer, flate.BestSpeed) // only a wrong level fails
-	err := errors.Join(gob.NewEncoder(compressor).Encode(packed), compressor.Close())
+	out, head := gob.NewEncoder(compressor), outline{*model, len(model.Points)}
+	head.Model.Points = nil
+	err := out.Encode(head)
+	var b batch
+	indexes := map[sharedIdentity]int{}
+	for points := range slices.Chunk(model.Points, pointsPerBatch) {
+		b.fill(points, indexes)
+		err = errors.Join(err, out.Encode(b))
+	}
+	err = errors.Join(err, compressor.Close())
 	return buffer.Bytes(), err
 }
 
 func unpackModel(data []byte) (*supervise.Model, error) {
-	var packed packedModel
-	if err := gob.NewDecoder(flate.NewReader(bytes.NewReader(data))).Decode(&packed); err != nil {
+	in := gob.NewDecoder(flate.NewReader(bytes.NewReader(data)))
+	var head outline
+	if err := in.Decode(&head); err != nil {
 		return nil, err
 	}
-	// Points of one enumeration share one *Enum, as they did before.
-	enums := map[string]*fblocks.Enum{}
-	for i, s := range packed.Shared {
-		if s.Enum == nil {
-			continue
+	model := &head.Model
+	model.Points = slices.Grow(model.Points, head.Points)
+	var all []shared
+	enums := enumSet{}
+	for len(model.Points) < head.Points {
+		var b batch
+		if err := in.Decode(&b); err != nil {
+			return nil, err
 		}
-		if same := enums[s.Enum.Name]; same != nil && slices.Equal(same.Values, s.Enum.Values) {
-			packed.Shared[i].Enum = same
+		for _, s := range b.Shared {
+			all = append(all, shared{s.Doc, enums.same(s.Enum), s.Codes})
 		}
-		enums[s.Enum.Name] = packed.Shared[i].Enum
+		for i, p := range b.Points {
+			s := all[b.SharedOf[i]]
+			p.Doc, p.Type.Enum, p.Codes = s.Doc, s.Enum, s.Codes
+			model.Points = append(model.Points, p)
+		}
 	}
-	for i, index := range packed.SharedOf {
-		p, s := &packed.Model.Points[i], packed.Shared[index]
-		p.Doc, p.Type.Enum, p.Codes = s.Doc, s.Enum, s.Codes
+	return model, nil
+}
+
+// enumSet lets the points of one enumeration share one *Enum, as they did before.
+type enumSet map[string]*fblocks.Enum
+
+func (s enumSet) same(enum *fblocks.Enum) *fblocks.Enum {
+	if enum == nil {
+		return nil
 	}
-	return &packed.Model, nil
+	if known := s[enum.Name]; known == nil || !slices.Equal(known.Values, enum.Values) {
+		s[enum.Name] = enum
+	}
+	return s[enum.Name]
 }
