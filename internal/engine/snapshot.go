@@ -2,6 +2,7 @@ package engine
 
 import (
 	"bytes"
+	"slices"
 	"sync/atomic"
 	"time"
 
@@ -146,6 +147,7 @@ func (f *Feed) findEpoch(next *frame) {
 }
 
 func (f *Feed) compareAll(u *supervise.Update, memory []byte) {
+	u.Changes = slices.Grow(u.Changes, len(f.samples)) // at once, and not through garbage several times as large
 	for point := range f.samples {
 		f.compare(u, memory, point)
 	}

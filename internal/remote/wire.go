@@ -37,6 +37,8 @@ const (
 
 const (
 	headerSize = 5
+	// usualChangeSize is enough for most changes, so that a buffer grows in one step.
+	usualChangeSize = 8
 	// The most that each end takes in one message.
 	maxFromController = 1 << 30
 	maxFromSupervisor = 64 << 10
@@ -88,6 +90,7 @@ func (e *encoder) update(u *supervise.Update) {
 	e.text(s.Cause)
 	e.time(s.Time)
 	e.count(len(u.Changes))
+	e.buffer = slices.Grow(e.buffer, usualChangeSize*len(u.Changes))
 	for _, change := range u.Changes {
 		e.count(change.Point)
 		e.number(uint64(change.Sample.Value))
