@@ -69,3 +69,21 @@ func TestRetainedSignalComesBackUncertain(t *testing.T) {
 	r.run(cycle)
 	assert.Equal(t, supervise.Sample{Value: 7, Status: fblocks.Uncertain}, r.variable("main.last").Cell().Load(r.memory))
 }
+
+func TestBoundSignalThatIsNotGoodGivesZero(t *testing.T) {
+	r := newRig(t, twoConnections("profisafe")+"bind: {main.s: io.x}\n", "PROGRAM main VAR s : SAFEBOOL_SIGNAL; END_VAR END_PROGRAM")
+	r.run(settle)
+	r.variable("main.s").Cell().Store(r.memory, supervise.Sample{Value: 1, Status: fblocks.Uncertain})
+	r.run(time.Second)
+	r.expect("io.x", "bad", "sim.io.x", "FALSE")
+}
+
+func TestRestartForgetsWhatTheLogicAskedOfAConnection(t *testing.T) {
+	r := newRig(t, twoConnections("profisafe"), passThrough("once : BOOL;", "IF once THEN io.iPar_EN_C := TRUE; END_IF;"))
+	r.press("main.once")
+	r.expect("io.iPar_EN_C", "TRUE")
+	require.NoError(t, r.apply(supervise.Halt, "", 0))
+	require.NoError(t, r.apply(supervise.Restart, "", 0))
+	r.run(settle)
+	r.expect("io.iPar_EN_C", "FALSE")
+}

@@ -51,9 +51,6 @@ func signConnection(c Connection) string {
 	for _, property := range c.Plan.Properties {
 		fmt.Fprintf(&text, " %q=%q", property.Name, property.Value)
 	}
-	for _, source := range c.Follows {
-		fmt.Fprintf(&text, " follows=%s", source.Name)
-	}
 	for i, s := range c.AllSignals() {
 		fmt.Fprintf(&text, " %s:%t:%s:%d:%d:%d", s.Name, i < c.receivedCount(), s.Kind, s.Bit, s.Qualifier.Form, s.Qualifier.Bit)
 	}

@@ -288,6 +288,14 @@ func TestDamagedStoreThatCannotBeReplacedIsNoFirstStart(t *testing.T) {
 	assert.Equal(t, couldNotWrite, start(t, file, newModel()).stop(t).retained.Hold)
 }
 
+func TestStateOfARealRunHoldsASimulation(t *testing.T) {
+	model := newModel()
+	model.Simulated = true
+	retained, _, err := usedFile(t, true).Recall(model)
+	require.NoError(t, err)
+	assert.Contains(t, retained.Hold, "simulation")
+}
+
 func TestStoreThatCannotBeReadIsNotOverwritten(t *testing.T) {
 	file := usedFile(t, true)
 	writer, err := bolt.Open(string(file), 0o600, nil)
