@@ -38,9 +38,10 @@ func newJournalCommand() *cobra.Command {
 	cmd := &cobra.Command{
 		Use:   "journal [DIR]",
 		Short: "Print, filter or export the sequence of events",
-		Long: `Journal prints the events of the project in DIR, or of a state folder, oldest
-first. It works while the controller runs. A time is a date such as 2026-03-01,
-with a time of day if you like, or a duration such as 2h, which means so long ago.`,
+		Long: `Journal prints the events of the project in DIR, or of a state folder or one of
+its files, oldest first. It works while the controller runs. A time is a date such
+as 2026-03-01, with a time of day if you like, or a duration such as 2h, which
+means so long ago.`,
 		Args: arguments(0, 1),
 		RunE: func(cmd *cobra.Command, args []string) error {
 			return q.run(cmd.OutOrStdout(), cmp.Or(strings.Join(args, ""), "."))
@@ -96,6 +97,9 @@ func (q *journalQuery) run(out io.Writer, dir string) error {
 }
 
 func (q *journalQuery) find(dir string) (store.File, error) {
+	if info, err := os.Stat(dir); err == nil && info.Mode().IsRegular() && q.state == "" {
+		return store.File(dir), nil
+	}
 	folders, names := []string{stateDir(q.state, dir)}, []string{store.StateFile, store.SimulationFile}
 	if q.state == "" {
 		folders = append(folders, dir)
