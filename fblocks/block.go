@@ -48,6 +48,9 @@ type Cycle struct {
 	// Resource is the controller's resource block. The runtime always sets it;
 	// nil stands for a resource that is locked and in service.
 	Resource *Resource
+	// DoubtReset says that a signal has just come back on which some safety block's pin named
+	// Reset depends. A button that is stuck down then looks like a press, and must count as held.
+	DoubtReset bool
 	// OnReport receives what blocks report. It may be nil.
 	OnReport func(b Block, r Report, reason string)
 }

@@ -40,6 +40,9 @@ func (m *Common) step(c *fblocks.Cycle, b fblocks.Block, t *table, signals condi
 func (m *Common) advance(c *fblocks.Cycle, b fblocks.Block, t *table, signals condition) {
 	now, before := uint16(signals), m.before
 	m.before, m.steady = now&t.edges, 0
+	if c.DoubtReset {
+		before |= now & uint16(reset)
+	}
 
 	from, target := &t.rows[m.row], uint8(0)
 	if m.Activate {

@@ -70,16 +70,20 @@ func TestButtonHeldAtPowerOnClearsNoLatch(t *testing.T) {
 	r.expect("resource_block.FAULT_STATE", "FALSE")
 }
 
-// A PLCopen block's Reset has no status, so docs/reactions.md gives this way to guard it.
 func TestBlockThatWaitsForItsPanelSeesAStuckReset(t *testing.T) {
 	r := newRig(t, twoConnections("profisafe")+panel, `PROGRAM main VAR stop : SF_EmergencyStop; END_VAR
-stop(Activate := NOT panel.FV_activated_S, S_EStopIn := io.a, Reset := panel.button, S_EStopOut => io.x); END_PROGRAM`)
+stop(Activate := TRUE, S_EStopIn := io.a, Reset := panel.button, S_EStopOut => io.x); END_PROGRAM`)
 	r.set("sim.panel.button", "true")
 	r.set("sim.panel.link", "POWER_OFF")
 	r.run(settle)
 	r.set("sim.panel.link", "OK")
 	r.run(settle)
 	r.expect("sim.io.x", "FALSE", "main.stop.Error", "TRUE")
+	r.set("sim.panel.button", "false")
+	r.run(settle)
+	r.set("sim.panel.button", "true")
+	r.run(settle)
+	r.expect("sim.io.x", "TRUE")
 }
 
 func TestEarlierClearDoesNotUndoAFaultState(t *testing.T) {

@@ -1,6 +1,9 @@
 package engine
 
 import (
+	"slices"
+	"strings"
+
 	"github.com/fplc-runtime/fplc/fblocks"
 	"github.com/fplc-runtime/fplc/internal/link"
 )
@@ -14,6 +17,8 @@ type buttons struct {
 	signals []button
 	// passage is the scans that a change may take to reach a pin, and doubt counts them down.
 	passage, doubt uint64
+	// resetDoubt is doubt without the logic's start, at which a block sees for itself that its Reset is held.
+	resetDoubt uint64
 	// clearHeld says that CLR_FSTATE rose while in doubt, and has not fallen since.
 	clearHeld bool
 }
@@ -29,6 +34,11 @@ func (b *Build) findButtons() {
 	pins := []int{b.resource + pinOffset(fblocks.ResourceType, "CLR_FSTATE")}
 	for _, c := range b.Connections {
 		pins = append(pins, c.Place.Pins+pinOffset(link.PinsType, "OA_C"), c.Place.Pins+pinOffset(link.PinsType, "ChF_Ack_C"))
+	}
+	for _, n := range b.natives {
+		if i := slices.IndexFunc(n.block.Pins, isReset); i >= 0 && n.block.Safety && len(b.Connections) > 0 {
+			pins = append(pins, n.offset+n.block.Pins[i].Offset)
+		}
 	}
 	flow, seen, slowest := b.newFlow(), map[int]bool{}, uint64(1)
 	for _, pin := range pins {
@@ -50,6 +60,8 @@ func (b *Build) findButtons() {
 	b.buttons.passage = 2 * slowest
 }
 
+func isReset(pin fblocks.Pin) bool { return strings.EqualFold(pin.Name, "Reset") }
+
 func pinOffset(block *fblocks.Type, name string) int {
 	for _, pin := range block.Pins {
 		if pin.Name == name {
@@ -68,16 +80,18 @@ func (b *buttons) distrust() bool {
 	return true
 }
 
-// watch notices signals that came back in this scan.
-func (b *buttons) watch(memory []byte) {
+// watch notices signals that came back in this scan, and reports whether blocks are to doubt their Reset.
+func (b *buttons) watch(memory []byte) bool {
+	b.resetDoubt -= min(b.resetDoubt, 1)
 	for i := range b.signals {
 		s := &b.signals[i]
 		good := fblocks.Status(memory[s.status]).IsGood()
 		if good && !s.wasGood {
-			b.doubt = b.passage
+			b.doubt, b.resetDoubt = b.passage, b.passage
 		}
 		s.wasGood = good
 	}
+	return b.resetDoubt > 0
 }
 
 // stepResource hides a distrusted rise of CLR_FSTATE from the resource block.

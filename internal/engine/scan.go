@@ -40,7 +40,7 @@ func (c *Controller) Begin(now time.Duration) {
 		c.guard(i, (*link.Station).Receive)
 	}
 	c.restarted = false
-	c.buttons.watch(c.memory)
+	c.cycle.DoubtReset = c.buttons.watch(c.memory)
 	c.resource.BlackChannelFailure = c.shared.BlackChannel
 	c.resource.CRCErrors += c.shared.CRCErrors
 	c.resource.Timeouts += c.shared.Timeouts
