@@ -23,9 +23,9 @@ build:
 race:
 	$(GO) test -race -short ./...
 
-# The tests against independent implementations. .ci/run installs those.
+# The tests against independent implementations, which .ci/run installs. Chromium's driver is slow to compile, so it has a tag.
 peers:
-	FPLC_PEERS=1 $(GO) test -p 1 -count 1 -v -run '^TestPeer' $$(git grep -l --untracked '^func TestPeer' -- '*_test.go' | xargs -n 1 dirname | sort -u | sed 's|^|./|')
+	FPLC_PEERS=1 $(GO) test -tags browser -p 1 -count 1 -v -run '^TestPeer' $$(git grep -l --untracked '^func TestPeer' -- '*_test.go' | xargs -n 1 dirname | sort -u | sed 's|^|./|')
 
 # The figures of docs/performance.md. SECTIONS="scale wake" picks some.
 bench:
@@ -33,7 +33,7 @@ bench:
 
 lint:
 	@unformatted=$$(gofmt -l $$(git ls-files --cached --others --exclude-standard '*.go')); test -z "$$unformatted" || { echo "gofmt would change: $$unformatted"; exit 1; }
-	$(GO) vet ./...
+	$(GO) vet -tags browser ./...
 	golangci-lint run ./...
 
 include packaging/packaging.mk

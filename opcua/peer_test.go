@@ -243,10 +243,10 @@ func (s peerSite) republishesALostMessage() {
 	relay.loseReply(binary.LittleEndian.AppendUint64(nil, mark))
 	s.Set(s.Good("main.lword", mark))
 	session.AwaitNotice("connection_lost")
+	require.Equal(s.t, float64(mark), session.AwaitValue("main.lword", nil).Value)
+	// Not earlier: node-opcua may publish before it republishes, and then takes the later message for the next.
 	s.Set(s.Good("main.lword", 1))
-	for _, want := range []float64{mark, 1} {
-		require.Equal(s.t, want, session.AwaitValue("main.lword", nil).Value)
-	}
+	require.Equal(s.t, 1.0, session.AwaitValue("main.lword", nil).Value)
 }
 
 // While the client is away, another takes the place of its session.

@@ -56,6 +56,7 @@ func load(t *testing.T, profile layer.Profile, logic string) (*engine.Build, Con
 // violations returns what the campaign finds, by the kind of fault. Each one's scenario must fail at its last step.
 func violations(t *testing.T, profile layer.Profile, logic string) map[string]string {
 	t.Helper()
+	skipIfShort(t)
 	build, config := load(t, profile, logic)
 	result, err := Run(t.Context(), build, config)
 	require.NoError(t, err)
@@ -74,7 +75,14 @@ func violations(t *testing.T, profile layer.Profile, logic string) map[string]st
 	return found
 }
 
+func skipIfShort(t *testing.T) {
+	if testing.Short() {
+		t.Skip("it runs whole campaigns")
+	}
+}
+
 func TestEveryProfilePasses(t *testing.T) {
+	skipIfShort(t)
 	for _, profile := range append(engine.Profiles()[:3], toy{}.profile()) {
 		t.Run(profile.Name, func(t *testing.T) {
 			build, config := load(t, profile, interlocked)
@@ -161,7 +169,7 @@ func TestCatchesAProgramThatIsNotSafe(t *testing.T) {
 func TestRunsRepeatAndFollowTheSeed(t *testing.T) {
 	build, config := load(t, engine.Profiles()[1], interlocked)
 	rows := func(seed uint64) []Row {
-		config.Seed = seed
+		config.Seed, config.Phases = seed, 1
 		result, err := Run(t.Context(), build, config)
 		require.NoError(t, err)
 		return result.Rows

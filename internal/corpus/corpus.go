@@ -15,6 +15,9 @@ func Path(t testing.TB, elements ...string) string {
 	if root == "" {
 		t.Skip("FPLC_CORPUS is not set, so the vendors' files and captures are not available")
 	}
+	if testing.Short() {
+		t.Skip("a short run leaves the corpus out")
+	}
 	return filepath.Join(append([]string{root}, elements...)...)
 }
 

@@ -7,6 +7,7 @@ import (
 	"github.com/fplc-runtime/fplc/internal/cell"
 	"github.com/fplc-runtime/fplc/internal/link"
 	"github.com/fplc-runtime/fplc/internal/st"
+	"github.com/fplc-runtime/fplc/internal/yamlfile"
 	"github.com/fplc-runtime/fplc/supervise"
 )
 
@@ -35,12 +36,13 @@ type view struct {
 // Model returns the project as supervisors see it. It is made on first use. Any goroutine may call it.
 func (b *Build) Model() *supervise.Model { return &b.view().model }
 
-// ForgetModel empties the model, which is most of a large project's memory, once
-// another process has it. Feeds go on working. Nothing else may be using the model.
+// ForgetModel empties the model and what it was made from, which are most of a large project's
+// memory, once another process has it. Feeds go on working. Nothing else may be using the model.
 func (b *Build) ForgetModel() {
 	model := b.Model()
 	model.Objects, model.Points = nil, nil
 	b.Program.ForgetUpstream()
+	b.Project.File.Root = yamlfile.Node{}
 }
 
 // Cells returns the place in memory of each of the model's points.

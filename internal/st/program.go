@@ -88,7 +88,7 @@ func (p *Program) index() {
 		root := (&Symbol{set: p.set}).member(v)
 		p.roots, p.rootNamed[strings.ToUpper(v.Name)] = append(p.roots, root), root
 	}
-	p.ForgetUpstream()
+	p.graph = sync.OnceValue(func() *flow.Graph { return flow.NewGraph(p.unit, p.Size()) })
 	p.located = sync.OnceValue(func() []*Symbol {
 		return p.find(func(s *Symbol) bool { return s.Location != "" }, func(s *Symbol) bool { return s.t.Holds(ir.HoldsLocated) })
 	})
@@ -122,9 +122,12 @@ func (p *Program) Gates() []Gate { return p.usage.Gates }
 // Upstream yields the offsets of the values that the one at offset depends on, nearest first.
 func (p *Program) Upstream(offset int) iter.Seq[int] { return p.graph().Upstream(offset) }
 
-// ForgetUpstream frees the graph that Upstream makes on first use. No other goroutine may be calling that.
+// ForgetUpstream frees the statements and the graph that only Upstream needs, which must not be called again.
 func (p *Program) ForgetUpstream() {
-	p.graph = sync.OnceValue(func() *flow.Graph { return flow.NewGraph(p.unit, p.Size()) })
+	p.graph = nil
+	for _, pou := range p.unit.POUs {
+		pou.Body = nil
+	}
 }
 
 // TaskAt returns the place in the schedule of the slow program instance that holds an

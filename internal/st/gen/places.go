@@ -80,7 +80,11 @@ func (b *builder) move(to, from, size int) int {
 	if to == anywhere || to == from {
 		return from
 	}
-	b.emit3(sizedOr(vm.Move1, vm.Copy, size), to, from, size)
+	if size == 16 {
+		b.emit3(vm.Move16, to, from, size)
+	} else {
+		b.emit3(sizedOr(vm.Move1, vm.Copy, size), to, from, size)
+	}
 	return to
 }
 

@@ -85,11 +85,13 @@ func (b *builder) convert(x *ir.Convert, to int) int {
 	case !from.IsSignal():
 		return b.operate(in, x, x.X, to)
 	}
-	result, signal := b.reserve(x.T.Size, x.T.Align), b.value(x.X, anywhere)
+	// A signal of another kind is another variable, so the two cannot overlap.
+	result := b.settle(to, b.scratch.top, x.T)
+	signal := b.value(x.X, anywhere)
 	in.Kind, in.A, in.B, b.pos = from.Kind(), uint32(result), uint32(signal), x.From
 	b.emit(in)
 	b.move(result+x.T.Kind().Size(), signal+from.Kind().Size(), 1)
-	return b.move(to, result, x.T.Size)
+	return result
 }
 
 func (b *builder) confine(value int, kind fblocks.Kind, bounds vm.Bounds) {

@@ -27,7 +27,8 @@ const (
 	Move2
 	Move4
 	Move8
-	Set1 // [A] = N
+	Move16 // as for an LREAL signal
+	Set1   // [A] = N
 	Set2
 	Set4
 	Set8

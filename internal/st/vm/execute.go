@@ -116,6 +116,8 @@ func (m *Machine) execute(cycle *fblocks.Cycle, entry uint32) {
 		case Move8:
 			*f.u64(in.A) = *f.u64(in.B)
 			next, f = s.thenCall(next, f, code)
+		case Move16:
+			*(*[2]uint64)(f.at(in.A)) = [2]uint64{*f.u64(in.B), *f.u64(in.B + 8)}
 		case Set1:
 			*f.u8(in.A) = uint8(in.D)
 			next, f = s.thenCall(next, f, code)
