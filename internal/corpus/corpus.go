@@ -1,5 +1,5 @@
-// Package corpus gives tests the things that are not in the repository: vendors'
-// files and captures, and independent peers.
+// Package corpus gives tests the things that are not in their package: vendors'
+// files and captures, independent peers, and the repository's own files.
 package corpus
 
 import (
@@ -28,4 +28,18 @@ func NeedPeers(t testing.TB) {
 	if os.Getenv("FPLC_PEERS") == "" {
 		t.Skip("FPLC_PEERS is not set; .ci/run installs the independent peers and sets it")
 	}
+}
+
+// startedIn is the package's folder, in which go test starts a test.
+var startedIn, _ = os.Getwd()
+
+// InRepository returns a path from the top of the repository.
+func InRepository(elements ...string) string {
+	top := startedIn
+	for ; top != filepath.Dir(top); top = filepath.Dir(top) {
+		if _, err := os.Stat(filepath.Join(top, "go.mod")); err == nil {
+			break
+		}
+	}
+	return filepath.Join(append([]string{top}, elements...)...)
 }

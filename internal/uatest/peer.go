@@ -13,7 +13,6 @@ import (
 	"io"
 	"os/exec"
 	"path/filepath"
-	"runtime"
 	"sync"
 	"testing"
 	"time"
@@ -68,8 +67,7 @@ type request struct {
 func Start(t testing.TB) *Peer {
 	t.Helper()
 	corpus.NeedPeers(t)
-	_, thisFile, _, _ := runtime.Caller(0)
-	folder := filepath.Join(filepath.Dir(thisFile), "..", "..", "tests", "nodeopcua")
+	folder := corpus.InRepository("tests", "nodeopcua")
 	require.DirExists(t, filepath.Join(folder, "node_modules", "node-opcua-client"), "run 'npm ci' in tests/nodeopcua")
 
 	node := exec.Command("node", filepath.Join(folder, "peer.js"), t.TempDir())

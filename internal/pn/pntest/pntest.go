@@ -4,8 +4,6 @@ package pntest
 import (
 	"bytes"
 	"net/netip"
-	"path/filepath"
-	"runtime"
 	"slices"
 	"strings"
 	"testing"
@@ -17,6 +15,7 @@ import (
 	"github.com/stretchr/testify/require"
 
 	"github.com/fplc-runtime/fplc/channel"
+	"github.com/fplc-runtime/fplc/internal/corpus"
 	"github.com/fplc-runtime/fplc/internal/devicefile"
 	"github.com/fplc-runtime/fplc/internal/pn"
 	"github.com/fplc-runtime/fplc/internal/pn/plan"
@@ -34,8 +33,7 @@ var (
 
 // DemoFile returns the path of the examples' GSDML file.
 func DemoFile() string {
-	_, here, _, _ := runtime.Caller(0)
-	return filepath.Join(filepath.Dir(here), "..", "..", "..", "examples", "press", "devices", "fplc-demo-io.xml")
+	return corpus.InRepository("examples", "press", "devices", "fplc-demo-io.xml")
 }
 
 // Config returns a station's configuration, with the slots' spans filled in from the device file.
