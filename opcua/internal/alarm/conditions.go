@@ -164,6 +164,8 @@ type Response struct {
 	EventID       []byte
 	Acknowledge   bool
 	User, Comment string
+	// HasComment tells an empty comment, which clears the last, from none.
+	HasComment bool
 }
 
 // Respond acknowledges or comments on a condition, and returns its new state.
@@ -176,13 +178,15 @@ func (c *Conditions) Respond(r Response, now time.Time) (*Event, ua.StatusCode) 
 		return nil, ua.StatusBadEventIDUnknown
 	case r.Acknowledge && known.latest.Acked:
 		return nil, ua.StatusBadConditionBranchAlreadyAcked
+	case !r.Acknowledge && !r.HasComment:
+		return nil, ua.StatusBadInvalidArgument
 	}
 	e := *known.latest
 	e.Time, e.Received, e.User = now, now, r.User
 	if r.Acknowledge {
 		e.Acked, e.acked = true, now
 	}
-	if r.Comment != "" {
+	if r.HasComment {
 		e.Comment, e.remarked = r.Comment, now
 	}
 	c.change(known, &e)

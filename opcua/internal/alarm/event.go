@@ -33,6 +33,9 @@ type Event struct {
 	switched, acked, remarked time.Time
 }
 
+// IsCondition reports whether the event gives the state of a condition.
+func (e *Event) IsCondition() bool { return e.Condition != space.ID{} }
+
 // Retained reports whether a condition is still of interest to an operator.
 func (e *Event) Retained() bool { return e.Active || !e.Acked }
 
@@ -66,7 +69,10 @@ func (e *Event) sourceNode() *ua.NodeID {
 }
 
 func (e *Event) sourceName() string {
-	if e.Source == "" {
+	switch {
+	case e.Type == space.Standard(id.EventQueueOverflowEventType):
+		return "Internal/EventQueueOverflow"
+	case e.Source == "":
 		return "Server"
 	}
 	return e.Source
@@ -96,7 +102,7 @@ var conditionFields = map[string]field{
 	"EnabledState/Id":              fixed(true),
 	"Quality":                      fixed(ua.StatusOK),
 	"Quality/SourceTimestamp":      of(func(e *Event) time.Time { return e.switched }),
-	"LastSeverity":                 of(func(e *Event) uint16 { return e.Severity }),
+	"LastSeverity":                 fixed(uint16(0)), // A condition's severity never changes.
 	"LastSeverity/SourceTimestamp": of(func(e *Event) time.Time { return e.switched }),
 	"Comment":                      of(func(e *Event) *ua.LocalizedText { return ua.NewLocalizedText(e.Comment) }),
 	"Comment/SourceTimestamp":      of(func(e *Event) time.Time { return e.remarked }),

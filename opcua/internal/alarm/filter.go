@@ -107,7 +107,7 @@ func (c *compiler) field(operand *ua.SimpleAttributeOperand) (field, ua.StatusCo
 	}
 	get, ofCondition := lookUp(operand)
 	return func(e *Event) *ua.Variant {
-		if ofCondition && e.Condition == (space.ID{}) || !c.nodes.IsSubtype(e.Type, eventType) {
+		if ofCondition && !e.IsCondition() || !c.nodes.IsSubtype(e.Type, eventType) {
 			return nil
 		}
 		return part.Select(get(e))

@@ -52,6 +52,8 @@ type item struct {
 	// lostEvents says that an overflow event is to be sent, and refreshEnd is that of a refresh still queued.
 	lostEvents bool
 	refreshEnd *alarm.Event
+	// needsRefresh says that a lost event was a condition's, which the client is yet to be told.
+	needsRefresh bool
 
 	// isReady says that it is on its subscription's list of items to report.
 	isReady bool
@@ -131,6 +133,7 @@ func (it *item) trim() {
 		if !it.discardOldest {
 			first = len(it.events) - excess
 		}
+		it.needsRefresh = it.needsRefresh || slices.ContainsFunc(it.events[first:first+excess], (*alarm.Event).IsCondition)
 		it.events, it.lostEvents = slices.Delete(it.events, first, first+excess), true
 	}
 }
@@ -157,7 +160,9 @@ func (it *item) queued() {
 	}
 }
 
-func (it *item) hasQueued() bool { return len(it.values) > 0 || len(it.events) > 0 || it.lostEvents }
+func (it *item) hasQueued() bool {
+	return len(it.values) > 0 || len(it.events) > 0 || it.lostEvents || it.needsRefresh
+}
 
 func (it *item) makeReady() {
 	if !it.isReady && it.hasQueued() {
@@ -207,7 +212,7 @@ func (it *item) setMode(mode ua.MonitoringMode, now time.Time) {
 			*list = slices.Delete(*list, end, end+1)
 		}
 		it.values, it.events, it.refreshEnd = nil, nil, nil
-		it.holding, it.isDeferred, it.lostEvents, it.isReady = false, false, false, false
+		it.holding, it.isDeferred, it.lostEvents, it.needsRefresh, it.isReady = false, false, false, false, false
 	case mode == ua.MonitoringModeSampling:
 		it.isReady = false
 	default:
@@ -239,5 +244,9 @@ func (it *item) drain(b *batch, now time.Time) {
 		}
 		addEvent(it.events[0])
 		it.events = it.events[1:]
+	}
+	if it.needsRefresh && !b.full() {
+		it.needsRefresh = false
+		addEvent(it.subscription.engine.conditions.ServerEvent(id.RefreshRequiredEventType, "alarms were lost: refresh them", now))
 	}
 }

@@ -192,6 +192,9 @@ func (c *Session) Refresh(subscriptionID uint32, itemID *uint32) ua.StatusCode {
 		items := slices.DeleteFunc(slices.Clone(s.engine.listeners), func(it *item) bool {
 			return it.subscription != s || itemID != nil && it.id != *itemID
 		})
+		if len(items) == 0 && !s.hasEventItem() {
+			return ua.StatusBadNothingToDo
+		}
 		if slices.ContainsFunc(items, func(it *item) bool { return it.refreshEnd != nil }) {
 			return ua.StatusBadRefreshInProgress
 		}
@@ -206,9 +209,18 @@ func (c *Session) Refresh(subscriptionID uint32, itemID *uint32) ua.StatusCode {
 					it.events = append(it.events, e)
 				}
 			}
-			it.events, it.refreshEnd = append(it.events, end), end
+			it.events, it.refreshEnd, it.needsRefresh = append(it.events, end), end, false
 			it.queued()
 		}
 		return ua.StatusOK
 	})
+}
+
+func (s *subscription) hasEventItem() bool {
+	for _, it := range s.items {
+		if it.Events {
+			return true
+		}
+	}
+	return false
 }

@@ -10,7 +10,7 @@ import (
 )
 
 const (
-	// maxPublishRequests is how many a session can have waiting.
+	// maxPublishRequests is how many a session can have waiting, unless it has as many subscriptions.
 	maxPublishRequests = 20
 	// maxMessageSize is where a message is cut, and the rest left for the next.
 	maxMessageSize = 128 << 10
@@ -139,7 +139,7 @@ func (c *Session) Publish(request *ua.PublishRequest, maxSize int, reply Reply) 
 		w.expires = now.Add(time.Duration(hint) * time.Millisecond)
 	}
 	w.results, _ = wire.Each(request.SubscriptionAcknowledgements, MaxOperations, c.acknowledge)
-	if len(c.requests) == maxPublishRequests {
+	if len(c.requests) >= max(maxPublishRequests, len(c.subscriptions)+1) {
 		c.nextRequest().reply(nil, ua.StatusBadTooManyPublishRequests)
 	}
 	c.requests = append(c.requests, w)

@@ -100,14 +100,12 @@ func (c *Session) Republish(r *ua.RepublishRequest) (ua.Response, ua.StatusCode)
 // TransferSubscriptions is the service of that name.
 func (c *Session) TransferSubscriptions(r *ua.TransferSubscriptionsRequest) (ua.Response, ua.StatusCode) {
 	defer c.lock()()
-	resent := map[uint32]bool{}
 	results, status := wire.Each(r.SubscriptionIDs, MaxOperations, func(id uint32) *ua.TransferResult {
 		s := c.engine.subscriptions[id]
 		if status := c.takeOver(s); status != ua.StatusOK {
 			return &ua.TransferResult{StatusCode: status}
 		}
-		if r.SendInitialValues && !resent[id] {
-			resent[id] = true
+		if r.SendInitialValues {
 			s.resend(time.Now())
 		}
 		return &ua.TransferResult{AvailableSequenceNumbers: s.available()}
@@ -120,6 +118,7 @@ func (c *Session) takeOver(s *subscription) ua.StatusCode {
 	case s == nil:
 		return ua.StatusBadSubscriptionIDInvalid
 	case s.session == c:
+		return ua.StatusBadNothingToDo
 	case c.closed || c.owner == "" || c.owner != s.session.owner:
 		return ua.StatusBadUserAccessDenied
 	case len(c.subscriptions) == MaxSubscriptionsPerSession:

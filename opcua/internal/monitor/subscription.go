@@ -18,7 +18,7 @@ const (
 	// A subscription without a client lasts from minLifetime to three times maxKeepAlive.
 	minLifetime  = 10 * time.Second
 	maxKeepAlive = 20 * time.Minute
-	// maxRetained is for one subscription: twice what its session can have outstanding.
+	// maxRetained is for one subscription: twice what a session with few of them can have outstanding.
 	maxRetained = 2 * maxPublishRequests
 )
 

@@ -133,9 +133,10 @@ func TestEventQueueOverflowsButARefreshIsWhole(t *testing.T) {
 		for i := range 1500 {
 			r.Raise(trip(level(i), true, level(i)))
 		}
-		events := all(1001)
+		events := all(1002)
 		assert.Contains(t, events[0], "overflowed")
 		assert.Contains(t, events[1], level(500))
+		assert.Equal(t, "alarms were lost: refresh them", events[1001])
 
 		require.Equal(t, ua.StatusOK, s.refresh())
 		assert.Equal(t, ua.StatusBadRefreshInProgress, s.refresh())
@@ -150,5 +151,74 @@ func TestEventQueueOverflowsButARefreshIsWhole(t *testing.T) {
 		assert.Equal(t, ua.StatusBadMonitoredItemIDInvalid, refreshItem(0))
 		require.Equal(t, ua.StatusOK, refreshItem(s.monitor(eventsOf(plant.Node("io"))).MonitoredItemID))
 		c.expectEvents("a refresh begins", "the refresh has ended")
+	})
+}
+
+// eventFields selects some fields of all events.
+func eventFields(names ...string) *ua.MonitoredItemCreateRequest {
+	item, filter := allEvents(), &ua.EventFilter{WhereClause: new(ua.ContentFilter)}
+	for _, name := range names {
+		filter.SelectClauses = append(filter.SelectClauses, plant.Field(name))
+	}
+	item.RequestedParameters.Filter = ua.NewExtensionObject(filter)
+	return item
+}
+
+func (c client) nextEventFields() []*ua.EventFieldList {
+	c.t.Helper()
+	return notification[ua.EventNotificationList](c.publish().NotificationMessage).Events
+}
+
+func TestOnlyLostAlarmsCallForARefresh(t *testing.T) {
+	for _, discardOldest := range []bool{true, false} {
+		for kind, want := range map[supervise.EventKind]bool{supervise.Trip: true, supervise.Notice: false} {
+			inVirtualTime(t, func(t *testing.T, r *rig, c client) {
+				item := eventFields("EventType", "SourceName")
+				item.RequestedParameters.DiscardOldest = discardOldest
+				c.subscribe(item)
+				for i := range 1001 {
+					r.Raise(supervise.Event{Kind: kind, Source: level(i), Active: true})
+				}
+				sources := map[uint32]string{}
+				for _, e := range c.nextEventFields() {
+					sources[e.EventFields[0].NodeID().IntID()] = e.EventFields[1].String()
+				}
+				assert.Equal(t, "Internal/EventQueueOverflow", sources[id.EventQueueOverflowEventType])
+				assert.Equal(t, want, sources[id.RefreshRequiredEventType] != "", kind)
+				c.expectEvents()
+			})
+		}
+	}
+}
+
+func TestRefreshTakesAnEventItem(t *testing.T) {
+	inVirtualTime(t, func(t *testing.T, _ *rig, c client) {
+		s, disabled := c.subscribe(word()), allEvents()
+		assert.Equal(t, ua.StatusBadNothingToDo, s.refresh())
+		disabled.MonitoringMode = ua.MonitoringModeDisabled
+		s.monitor(disabled)
+		assert.Equal(t, ua.StatusOK, s.refresh())
+	})
+}
+
+func TestCommentsAreKeptUntilCleared(t *testing.T) {
+	inVirtualTime(t, func(t *testing.T, r *rig, c client) {
+		r.promote(c, uauser.Operator)
+		c.subscribe(eventFields("EventId", "Comment", "LastSeverity"))
+		r.Raise(trip("main.valve", true, "demand"))
+		raised := c.nextEventFields()[0].EventFields
+		assert.Equal(t, uint16(0), raised[2].Value(), "it has had no other severity")
+		respond := func(method uint32, text, locale string) ua.StatusCode {
+			return c.call(plant.Node("main.valve/SafetyTrip"), plant.Standard(method), raised[0].ByteString(), ua.NewLocalizedTextWithLocale(text, locale))
+		}
+		assert.Equal(t, ua.StatusOK, respond(id.ConditionType_AddComment, "seen", ""))
+		assert.Equal(t, ua.StatusBadInvalidArgument, respond(id.ConditionType_AddComment, "", ""))
+		assert.Equal(t, ua.StatusOK, respond(id.AcknowledgeableConditionType_Acknowledge, "", ""))
+		assert.Equal(t, ua.StatusOK, respond(id.ConditionType_AddComment, "", "en"))
+		var comments []string
+		for _, e := range c.nextEventFields() {
+			comments = append(comments, e.EventFields[1].String())
+		}
+		assert.Equal(t, []string{"seen", "seen", ""}, comments)
 	})
 }

@@ -111,9 +111,7 @@ func parseWrite(w *ua.WriteValue, point *supervise.Point) (supervise.Value, ua.S
 	switch _, status := space.ParseRange(w.IndexRange); {
 	case status != ua.StatusOK:
 		return 0, status
-	case w.IndexRange != "":
-		return 0, ua.StatusBadIndexRangeNoData
-	case w.Value.Status != ua.StatusOK:
+	case w.IndexRange != "", w.Value.Status != ua.StatusOK:
 		return 0, ua.StatusBadWriteNotSupported
 	}
 	// Timestamps are ignored: many clients send them unasked, and the scan's is the one that counts.

@@ -96,7 +96,7 @@ func TestNothingElseCanBeWrittenOrCalled(t *testing.T) {
 			changed(func(w *ua.WriteValue) { w.AttributeID = ua.AttributeIDHistorizing }):      ua.StatusBadNotWritable,
 			changed(func(w *ua.WriteValue) { w.Value.Status = ua.StatusBad }):                  ua.StatusBadWriteNotSupported,
 			changed(func(w *ua.WriteValue) { w.Value.Value = nil }):                            ua.StatusBadTypeMismatch,
-			changed(func(w *ua.WriteValue) { w.IndexRange = "0" }):                             ua.StatusBadIndexRangeNoData,
+			changed(func(w *ua.WriteValue) { w.IndexRange = "0" }):                             ua.StatusBadWriteNotSupported,
 		} {
 			assert.Equal(t, want, c.write(w), "%s", w.NodeID)
 		}

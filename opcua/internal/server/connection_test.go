@@ -67,8 +67,8 @@ func TestBreachesEndTheConnectionWithAnError(t *testing.T) {
 		want   ua.StatusCode
 		breach func(client)
 	}{
-		"a skipped sequence number":  {ua.StatusBadSequenceNumberInvalid, func(c client) { c.Sequence++; read(c) }},
-		"a repeated sequence number": {ua.StatusBadSequenceNumberInvalid, func(c client) { c.Sequence--; read(c) }},
+		"a skipped sequence number":  {ua.StatusBadSecurityChecksFailed, func(c client) { c.Sequence++; read(c) }},
+		"a repeated sequence number": {ua.StatusBadSecurityChecksFailed, func(c client) { c.Sequence--; read(c) }},
 		"another channel":            {ua.StatusBadTCPSecureChannelUnknown, func(c client) { c.Channel++; read(c) }},
 		"another token":              {ua.StatusBadSecureChannelTokenUnknown, func(c client) { c.Token++; read(c) }},
 		"a second Hello":             {ua.StatusBadTCPMessageTypeInvalid, func(c client) { _, _ = c.Write(plant.Chunk("HELF", nil)) }},

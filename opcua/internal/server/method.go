@@ -109,8 +109,10 @@ func (c *call) callStandard(object, method *space.Node, arguments []*ua.Variant,
 	case id.ConditionType_ConditionRefresh2:
 		return c.session.Refresh(subscription, new(uint32(arguments[1].Uint())))
 	}
+	comment, _ := arguments[1].Value().(*ua.LocalizedText)
 	return c.respond(alarm.Response{
 		Condition: object.ID, EventID: arguments[0].ByteString(), User: c.user.Name, Comment: printable(arguments[1].String()),
+		HasComment:  comment != nil && (comment.Text != "" || comment.Locale != ""),
 		Acknowledge: method.ID.Number == id.AcknowledgeableConditionType_Acknowledge,
 	})
 }

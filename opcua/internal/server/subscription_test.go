@@ -141,6 +141,19 @@ func TestWaitingPublishRequestsAreAlwaysAnswered(t *testing.T) {
 	})
 }
 
+func TestMorePublishRequestsMayWaitThanThereAreSubscriptions(t *testing.T) {
+	inVirtualTime(t, func(t *testing.T, _ *rig, c client) {
+		for range monitor.MaxSubscriptionsPerSession {
+			c.subscribe()
+		}
+		for range monitor.MaxSubscriptionsPerSession + 1 {
+			require.NoError(t, c.Send(new(ua.PublishRequest)))
+		}
+		c.works()
+		c.fails(ua.StatusBadTooManyPublishRequests, new(ua.PublishRequest))
+	})
+}
+
 func TestHigherPriorityIsServedFirst(t *testing.T) {
 	inVirtualTime(t, func(t *testing.T, _ *rig, c client) {
 		low := c.subscribe().id
@@ -163,6 +176,7 @@ func TestTransfer(t *testing.T) {
 		assert.Equal(t, ua.StatusBadUserAccessDenied, transfer(other, s).StatusCode, "another user")
 		r.promote(other, uauser.Observer)
 		assert.Equal(t, &ua.TransferResult{AvailableSequenceNumbers: []uint32{1}}, transfer(other, s))
+		assert.Equal(t, ua.StatusBadNothingToDo, transfer(other, s).StatusCode, "it is already there")
 		assert.Equal(t, ua.StatusGoodSubscriptionTransferred, statusChange(c.publish()))
 		assert.Equal(t, list(uint16(0)), other.nextValues())
 

@@ -57,14 +57,14 @@ func (s *Space) addStandardEvents() {
 	s.folder(id.TypesFolder, id.EventTypesFolder)
 	link(s.standard(id.EventTypesFolder), id.Organizes, s.standard(id.BaseEventType))
 	s.subtypes(id.BaseEventType, id.SystemEventType, id.EventQueueOverflowEventType, id.ConditionType)
-	s.subtypes(id.SystemEventType, id.RefreshStartEventType, id.RefreshEndEventType)
+	s.subtypes(id.SystemEventType, id.RefreshStartEventType, id.RefreshEndEventType, id.RefreshRequiredEventType)
 	s.subtypes(id.ConditionType, id.AcknowledgeableConditionType)
 	s.subtypes(id.AcknowledgeableConditionType, id.AlarmConditionType)
 	s.subtypes(id.AlarmConditionType, id.DiscreteAlarmType)
 	s.subtypes(id.DiscreteAlarmType, id.OffNormalAlarmType)
 	s.subtypes(id.OffNormalAlarmType, id.TripAlarmType, id.SystemOffNormalAlarmType)
 	s.abstract(id.BaseEventType, id.SystemEventType, id.EventQueueOverflowEventType, id.ConditionType,
-		id.RefreshStartEventType, id.RefreshEndEventType)
+		id.RefreshStartEventType, id.RefreshEndEventType, id.RefreshRequiredEventType)
 
 	event := s.in(id.BaseEventType)
 	event.property(id.BaseEventType_EventID, id.ByteString, nil)

@@ -237,7 +237,7 @@ func (c *Channel) sequence(body []byte) (requestID uint32, rest []byte, err erro
 	number := le.Uint32(body)
 	wraps := c.received >= math.MaxUint32-wrapMargin && number < wrapMargin
 	if c.newest != nil && number != c.received+1 && !wraps {
-		return 0, nil, breach(ua.StatusBadSequenceNumberInvalid, "a chunk is out of sequence")
+		return 0, nil, &Error{Status: ua.StatusBadSecurityChecksFailed, Reason: "the security checks failed", Cause: ua.StatusBadSequenceNumberInvalid}
 	}
 	c.received = number
 	return le.Uint32(body[4:]), body[sequenceHeaderSize:], nil
