@@ -45,9 +45,9 @@ func TestPeerNodeOPCUA(t *testing.T) {
 	s.acceptsAnOwnLongKey()
 	s.commands()
 	s.handlesAlarms()
-	s.reconnects()
-	s.republishesALostMessage()
-	s.transfersToANewSession()
+	s.inSomeTry("reconnecting", s.reconnects)
+	s.inSomeTry("Republish", s.republishesALostMessage)
+	s.inSomeTry("TransferSubscriptions", s.transfersToANewSession)
 	s.importsTheNodeSet()
 }
 
@@ -207,61 +207,62 @@ func (s peerSite) handlesAlarms() {
 	assert.False(s.t, session.AwaitEvent(nil).Retain)
 }
 
-func (s peerSite) reconnects() {
+// inSomeTry allows for races in node-opcua's reconnection: its Publish requests do not wait for the
+// session's activation or for Republish, and it then stalls or skips a message. A server that lacked
+// the service would fail every try.
+func (s peerSite) inSomeTry(what string, try func() bool) {
+	const tries = 8
+	for range tries {
+		if try() {
+			return
+		}
+	}
+	s.t.Fatalf("%s failed %d times", what, tries)
+}
+
+func (s peerSite) reconnects() bool {
 	relay := newRelay(s.t, s.URL())
 	options := as(uauser.Operator)
 	options.URL = relay.url
-	session := s.connect(options)
-	defer session.Close()
-	session.Subscribe("main.word")
-	assert.Equal(s.t, 0.0, session.AwaitValue("main.word", nil).Value)
-	relay.cutDuring(s.countToThree)
-	s.seesTheCountAfterReconnecting(session)
-}
-
-func (s peerSite) countToThree() {
-	for value := range supervise.Value(3) {
-		s.Set(s.Good("main.word", value+1))
-	}
+	return s.seesTheCountAfter(s.connect(options), relay, func() {})
 }
 
 // A subscription that the client had to make anew would show only the last value.
-func (s peerSite) seesTheCountAfterReconnecting(session *uatest.Session) {
+func (s peerSite) seesTheCountAfter(session *uatest.Session, relay *relay, meanwhile func()) bool {
+	defer session.Close()
+	s.Set(s.Good("main.word", 0))
+	session.Subscribe("main.word")
+	assert.Equal(s.t, 0.0, session.AwaitValue("main.word", nil).Value)
+	relay.cutDuring(func() {
+		meanwhile()
+		for value := range supervise.Value(3) {
+			s.Set(s.Good("main.word", value+1))
+		}
+	})
 	session.AwaitNotice("connection_reestablished")
-	for _, want := range []float64{1, 2, 3} {
-		require.Equal(s.t, want, session.AwaitValue("main.word", nil).Value)
-	}
+	return session.Sees("main.word", 1, 2, 3)
 }
 
-func (s peerSite) republishesALostMessage() {
+func (s peerSite) republishesALostMessage() bool {
 	const mark = 0x1122_3344_5566
 	relay := newRelay(s.t, s.URL())
 	session := s.connect(uatest.Options{URL: relay.url})
 	defer session.Close()
+	s.Set(s.Good("main.lword", 0))
 	session.Subscribe("main.lword")
 	session.AwaitValue("main.lword", nil)
 	relay.loseReply(binary.LittleEndian.AppendUint64(nil, mark))
 	s.Set(s.Good("main.lword", mark))
-	session.AwaitNotice("connection_lost")
-	require.Equal(s.t, float64(mark), session.AwaitValue("main.lword", nil).Value)
-	// Not earlier: node-opcua may publish before it republishes, and then takes the later message for the next.
-	s.Set(s.Good("main.lword", 1))
-	require.Equal(s.t, 1.0, session.AwaitValue("main.lword", nil).Value)
+	session.AwaitNotice("connection_reestablished")
+	return session.Sees("main.lword", mark)
 }
 
 // While the client is away, another takes the place of its session.
-func (s peerSite) transfersToANewSession() {
+func (s peerSite) transfersToANewSession() bool {
 	s.site = newSite(s.t, 0, opcua.Config{MaxSessions: 1}, uauser.Operator)
 	relay := newRelay(s.t, s.URL())
 	session := s.connect(uatest.Options{URL: relay.url, User: "operator", Password: password})
-	defer session.Close()
-	session.Subscribe("main.word")
-	session.AwaitValue("main.word", nil)
-	relay.cutDuring(func() {
-		require.Eventually(s.t, s.visit, time.Minute, 10*time.Millisecond)
-		s.countToThree()
-	})
-	s.seesTheCountAfterReconnecting(session)
+	return s.seesTheCountAfter(session, relay, func() { require.Eventually(s.t, s.visit, time.Minute, 10*time.Millisecond) })
 }
 
 // visit opens a session and closes it, and reports whether there was room.

@@ -73,7 +73,7 @@ func (s *scada) seesBadWhileFrozen(user *uatest.Session) {
 	s.reads("i=2267", "1") // ServiceLevel
 	require.Equal(s.t, "BadNoCommunication", user.Call("runtime", "Restart"))
 
-	s.signal(syscall.SIGCONT)
+	s.thawPastMaxCycle()
 	s.seesNext("runtime.Online", "true")
 	assert.Contains(s.t, s.alarm("runtime/RuntimeFault", true).Message, "maximum cycle time")
 	// A scan from before the freeze may still have been on its way.

@@ -197,11 +197,18 @@ func TestScanningProcessThatHangsOrDiesShowsBad(t *testing.T) {
 	c.awaitValue("main.lamp", "true")
 	c.signal(syscall.SIGSTOP)
 	c.awaitValue("main.lamp", "bad")
-	c.signal(syscall.SIGCONT)
+	c.thawPastMaxCycle()
 	c.await("RUNTIME .*past the maximum cycle time")
 	c.awaitValue("main.lamp", "false")
 
 	c.signal(syscall.SIGKILL)
 	c.awaitValue("main.lamp", "bad")
 	c.awaitValue("main.lamp", "unreachable")
+}
+
+// thawPastMaxCycle continues a controller that has just been seen to hang. That shows
+// at max_cycle, when the gap between its scans may still be a cycle short of a fault.
+func (c *controller) thawPastMaxCycle() {
+	time.Sleep(300 * time.Millisecond)
+	c.signal(syscall.SIGCONT)
 }

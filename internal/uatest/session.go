@@ -95,6 +95,25 @@ func (s *Session) AwaitValue(node string, wanted func(Value) bool) Value {
 		func(l line) bool { return wanted == nil || wanted(*l.Value) }).Value
 }
 
+// Sees reports whether the next values of a node are these, and come within a few seconds.
+func (s *Session) Sees(node string, values ...float64) bool {
+	for deadline := time.After(5 * time.Second); len(values) > 0; {
+		if l, ok := s.take(func(l line) bool { return l.Value != nil && l.Value.Node == node }); ok {
+			if l.Value.Value != values[0] {
+				return false
+			}
+			values = values[1:]
+			continue
+		}
+		select {
+		case <-s.peer.heard:
+		case <-deadline:
+			return false
+		}
+	}
+	return true
+}
+
 // AwaitEvent returns the next event that is wanted, and drops those before it. If wanted is nil, any is.
 func (s *Session) AwaitEvent(wanted func(Event) bool) Event {
 	s.peer.t.Helper()
