@@ -4,13 +4,13 @@ go 1.26.8
 
 require (
 	github.com/chromedp/chromedp v0.24.8
-	github.com/goburrow/serial v0.1.0
 	github.com/gopacket/gopacket v1.8.0
 	github.com/gopcua/opcua v0.8.0
 	github.com/prometheus/client_golang v1.25.0
 	github.com/spf13/cobra v1.10.2
 	github.com/spf13/pflag v1.0.10
 	github.com/stretchr/testify v1.12.1
+	go.bug.st/serial v1.8.0
 	go.etcd.io/bbolt v1.5.1
 	go.yaml.in/yaml/v3 v3.0.6
 	golang.org/x/crypto v0.61.0

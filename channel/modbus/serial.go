@@ -2,13 +2,11 @@ package modbus
 
 import (
 	"encoding/binary"
-	"errors"
 	"fmt"
 	"io"
-	"strings"
 	"time"
 
-	"github.com/goburrow/serial"
+	"go.bug.st/serial"
 )
 
 // maxFrame is an RTU frame: unit, PDU and CRC.
@@ -17,6 +15,20 @@ const maxFrame = 1 + maxPDU + 2
 type lineSettings struct {
 	baud, stopBits int
 	parity         string
+}
+
+func (l lineSettings) mode() *serial.Mode {
+	mode := &serial.Mode{BaudRate: l.baud, DataBits: 8}
+	switch l.parity {
+	case "even":
+		mode.Parity = serial.EvenParity
+	case "odd":
+		mode.Parity = serial.OddParity
+	}
+	if l.stopBits == 2 {
+		mode.StopBits = serial.TwoStopBits
+	}
+	return mode
 }
 
 // duration returns the longest that so many octets take on the line.
@@ -47,12 +59,13 @@ func (l *serialLine) open() (err error) {
 	if l.port != nil {
 		return nil
 	}
-	port, err := serial.Open(&serial.Config{
-		Address: l.name, BaudRate: l.baud, DataBits: 8, StopBits: l.stopBits,
-		Parity: strings.ToUpper(l.parity[:1]), Timeout: l.patience,
-	})
+	port, err := serial.Open(l.name, l.mode())
 	if err != nil {
 		return fmt.Errorf("cannot open the port: %w", err)
+	}
+	if err := port.SetReadTimeout(l.patience); err != nil {
+		_ = port.Close()
+		return fmt.Errorf("cannot set the port's timeout: %w", err)
 	}
 	l.port = port
 	return nil
@@ -73,16 +86,11 @@ func (l *serialLine) listen() (silent bool, err error) {
 	kept := copy(l.in[:], l.heard[max(len(l.heard)-maxFrame, 0):])
 	n, err := l.port.Read(l.in[kept:])
 	l.heard = l.in[:kept+max(n, 0)]
-	switch {
-	case errors.Is(err, serial.ErrTimeout):
-		return true, nil
-	case err == nil && n == 0:
-		err = errors.New("the port has gone")
-	}
 	if err != nil {
 		l.close()
+		return false, fmt.Errorf("the port has gone: %w", err)
 	}
-	return false, err
+	return n == 0, nil
 }
 
 func (l *serialLine) say(unit byte, pdu []byte) error {
