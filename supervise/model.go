@@ -12,7 +12,10 @@ type Model struct {
 	Name string
 	// Signature changes with any safety-relevant change to the project.
 	Signature string
-	Cycle     time.Duration
+	// FormerSignatures maps each signature that an earlier release gave this same
+	// project to the correction that changed it, in words for an operator.
+	FormerSignatures map[string]string
+	Cycle            time.Duration
 	// Simulated says that simulated devices stand behind the stations.
 	Simulated bool
 	// Objects form a tree, in which a parent comes before its children.

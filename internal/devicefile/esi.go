@@ -263,6 +263,9 @@ var bitStrings = map[int]fblocks.Kind{1: fblocks.KindBool, 8: fblocks.KindByte, 
 func describePDOs(m *Module, in, out []entry) {
 	m.Layout.InputSize, m.Layout.OutputSize = (width(in)+7)/8, (width(out)+7)/8
 	m.Layout.Inputs, m.Layout.Outputs = nameSignals(entryDrafts(in), entryDrafts(out))
+	if m.Profile == FSoE {
+		m.LooseQualifiers = labelledQualifiers(m.Layout)
+	}
 }
 
 func entryDrafts(entries []entry) []draft {

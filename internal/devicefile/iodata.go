@@ -72,15 +72,6 @@ type dataItem struct {
 
 func (d dataItem) isTrailer() bool { return d.typeName == trailer4 || d.typeName == trailer5 }
 
-// place returns where a bit of the item lies in it. Bit 0 of a number is its
-// least significant, which is in its last octet.
-func (d dataItem) place(bit int) int {
-	if d.kind == 0 || d.status {
-		return bit
-	}
-	return 8*(d.size-1-bit/8) + bit%8
-}
-
 // ioChannel ties a value to its qualifier.
 type ioChannel struct {
 	number, bit, bits int
@@ -113,12 +104,13 @@ func (s ioSide) dataSize() int { return s.size() - s.trailerSize() }
 // ioData is a PROFIBUS or PROFINET module's cyclic data.
 type ioData struct{ in, out ioSide }
 
-// describe sets the module's layout.
-func (d ioData) describe(m *Module) {
-	m.Layout = layer.Layout{InputSize: d.in.dataSize(), OutputSize: d.out.dataSize()}
+// layout places the signals, and reports to m the channels that do not fit.
+func (d ioData) layout(m *Module, order BitOrder) layer.Layout {
+	layout := layer.Layout{InputSize: d.in.dataSize(), OutputSize: d.out.dataSize()}
 	qualifiers := d.qualifierBits(m)
-	inputs := slices.DeleteFunc(d.in.drafts(m, true), func(s draft) bool { return qualifiers[s.Bit] })
-	m.Layout.Inputs, m.Layout.Outputs = nameSignals(inputs, d.out.drafts(m, false))
+	inputs := slices.DeleteFunc(d.in.drafts(m, true, order), func(s draft) bool { return qualifiers[s.Bit] })
+	layout.Inputs, layout.Outputs = nameSignals(inputs, d.out.drafts(m, false, order))
+	return layout
 }
 
 // qualifierBits returns the bits of the input data that are some channel's qualifier.
@@ -126,7 +118,7 @@ func (d ioData) qualifierBits(m *Module) map[int]bool {
 	bits := map[int]bool{}
 	for _, c := range slices.Concat(d.in.channels, d.out.channels) {
 		width := map[layer.QualifierForm]int{layer.QualifierBit: 1, layer.StatusOctet: 8}[c.qualifier.Form]
-		if width > 0 && (c.qualifier.Bit+width > 8*m.Layout.InputSize || c.qualifier.Bit%width != 0) {
+		if width > 0 && (c.qualifier.Bit+width > 8*d.in.dataSize() || c.qualifier.Bit%width != 0) {
 			m.problem("the qualifier of channel %d, at bit %d, does not fit the input data", c.number, c.qualifier.Bit)
 		}
 		for i := range width {
@@ -136,21 +128,18 @@ func (d ioData) qualifierBits(m *Module) map[int]bool {
 	return bits
 }
 
-func (s ioSide) drafts(m *Module, input bool) []draft {
+func (s ioSide) drafts(m *Module, input bool, order BitOrder) []draft {
 	var drafts []draft
 	at := 0
 	for _, item := range s.items {
 		if !item.isTrailer() && !item.subordinate {
-			for _, d := range item.drafts(input) {
+			for _, d := range item.drafts(input, order) {
 				d.Bit += at
 				d.number = len(drafts)
 				if d.Qualifier.Form != layer.NoQualifier {
 					d.Qualifier.Bit += at
 				}
 				drafts = append(drafts, d)
-			}
-			if m.Profile == PROFIsafe && item.asBits && item.size > 1 {
-				m.note("bits are packed into numbers of more than one octet, so bit 0 is taken from the number's last octet; check each place against the device's manual")
 			}
 		}
 		at += 8 * item.size
@@ -181,13 +170,13 @@ func (s ioSide) qualify(m *Module, drafts []draft) {
 }
 
 // drafts returns the item's signals, placed from its own start.
-func (d dataItem) drafts(input bool) []draft {
+func (d dataItem) drafts(input bool, order BitOrder) []draft {
 	whole := func(kind fblocks.Kind, bit int, text string) draft {
 		return draft{Signal: layer.Signal{Label: d.text, Kind: kind, Bit: bit}, text: text}
 	}
 	switch {
 	case d.asBits && !d.status:
-		return d.bitDrafts()
+		return d.bitDrafts(order)
 	case d.kind == 0:
 		octets := make([]draft, d.size)
 		for i := range octets {
@@ -206,7 +195,7 @@ func (d dataItem) drafts(input bool) []draft {
 	return []draft{value, whole(fblocks.KindByte, status, d.text+" status")}
 }
 
-func (d dataItem) bitDrafts() []draft {
+func (d dataItem) bitDrafts(order BitOrder) []draft {
 	var drafts []draft
 	for bit := range 8 * d.size {
 		text, listed := d.bits[bit]
@@ -217,7 +206,7 @@ func (d dataItem) bitDrafts() []draft {
 		if text == "" {
 			label, text = d.text, d.part(bit)
 		}
-		drafts = append(drafts, draft{Signal: layer.Signal{Label: label, Kind: fblocks.KindBool, Bit: d.place(bit)}, text: text})
+		drafts = append(drafts, draft{Signal: layer.Signal{Label: label, Kind: fblocks.KindBool, Bit: d.place(bit, order)}, text: text})
 	}
 	return drafts
 }

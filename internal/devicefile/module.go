@@ -44,6 +44,12 @@ type Module struct {
 	Profile string
 	// Layout's numbers are in the octet order of the format: little-endian in ESI.
 	Layout layer.Layout
+	// BitOrder is how Layout counts the bits of wide items. It is empty if there are none.
+	BitOrder BitOrder
+	// Reordered is the layout in the other bit order. It is nil if the file's channels rule that out.
+	Reordered *layer.Layout
+	// LooseQualifiers are the qualifiers that the file ties to no channel.
+	LooseQualifiers []LooseQualifier
 	// Parameters are the safety parameters, in order. The two addresses and the
 	// watchdog time are not among them.
 	Parameters []Parameter

@@ -121,6 +121,7 @@ func Load(config Config) (*Build, error) {
 	b.findOutputs()
 	b.findButtons()
 	b.assessFunctions()
+	b.cautionAboutConnections()
 	b.Warnings = slices.Concat(p.File.Problems, problems)
 	b.Signature = b.sign()
 	return b, nil

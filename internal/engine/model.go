@@ -51,6 +51,7 @@ func (b *Build) Cells() []cell.Cell { return b.view().cells }
 func (b *Build) newView() *view {
 	v := &view{build: b, model: supervise.Model{
 		Name: b.Project.Name, Signature: b.Signature, Cycle: b.Project.Cycle, Simulated: b.config.Simulate,
+		FormerSignatures: b.formerSignatures(),
 	}}
 	points := b.likelyPoints()
 	v.model.Points, v.cells = make([]supervise.Point, 0, points), make([]cell.Cell, 0, points)

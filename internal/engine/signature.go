@@ -7,14 +7,36 @@ import (
 	"io"
 	"slices"
 	"strings"
+
+	"github.com/fplc-runtime/fplc/internal/diag"
 )
 
 // sign digests all that decides how the project behaves. Channel addresses and
 // simulated values are left out, and so is the order in which things are listed.
-func (b *Build) sign() string {
+func (b *Build) sign() string { return b.signWith(b.Connections) }
+
+// formerSignatures maps the signature that the project had before a correction to fplc, to what was corrected.
+func (b *Build) formerSignatures() map[string]string {
+	connections := slices.Clone(b.Connections)
+	var moved []string
+	for i, c := range connections {
+		if c.FormerLayout != nil {
+			former := *c.Connection
+			former.Layout = *c.FormerLayout
+			connections[i].Connection, moved = &former, append(moved, c.Name)
+		}
+	}
+	if moved == nil {
+		return nil
+	}
+	return map[string]string{b.signWith(connections): "the project is the same, but this fplc corrects the places of the safety bits in the 16- and 32-bit items of " +
+		diag.Some(moved) + ", which the last run had in the wrong octets; test each of their signals before you restart (see Upgrading, in docs/device-files.md)"}
+}
+
+func (b *Build) signWith(connections []Connection) string {
 	p := b.Project
 	facts := []string{fmt.Sprintf("logic %x", b.Program.Canonical()), fmt.Sprintf("cycle %d %d", p.Cycle, p.MaxCycle)}
-	for _, c := range b.Connections {
+	for _, c := range connections {
 		facts = append(facts, signConnection(c))
 		// A safety module's settings are usually its iParameters, which not every module has a CRC for.
 		for name, value := range p.Stations[c.Station].Channel.Slots[c.Slot].Settings {

@@ -30,6 +30,8 @@ type connectionLoader struct {
 	module *devicefile.Module
 	// given maps parameters, in lower case, to where the project gives them.
 	given map[string]yamlfile.Node
+	// renamed maps the file's names of signals, in lower case, to the project's.
+	renamed map[string]string
 }
 
 func (s *stationLoader) readConnection(entry yamlfile.Entry) {
@@ -38,7 +40,7 @@ func (s *stationLoader) readConnection(entry yamlfile.Entry) {
 		stationLoader: s,
 		c:             &Connection{Name: entry.Name, Role: s.station.Channel.Role, Key: entry.Key},
 		fields: entry.Value.Fields("profile", "module", "slot", "subslot", "address", "source", "destination",
-			"watchdog", "parameters", "settings", "names", "inputs", "outputs", "simulate", "follows", "device_delay", "channel_delay"),
+			"watchdog", "parameters", "settings", "names", "bit_order", "inputs", "outputs", "simulate", "follows", "device_delay", "channel_delay"),
 		module: &devicefile.Module{},
 		given:  map[string]yamlfile.Node{},
 	}
@@ -51,6 +53,9 @@ func (s *stationLoader) readConnection(entry yamlfile.Entry) {
 	slot := s.readSlot(l.c, l.fields)
 	slot.Module = l.module.ID
 	l.readNames()
+	if laidOut && l.fields.Get("module").Present() {
+		laidOut = l.adaptModule()
+	}
 	if laidOut {
 		l.readSimulated()
 	}
@@ -63,6 +68,8 @@ func (s *stationLoader) readConnection(entry yamlfile.Entry) {
 	if l.plan(profile) {
 		s.addSlot(l.c, slot)
 		s.noteFollows(l.c, l.fields.Get("follows"))
+		l.cautionAboutParameters()
+		l.checkIParCRC(slot.Settings)
 	}
 }
 
@@ -80,11 +87,9 @@ func (l *connectionLoader) readProfile() (layer.Profile, bool) {
 
 func (l *connectionLoader) readLayout() bool {
 	named, inputs, outputs := l.fields.Get("module"), l.fields.Get("inputs"), l.fields.Get("outputs")
-	byHand := inputs.Or(outputs)
 	switch {
-	case named.Present() && byHand.Present():
-		byHand.Errorf("the module's layout comes from the device file; remove inputs and outputs, or module")
-	case byHand.Present():
+	case !named.Present() && inputs.Or(outputs).Present():
+		l.fields.Get("bit_order").Errorf("bit_order is for a module of a device file; a layout by hand gives each place itself")
 		l.c.Layout = readLayout(inputs, outputs)
 		return true
 	case !named.Present():
@@ -110,10 +115,12 @@ func (l *connectionLoader) readModule(named yamlfile.Node) bool {
 		return false
 	}
 	for _, note := range module.Notes {
-		named.Warnf("%s", note)
+		if note != devicefile.BitOrderNote || !l.fields.Get("bit_order").Present() {
+			named.Warnf("%s", note)
+		}
 	}
-	l.module, l.c.Layout = module, module.Layout
-	l.c.Layout.Inputs, l.c.Layout.Outputs = slices.Clone(module.Layout.Inputs), slices.Clone(module.Layout.Outputs)
+	l.module = module
+	l.c.Layout = cloneLayout(l.readBitOrder())
 	return true
 }
 

@@ -59,23 +59,16 @@ func readLayout(inputs, outputs yamlfile.Node) layer.Layout {
 
 // readSignal reads a bare name, which is the next BOOL, or a signal in full.
 func readSignal(item yamlfile.Node, names signalNames, data, qualifiers *area) layer.Signal {
-	name, keys := item, yamlfile.Node{}
-	if item.IsMap() {
-		keys = item
-	}
-	fields := keys.Fields("name", "type", "at", "qualifier", "status")
-	if keys.Present() {
-		name = fields.Need("name", "estop")
-	}
+	name, fields := signalFields(item)
 	signal := layer.Signal{Name: name.Text(), Kind: fblocks.KindBool}
 	names.claim(name, signal.Name)
 	if kind, ok := yamlfile.Read(fields.Get("type"), parseKind); ok {
 		signal.Kind = kind
 	}
-	width := 1
+	width := widthOf(signal.Kind)
 	signal.Bit = data.next
-	if signal.Kind != fblocks.KindBool {
-		width, signal.Bit = 8*signal.Kind.Size(), (data.next+7)&^7
+	if width > 1 {
+		signal.Bit = (data.next + 7) &^ 7
 	}
 	if bit, ok := readPlace(fields.Get("at"), width); ok {
 		signal.Bit = bit
@@ -83,16 +76,40 @@ func readSignal(item yamlfile.Node, names signalNames, data, qualifiers *area) l
 	data.claim(fields.Get("at").Or(item), signal.Name, signal.Bit, width)
 	data.next = signal.Bit + width
 
-	place, form, width := fields.Get("qualifier"), layer.QualifierBit, 1
-	if status := fields.Get("status"); status.Present() {
-		place.Errorf("give a qualifier bit or a status octet, not both")
-		place, form, width = status, layer.StatusOctet, 8
-	}
-	if bit, ok := readPlace(place, width); ok {
+	place, form := qualifierField(fields)
+	if bit, ok := readPlace(place, qualifierWidths[form]); ok {
 		signal.Qualifier = layer.Qualifier{Form: form, Bit: bit}
-		qualifiers.claim(place, "the qualifier of "+signal.Name, bit, width)
+		qualifiers.claim(place, "the qualifier of "+signal.Name, bit, qualifierWidths[form])
 	}
 	return signal
+}
+
+func signalFields(item yamlfile.Node) (name yamlfile.Node, fields yamlfile.Fields) {
+	known := []string{"name", "type", "at", "qualifier", "status"}
+	if !item.IsMap() {
+		return item, yamlfile.Node{}.Fields(known...)
+	}
+	fields = item.Fields(known...)
+	return fields.Need("name", "estop"), fields
+}
+
+func qualifierField(fields yamlfile.Fields) (yamlfile.Node, layer.QualifierForm) {
+	bit, status := fields.Get("qualifier"), fields.Get("status")
+	if !status.Present() {
+		return bit, layer.QualifierBit
+	}
+	bit.Errorf("give a qualifier bit or a status octet, not both")
+	return status, layer.StatusOctet
+}
+
+var qualifierWidths = [...]int{layer.NoQualifier: 0, layer.QualifierBit: 1, layer.StatusOctet: 8}
+
+// widthOf returns the bits that a value takes in the data.
+func widthOf(kind fblocks.Kind) int {
+	if kind == fblocks.KindBool {
+		return 1
+	}
+	return 8 * kind.Size()
 }
 
 var placeForm = regexp.MustCompile(`^(\d{1,5})(?:\.([0-7]))?$`)

@@ -1,6 +1,7 @@
 package project
 
 import (
+	"cmp"
 	"fmt"
 	"slices"
 	"strings"
@@ -50,11 +51,17 @@ func findSignal(name string, lists ...[]layer.Signal) (*layer.Signal, error) {
 	return nil, fmt.Errorf("there is no signal %s here%s", name, cure)
 }
 
+// projectName returns the project's name for a signal of the device file.
+func (l *connectionLoader) projectName(inFile string) string {
+	return cmp.Or(l.renamed[strings.ToLower(inFile)], inFile)
+}
+
 // readNames gives signals the names that the project chooses.
 func (l *connectionLoader) readNames() {
 	layout := l.c.Layout
 	entries := l.fields.Get("names").Entries()
 	renamed := map[*layer.Signal]string{}
+	l.renamed = map[string]string{}
 	for _, entry := range entries {
 		signal, ok := yamlfile.Read(entry.Value, func(name string) (*layer.Signal, error) {
 			return findSignal(name, layout.Inputs, layout.Outputs)
@@ -62,7 +69,7 @@ func (l *connectionLoader) readNames() {
 		if other, again := renamed[signal]; again {
 			entry.Value.Errorf("%s overlaps %s: both name the signal %s", entry.Name, other, signal.Name)
 		} else if ok {
-			renamed[signal] = entry.Name
+			renamed[signal], l.renamed[strings.ToLower(signal.Name)] = entry.Name, entry.Name
 		}
 	}
 	names := signalNames{}

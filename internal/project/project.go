@@ -73,6 +73,10 @@ type Connection struct {
 	DeviceDelay, ChannelDelay time.Duration
 	// Layout has the signals under the project's names.
 	Layout layer.Layout
+	// FormerLayout is what Layout was before the bits of wide items were corrected. It is nil if that is the same.
+	FormerLayout *layer.Layout
+	// LooseQualifiers are the module's qualifiers that no signal has, with their channels under the project's names.
+	LooseQualifiers []devicefile.LooseQualifier
 	// Named holds the signals that the project names itself, in lower case.
 	Named map[string]bool
 	// Simulated holds the first values of the simulated far end, by signal name.
@@ -163,6 +167,7 @@ func read(dir string, file *yamlfile.File, profiles []layer.Profile) (*Project, 
 		l.readStation(entry)
 	}
 	l.resolveFollows()
+	l.compareAddresses()
 	l.Bindings = fields.Get("bind").Entries()
 	l.Functions = fields.Get("functions").Entries()
 	l.Writable = fields.Get("writable").List()

@@ -6,14 +6,11 @@ import (
 	"fmt"
 	"maps"
 	"slices"
-	"strconv"
-	"strings"
 	"time"
 
 	"github.com/fplc-runtime/fplc/channel"
 	"github.com/fplc-runtime/fplc/internal/engine"
 	"github.com/fplc-runtime/fplc/internal/residual"
-	"github.com/fplc-runtime/fplc/supervise"
 )
 
 // highestSIL is the highest that the profiles are specified for.
@@ -39,7 +36,6 @@ func (g *gatherer) listConnections() {
 		}
 		if !c.Plain() {
 			listed.Safety = g.safetyOf(c)
-			g.cautionAbout(c)
 		}
 		g.Connections = append(g.Connections, listed)
 	}
@@ -53,55 +49,6 @@ func (g *gatherer) safetyOf(c *engine.Connection) *Safety {
 	}
 }
 
-func property(c *engine.Connection, name string) string {
-	if i := slices.IndexFunc(c.Plan.Properties, func(p supervise.Property) bool { return p.Name == name }); i >= 0 {
-		return c.Plan.Properties[i].Value
-	}
-	return ""
-}
-
-// cautionAbout warns of what is allowed while commissioning, but what an assessor must know (IEC 61784-3-3, Table 30).
-func (g *gatherer) cautionAbout(c *engine.Connection) {
-	if c.Profile != "profisafe" {
-		return
-	}
-	if strings.Contains(property(c, "F_iPar_CRC"), "test mode") {
-		g.warn(c.Key.Diagnostic("%s is in test mode, so its iParameters are not checked; set F_iPar_CRC", c.Name))
-	}
-	if property(c, "Protocol") == "BP" && c.Layout.InputSize == c.Layout.OutputSize {
-		g.warn(c.Key.Diagnostic("%s uses BP with the same size both ways, so it cannot see a loop-back; use Protocol: LP", c.Name))
-	}
-	if second := property(c, "F_WD_Time_2"); second != "" {
-		g.warn(c.Key.Diagnostic("during Configure in Run %s may be silent for %s more, which the response times leave out", c.Name, second))
-	}
-	asked := property(c, "F_SIL")
-	level, _ := strconv.Atoi(strings.TrimPrefix(asked, "SIL")) // NoSIL is 0
-	if required, _ := g.demandsOn(c); level < required {
-		g.warn(c.Key.Diagnostic("%s has the F_SIL %s, but a function that uses it requires SIL %d", c.Name, asked, required))
-	}
-}
-
-func connectionsOf(f *engine.Function) (list []*engine.Connection) {
-	for _, signal := range slices.Concat(f.Inputs, f.Outputs) {
-		if !slices.Contains(list, signal.Connection) {
-			list = append(list, signal.Connection)
-		}
-	}
-	return list
-}
-
-// demandsOn returns the highest SIL of the functions that use a connection, and
-// the most connections of its profile that one of them has. Both are 0 if none does.
-func (g *gatherer) demandsOn(c *engine.Connection) (sil, alike int) {
-	for _, f := range g.build.Functions {
-		if used := connectionsOf(f); slices.Contains(used, c) {
-			used = slices.DeleteFunc(used, func(other *engine.Connection) bool { return other.Profile != c.Profile })
-			sil, alike = max(sil, f.SIL), max(alike, len(used))
-		}
-	}
-	return sil, alike
-}
-
 // likeness is all that a connection's assessment depends on. A sil of 0 means that no function uses it.
 type likeness struct {
 	profile                               string
@@ -111,8 +58,8 @@ type likeness struct {
 func (g *gatherer) likenessOf(c *engine.Connection) likeness {
 	in, out := c.Layout.InputSize, c.Layout.OutputSize
 	like := likeness{profile: c.Profile, fewer: min(in, out), more: max(in, out)}
-	if like.sil, like.neighbours = g.demandsOn(c); c.Profile == "profisafe" {
-		like.crcBits = map[string]int{"BP": 24, "LP": 24, "XP": 32}[property(c, "Protocol")]
+	if like.sil, like.neighbours = g.build.DemandsOn(c); c.Profile == "profisafe" {
+		like.crcBits = map[string]int{"BP": 24, "LP": 24, "XP": 32}[c.Property("Protocol")]
 	}
 	return like
 }

@@ -22,7 +22,7 @@ func (g *gatherer) listFunctions() {
 		for _, d := range f.Demand {
 			listed.Demand = append(listed.Demand, Property{d.Path(), cell.Format(d.Type(), d.Value)})
 		}
-		for _, c := range connectionsOf(f) {
+		for _, c := range f.Connections() {
 			listed.Connections = append(listed.Connections, c.Name)
 		}
 		for _, part := range f.Response.Parts {

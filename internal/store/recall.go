@@ -1,6 +1,7 @@
 package store
 
 import (
+	"cmp"
 	"errors"
 	"fmt"
 	"io/fs"
@@ -139,7 +140,8 @@ func (s snapshot) hold(model *supervise.Model, behind bool) string {
 		reasons = append(reasons, couldNotWrite)
 	}
 	if s.Signature != model.Signature {
-		reasons = append(reasons, fmt.Sprintf("the program has changed (signature %.12s, was %.12s)", model.Signature, s.Signature))
+		reasons = append(reasons, fmt.Sprintf("%s (signature %.12s, was %.12s)",
+			cmp.Or(model.FormerSignatures[s.Signature], "the program has changed"), model.Signature, s.Signature))
 	}
 	if s.Simulated != model.Simulated {
 		reasons = append(reasons, "only one of this run and the last is a simulation")

@@ -7,13 +7,12 @@ import (
 	"fmt"
 	"net/netip"
 	"slices"
-	"strconv"
 	"strings"
 	"time"
-	"unicode"
 
 	"github.com/fplc-runtime/fplc/channel"
 	"github.com/fplc-runtime/fplc/internal/devicefile"
+	"github.com/fplc-runtime/fplc/internal/diag"
 	"github.com/fplc-runtime/fplc/internal/pn"
 	"github.com/fplc-runtime/fplc/internal/pn/wire"
 	"github.com/fplc-runtime/fplc/profisafe"
@@ -109,21 +108,12 @@ func named[T any](all []T, name string, module func(T) *devicefile.IOModule) []T
 	if found := keep(func(m *devicefile.IOModule) bool { return m.ID == name }); len(found) > 0 {
 		return found
 	}
-	if found := keep(func(m *devicefile.IOModule) bool { return same(m.ID, name) }); len(found) > 0 {
+	if found := keep(func(m *devicefile.IOModule) bool { return devicefile.SameName(m.ID, name) }); len(found) > 0 {
 		return found
 	}
-	return keep(func(m *devicefile.IOModule) bool { return same(m.Name, name) || same(m.OrderNumber, name) })
-}
-
-// same compares names without their letter case and spaces, nor the signs that have a meaning in a channel's address.
-func same(a, b string) bool {
-	bare := func(r rune) rune {
-		if unicode.IsSpace(r) || r == '+' || r == ',' {
-			return -1
-		}
-		return r
-	}
-	return a != "" && strings.EqualFold(strings.Map(bare, a), strings.Map(bare, b))
+	return keep(func(m *devicefile.IOModule) bool {
+		return devicefile.SameName(m.Name, name) || devicefile.SameName(m.OrderNumber, name)
+	})
 }
 
 func list(points []*devicefile.AccessPoint) string {
@@ -131,19 +121,7 @@ func list(points []*devicefile.AccessPoint) string {
 	for _, p := range points {
 		names = append(names, fmt.Sprintf("%q (%s)", p.ID, strings.TrimSpace(p.Name+" "+p.OrderNumber)))
 	}
-	return some(names)
-}
-
-// some joins the first few names.
-func some(names []string) string {
-	const most = 16
-	if len(names) > most {
-		names = append(names[:most:most], "and "+strconv.Itoa(len(names)-most)+" more")
-	}
-	if len(names) == 0 {
-		return "none"
-	}
-	return strings.Join(names, ", ")
+	return diag.Some(names)
 }
 
 func checkLengths(point *devicefile.AccessPoint, submodules []pn.Submodule) error {

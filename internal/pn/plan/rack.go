@@ -10,6 +10,7 @@ import (
 
 	"github.com/fplc-runtime/fplc/channel"
 	"github.com/fplc-runtime/fplc/internal/devicefile"
+	"github.com/fplc-runtime/fplc/internal/diag"
 	"github.com/fplc-runtime/fplc/internal/pn"
 	"github.com/fplc-runtime/fplc/internal/pn/wire"
 )
@@ -92,7 +93,7 @@ func moduleIDs(refs []devicefile.ModuleRef) string {
 	for _, ref := range refs {
 		ids = append(ids, strconv.Quote(ref.Module.ID))
 	}
-	return some(ids)
+	return diag.Some(ids)
 }
 
 func (r *rack) plugSubmodule(p Plug) error {
@@ -105,7 +106,7 @@ func (r *rack) plugSubmodule(p Plug) error {
 		return nil
 	}
 	for _, ref := range module.Submodules {
-		if (same(ref.Submodule.ID, p.ID) || same(ref.Submodule.Name, p.ID)) && ref.Allowed.Contains(p.Subslot) {
+		if (devicefile.SameName(ref.Submodule.ID, p.ID) || devicefile.SameName(ref.Submodule.Name, p.ID)) && ref.Allowed.Contains(p.Subslot) {
 			r.seats[at] = &seat{ref.Submodule, pn.NoConnection}
 			return nil
 		}

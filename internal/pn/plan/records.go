@@ -4,11 +4,9 @@ import (
 	"fmt"
 	"maps"
 	"slices"
-	"strconv"
 
 	"github.com/fplc-runtime/fplc/channel"
 	"github.com/fplc-runtime/fplc/internal/devicefile"
-	"github.com/fplc-runtime/fplc/internal/diag"
 	"github.com/fplc-runtime/fplc/internal/pn"
 	"github.com/fplc-runtime/fplc/internal/pn/wire"
 )
@@ -99,57 +97,17 @@ func (d *draft) connect(slot channel.Slot, role channel.Role) error {
 	return nil
 }
 
-// field is a setting together with the record that it goes into.
-type field struct {
-	*devicefile.Field
-	record string
-	data   []byte
-}
-
-// qualified tells fields of one name apart, by their record's name and their place in it.
-func (f field) qualified() string {
-	return fmt.Sprintf("%s/%s@%d.%d", f.record, f.Name, f.Offset, f.Bit)
-}
-
 func apply(settings map[string]string, drafts []*draft) error {
-	var fields []field
+	var records []devicefile.RecordData
 	for _, d := range drafts {
 		for i, record := range d.described.Records {
-			for _, f := range record.Fields {
-				fields = append(fields, field{f, record.Name, d.Records[i].Data})
-			}
+			records = append(records, devicefile.RecordData{Record: record, Data: d.Records[i].Data})
 		}
 	}
 	for _, name := range slices.Sorted(maps.Keys(settings)) {
-		f, err := findField(fields, name)
-		if err == nil {
-			err = f.Set(f.data, settings[name])
-		}
-		if err != nil {
+		if err := devicefile.Set(records, name, settings[name]); err != nil {
 			return err
 		}
 	}
 	return nil
-}
-
-func findField(fields []field, name string) (field, error) {
-	var found []field
-	var names, choices []string
-	for _, f := range fields {
-		names = append(names, f.Name)
-		if same(f.Name, name) || same(f.ID, name) || same(f.record+"/"+f.Name, name) || same(f.qualified(), name) {
-			found, choices = append(found, f), append(choices, strconv.Quote(f.qualified()))
-		}
-	}
-	switch len(found) {
-	case 0:
-		hint := diag.Suggest(name, slices.Values(names))
-		if hint == "" {
-			hint = "; its settings are " + some(slices.Compact(names))
-		}
-		return field{}, fmt.Errorf("the module has no setting %q%s", name, hint)
-	case 1:
-		return found[0], nil
-	}
-	return field{}, fmt.Errorf("%q fits %d settings; write one of %s", name, len(found), some(choices))
 }
