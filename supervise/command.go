@@ -27,6 +27,7 @@ const (
 	// Write gives Value to the point named by Target, as its [Access] allows.
 	Write Action = "write"
 	// ConfigureInRun begins Configure in Run for all connections if Value is 1, and ends it if 0.
+	// It ends by itself after a minute.
 	ConfigureInRun Action = "configure-in-run"
 	// Simulate gives Value to the input or fault of a simulated device named by Target.
 	Simulate Action = "simulate"

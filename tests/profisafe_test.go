@@ -105,6 +105,9 @@ func TestConfigureInRunCoversAllDevicesOnce(t *testing.T) {
 		"once only":           begin + pause + running + pause + tripped,
 		"again when re-armed": begin + pause + end + begin + pause + running,
 		"not after its end":   begin + end + pause + tripped,
+		"late in its minute":  begin + "\n- run: 58s" + pause + running,
+		"not after a minute":  begin + "\n- run: 60s" + pause + tripped,
+		"again after expiry":  begin + "\n- run: 61s" + begin + pause + running,
 		"not for too long":    begin + "\n- run: 100ms\n- stall: 1200ms\n- run: 200ms" + tripped,
 	} {
 		t.Run(name, func(t *testing.T) { playProfisafe(t, "F_WD_Time_2: 1s", steps) })

@@ -191,6 +191,7 @@ func (b *Build) PollInterval() time.Duration {
 }
 
 func (c *Controller) runCommands() {
+	c.expireConfigureInRun()
 	for range maxCommandsPerScan {
 		r, ok := c.commands.Pop()
 		if !ok {
@@ -262,7 +263,7 @@ func (c *Controller) carryOut(r *request) error {
 			return errKeySwitch
 		}
 	case supervise.ConfigureInRun:
-		c.status.ConfiguringInRun = r.value.Bool()
+		c.status.ConfiguringInRun, c.configuringSince = r.value.Bool(), c.cycle.Now
 	case supervise.Write, supervise.Simulate:
 		if r.variable.Access == supervise.WritableUnlocked {
 			return c.changeParameter(r.variable.Cell(), r.value)

@@ -64,6 +64,8 @@ type Controller struct {
 	restarted bool
 	// faultShown is the first scan whose snapshot shows the present fault state, or 0 if the run began in it.
 	faultShown uint64
+	// configuringSince is when Configure in Run began, while it lasts.
+	configuringSince time.Duration
 	// epoch is the wall-clock time at which the scan's clock was zero, if it is known.
 	epoch time.Time
 

@@ -1,6 +1,8 @@
 package engine
 
 import (
+	"time"
+
 	"github.com/fplc-runtime/fplc/fblocks"
 	"github.com/fplc-runtime/fplc/internal/cell"
 	"github.com/fplc-runtime/fplc/supervise"
@@ -62,6 +64,21 @@ func (c *Controller) restart() {
 	}
 	c.restarted = true
 	c.start("restarted")
+}
+
+// longestConfigureInRun is the time that an operator has to begin a reconfiguration. IEC 61784-3-3, 6.1
+// wants its end guaranteed and names no time; a host cannot tell a reconfiguration from a cut cable.
+const longestConfigureInRun = time.Minute
+
+func (c *Controller) expireConfigureInRun() {
+	switch {
+	case !c.status.ConfiguringInRun:
+	case c.status.Scan == 1:
+		c.configuringSince = c.cycle.Now // it began before the clock's origin was known
+	case c.cycle.Now-c.configuringSince >= longestConfigureInRun:
+		c.status.ConfiguringInRun = false
+		c.Note("", "Configure in Run has expired")
+	}
 }
 
 const maxChangedParameters = 4096
