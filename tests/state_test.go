@@ -140,6 +140,8 @@ func TestFullDiskIsAnAlarmAndStopsNoScan(t *testing.T) {
 	c.await("SYSTEM .*cannot be written")
 	c.awaitScans(20)
 	assert.Equal(t, running, c.read("runtime.State"))
+	c.stop()
+	assert.Equal(t, 1, strings.Count(c.output(), "the runtime is shutting down"), "one supervisor saw the end")
 }
 
 func TestTakenPortIsRefusedBeforeTheFirstScan(t *testing.T) {

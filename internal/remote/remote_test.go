@@ -78,9 +78,12 @@ func (s *fakeSupervisor) seen() (supervise.Status, []uint64) {
 }
 
 type bench struct {
-	server  *Server
 	feed    *queueFeed
 	started chan *fakeSupervisor
+	// exit is how each supervisor ends, and stillborn has each die as soon as it is ready.
+	exit      error
+	stillborn atomic.Bool
+	close     func()
 }
 
 func newBench(t *testing.T, do func(context.Context, supervise.Command) error) *bench {
@@ -90,8 +93,8 @@ func newBench(t *testing.T, do func(context.Context, supervise.Command) error) *
 	})
 	require.NoError(t, err)
 	require.Equal(t, "asked, answered", answer)
-	b.server = server
-	t.Cleanup(server.Close)
+	b.close = sync.OnceFunc(server.Close)
+	t.Cleanup(b.close)
 	return b
 }
 
@@ -119,6 +122,10 @@ func (b *bench) start() (Process, error) {
 			}
 		})
 		b.started <- s
+		if b.stillborn.Load() {
+			s.client.sendText(readyMessage, "")
+			return
+		}
 		s.client.Serve(s.client.Settings+", answered", func() uint64 {
 			if s.frozen.Load() {
 				<-killed
@@ -126,7 +133,7 @@ func (b *bench) start() (Process, error) {
 			return s.written.Load()
 		})
 	}()
-	return Process{In: in, Out: out, Kill: s.kill, Wait: func() error { <-ended; return nil }}, nil
+	return Process{In: in, Out: out, Kill: s.kill, Wait: func() error { <-ended; return b.exit }}, nil
 }
 
 func (b *bench) scan(times int) {
@@ -179,6 +186,28 @@ func TestSuccessorGetsEveryEventThatWasNotWritten(t *testing.T) {
 			assert.Equal(t, []uint64{3, 4, 5, 6, 7, 8, 9}, events, name)
 		})
 	}
+}
+
+func TestCloseEndsAlthoughTheSupervisorFails(t *testing.T) {
+	synctest.Test(t, func(t *testing.T) {
+		b := newBench(t, accept)
+		b.exit = errors.New("no space left on device")
+		b.scan(1)
+		b.close()
+		assert.Len(t, b.started, 1)
+	})
+}
+
+func TestCloseReplacesADeadSupervisorOnlyOnce(t *testing.T) {
+	synctest.Test(t, func(t *testing.T) {
+		b := newBench(t, accept)
+		b.scan(1)
+		b.stillborn.Store(true)
+		(<-b.started).kill()
+		synctest.Wait()
+		b.close()
+		assert.Len(t, b.started, 1)
+	})
 }
 
 func TestRefusalKeepsItsReason(t *testing.T) {

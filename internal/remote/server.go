@@ -2,7 +2,6 @@ package remote
 
 import (
 	"context"
-	"errors"
 	"fmt"
 	"io"
 	"slices"
@@ -102,15 +101,20 @@ func (s *Server) connect() (*session, error) {
 	return peer, nil
 }
 
-func (s *Server) run(peer *session) {
+// run replaces a supervisor that dies, and does so only once after the server has begun to close.
+func (s *Server) run(first *session) {
 	defer close(s.closed)
-	for pause := shortestPause; ; {
+	for peer, pause := first, shortestPause; ; {
 		began := time.Now()
+		last := s.isClosing()
 		if s.feed(peer) == nil {
 			return
 		}
 		peer.process.Kill()
 		cause := peer.wait()
+		if last && peer != first {
+			return
+		}
 		if time.Since(began) > longestPause {
 			pause = shortestPause
 		}
@@ -118,6 +122,15 @@ func (s *Server) run(peer *session) {
 		if peer, pause = s.reconnect(pause); peer == nil {
 			return
 		}
+	}
+}
+
+func (s *Server) isClosing() bool {
+	select {
+	case <-s.closing:
+		return true
+	default:
+		return false
 	}
 }
 
@@ -169,7 +182,9 @@ func (s *Server) feed(peer *session) error {
 		}
 		s.forget(peer.written.Load())
 		if last {
-			return errors.Join(peer.process.In.Close(), peer.wait())
+			// A supervisor that cannot write the end has said so itself, and the next start is held.
+			_, _ = peer.process.In.Close(), peer.wait()
+			return nil
 		}
 		select {
 		case <-poll.C:

@@ -18,6 +18,7 @@ import (
 	"runtime/debug"
 	"slices"
 	"strconv"
+	"strings"
 	"time"
 
 	bolt "go.etcd.io/bbolt"
@@ -94,11 +95,10 @@ func (f File) transact(readOnly bool, body func(*bolt.Tx) error) (err error) {
 			return opened, err
 		},
 	})
-	var system *os.PathError
-	if err != nil && (errors.As(err, &system) || errors.Is(err, bolterrors.ErrTimeout)) {
-		return err
-	} else if err != nil {
+	if isDamage(err) {
 		return fmt.Errorf("%w: %w", errDamaged, err)
+	} else if err != nil {
+		return err
 	}
 	defer func() { err = errors.Join(err, db.Close()) }()
 	checked := func(tx *bolt.Tx) error {
@@ -111,6 +111,13 @@ func (f File) transact(readOnly bool, body func(*bolt.Tx) error) (err error) {
 		return db.View(checked)
 	}
 	return db.Update(checked)
+}
+
+// isDamage tells what is wrong with the file from what is wrong with the machine,
+// such as a failure to lock or map it. A good store must never be set aside.
+func isDamage(err error) bool {
+	return errors.Is(err, bolterrors.ErrInvalid) || errors.Is(err, bolterrors.ErrChecksum) || errors.Is(err, bolterrors.ErrVersionMismatch) ||
+		err != nil && strings.HasPrefix(err.Error(), "file size too small") // bbolt has no value for this one
 }
 
 func checkFormat(tx *bolt.Tx) error {
