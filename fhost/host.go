@@ -53,7 +53,21 @@ type Control struct {
 	// SecondWatchdog is use_TO2, set during Configure in Run. It is an operator's
 	// switch for all hosts at once, and must never come from the logic.
 	SecondWatchdog bool
+	// Prompt decides the bit OA_Req, for an application that keeps a latch of its
+	// own. The bit only drives the device's lamp, and has no part in the state machine.
+	Prompt Prompt
 }
+
+// Prompt says when the device is told that an acknowledgement is awaited.
+type Prompt uint8
+
+// The prompts.
+const (
+	// PromptByDriver follows [Status.AckRequest].
+	PromptByDriver Prompt = iota
+	PromptOn
+	PromptOff
+)
 
 // Status is what the driver tells the application (6.1). The zero value is the safe one.
 type Status struct {
@@ -233,7 +247,7 @@ func (h *Host) Send(now time.Duration, outputs []byte, c Control, pdu []byte) {
 	if c.IParEnable {
 		control |= profisafe.ControlIParEnable
 	}
-	if h.status.AckRequest {
+	if c.Prompt == PromptOn || c.Prompt == PromptByDriver && h.status.AckRequest {
 		control |= profisafe.ControlAckRequest
 	}
 	if c.SecondWatchdog {

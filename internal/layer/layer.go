@@ -122,6 +122,9 @@ type RecordEnd interface {
 type Control struct {
 	// FailSafe asks for fail-safe values to be sent, whatever the data holds.
 	FailSafe bool
+	// Latched is set, with FailSafe, from a fault until its acknowledgement. An
+	// acknowledgement is awaited while the End is Latched and Ready.
+	Latched bool
 	// Shutdown is set, with FailSafe, in the last scans before the controller ends.
 	Shutdown bool
 	// Acknowledge is true in the one scan in which an operator acknowledges, and
@@ -154,6 +157,10 @@ type Status struct {
 	// that nothing but an acknowledgement or Control.FailSafe keeps it from being Valid.
 	// It stays true while either of them does.
 	Ready bool
+	// Resuming says that a host's Valid data may still describe a device that drives
+	// fail-safe values: they answer a request for those, or come less than a watchdog
+	// time after the last answer that did, or that was not Valid.
+	Resuming bool
 	// Fault is the error that keeps the End from being Ready. It is NoFault
 	// during an orderly start-up, and once the End is Ready again.
 	Fault Fault

@@ -74,6 +74,10 @@ type Connection struct {
 	shown                   fblocks.Status
 	lastAck, lastChannelAck bool
 	asked, askedChannels    bool
+	// offersValues says that a device end sends its signals although it gets none.
+	// A sensor does not wait for its host's outputs, and qualifiers that went bad
+	// meanwhile would cost the host an acknowledgement.
+	offersValues bool
 
 	// age is that of the received signals, or 0 while they are passivated.
 	age      time.Duration
@@ -109,6 +113,7 @@ func (c *Connection) Open(config *project.Connection, place Place, memory []byte
 	for i, signal := range config.AllSignals() {
 		c.fields = append(c.fields, NewField(signal, place.Signals[i].Offset, config.Plan.LittleEndian))
 	}
+	c.offersValues = c.isDevice
 	c.passivateAll()
 	if options.StoredFault && !c.plain {
 		c.trip(layer.Stored, "")
@@ -146,14 +151,11 @@ func (c *Connection) Receive(s *Scan, pdu []byte) {
 		c.trip(status.Fault, status.Detail)
 	case c.plain && c.latched && status.Valid:
 		c.release("the link is back")
-	case c.shown == fblocks.Good && !status.Valid && !c.control.FailSafe:
+	case c.shown == fblocks.Good && !status.Valid && !c.control.FailSafe && !c.obeysHost():
 		c.trip(layer.PeerReset, status.Detail)
 	}
 	flowing := status.Valid && !c.latched && (c.plain || !c.control.FailSafe)
-	if flowing && !c.readSignals(s) {
-		c.trip(layer.DeviceFault, "a channel's qualifier is bad, and the module has no channel-granular passivation")
-		flowing = false
-	}
+	flowing = flowing && c.readSignals(s, status.Resuming)
 	if c.age = 0; flowing {
 		c.age = status.Age
 	}
@@ -163,6 +165,10 @@ func (c *Connection) Receive(s *Scan, pdu []byte) {
 	}
 	c.pins.IParOK, c.pins.Indicator, c.pins.Diagnosis = status.IParOK, Indicator(status.Indicator), status.Diagnosis
 }
+
+// obeysHost reports whether a device end that gets no process values has only been
+// asked for fail-safe ones. That is no fault: the host decides when they end.
+func (c *Connection) obeysHost() bool { return c.isDevice && c.ready }
 
 // takeRequests turns the pins and the operator's commands into the layer's control.
 func (c *Connection) takeRequests(s *Scan) {
@@ -186,6 +192,7 @@ func (c *Connection) takeRequests(s *Scan) {
 
 func (c *Connection) readControl(s *Scan) {
 	c.control.FailSafe = c.latched || c.pins.ActivateFV || !s.Running
+	c.control.Latched = c.latched
 	c.control.IParEnable = c.pins.IParEnable && s.Running
 }
 
@@ -240,12 +247,13 @@ func (c *Connection) show(s *Scan, flowing bool) {
 		state, why = AwaitingAck, fblocks.BadUnacknowledged
 	case c.latched:
 		state, why = Passivated, passivationStatus(c.lastFault)
-	case c.control.FailSafe:
+	case c.control.FailSafe, c.obeysHost():
 		state, why = FailSafe, fblocks.BadOutOfService
 	default:
 		state, why = Starting, fblocks.BadNoCommunication
 	}
 	c.shown = why
+	c.offersValues = c.isDevice && !flowing && !c.latched && !c.control.FailSafe
 	if !flowing {
 		c.forgetAcknowledgements()
 		c.passivateAll()
@@ -270,7 +278,7 @@ func passivationStatus(fault layer.Fault) fblocks.Status {
 
 func (c *Connection) passivateAll() {
 	fields := c.fields
-	if c.offersValues() {
+	if c.offersValues {
 		fields = fields[:c.inputs]
 		for i := c.inputs; i < len(c.fields); i++ {
 			*c.fields[i].status(c.memory) = byte(fblocks.Good)
@@ -278,14 +286,8 @@ func (c *Connection) passivateAll() {
 	}
 	for i := range fields {
 		fields[i].passivate(c.memory, c.shown)
+		fields[i].resuming = i >= c.inputs && !c.isDevice
 	}
-}
-
-// offersValues reports whether a device end sends its signals although it gets
-// none yet. A sensor does not wait for its host's outputs, and qualifiers that
-// started bad would cost the host an acknowledgement.
-func (c *Connection) offersValues() bool {
-	return c.isDevice && c.shown == fblocks.BadNoCommunication
 }
 
 // Send encodes the output signals, leaves in each what was really sent, and
@@ -294,7 +296,7 @@ func (c *Connection) Send(s *Scan, pdu []byte) {
 	c.readControl(s)
 	clear(c.out)
 	blocked := c.shown
-	if c.offersValues() {
+	if c.offersValues {
 		blocked = fblocks.Good
 	}
 	if blocked == fblocks.Good && c.control.FailSafe {
@@ -320,6 +322,8 @@ func (c *Connection) writeSignals(blocked fblocks.Status) {
 			continue
 		case f.latch != healthy:
 			f.passivate(memory, f.latch.status())
+		case f.resuming:
+			f.passivate(memory, fblocks.BadNoCommunication)
 		case written.IsGood():
 			f.Encode(out, memory)
 		default:

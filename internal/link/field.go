@@ -16,8 +16,10 @@ type Field struct {
 	size             uint8
 	littleEndian     bool
 	form             layer.QualifierForm
-	// latch belongs to the connection.
-	latch latch
+	// latch and resuming belong to the connection. A host's output is resuming from
+	// the connection's fail-safe values until its qualifier has been believed.
+	latch    latch
+	resuming bool
 }
 
 // NewField returns the field of a signal whose value lies at offset in memory.

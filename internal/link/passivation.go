@@ -42,7 +42,10 @@ type channelLatches struct {
 
 // readSignals sets each signal's status from its qualifier, and each received
 // signal's value. It reports false if a bad qualifier passivates the whole connection.
-func (c *Connection) readSignals(s *Scan) bool {
+//
+// Some devices call an output bad for as long as they drive its fail-safe value.
+// While the layer is resuming, such an output stays off, but has not failed.
+func (c *Connection) readSignals(s *Scan, resuming bool) bool {
 	if c.control.ChannelAck {
 		c.channels.deadline = s.Now + c.channels.window
 	}
@@ -54,8 +57,12 @@ func (c *Connection) readSignals(s *Scan) bool {
 		if !c.isDevice {
 			status = f.health(in)
 		}
+		f.resuming = f.resuming && resuming && !status.IsGood() && f.latch == healthy
 		if !status.IsGood() || f.latch != healthy {
 			if !c.granular && f.form == layer.QualifierBit {
+				if !f.resuming {
+					c.trip(layer.DeviceFault, "a channel's qualifier is bad, and the module has no channel-granular passivation")
+				}
 				return false
 			}
 			if status = c.stepLatch(s, i, status); !status.IsGood() {
@@ -77,6 +84,8 @@ func (c *Connection) stepLatch(s *Scan, signal int, health fblocks.Status) fbloc
 	switch good := health.IsGood(); {
 	case c.plain:
 		return health
+	case f.resuming:
+		return fblocks.BadNoCommunication
 	case !good && f.latch == released && s.Now <= c.channels.deadline:
 		return health
 	case !good:

@@ -50,7 +50,7 @@ var states = &fblocks.Enum{Name: "F_STATE", Values: []fblocks.Code{
 		Advice: "Check that the device is on, connected, and has the same addresses and parameters."},
 	{Value: int64(Running), Name: "RUNNING", Meaning: "Exchanging process values"},
 	{Value: int64(FailSafe), Name: "FAIL_SAFE", Meaning: "Holding fail-safe values on request",
-		Advice: "The runtime is not running, or the logic sets activate_FV_C."},
+		Advice: "The runtime is not running, the logic sets activate_FV_C, or the host of this device asks for them."},
 	{Value: int64(Passivated), Name: "PASSIVATED", Meaning: "Passivated by a fault",
 		Advice: "Remove the fault, then acknowledge the connection."},
 	{Value: int64(AwaitingAck), Name: "AWAITING_ACK", Meaning: "The fault is gone; waiting for acknowledgement",

@@ -103,7 +103,7 @@ func (r *Rig) step(s, peer *Side) {
 	c := s.Control
 	c.Acknowledge, s.acknowledging = s.acknowledging && s.Status.Ready, false
 	s.Latched = s.Latched && !c.Acknowledge
-	c.FailSafe = c.FailSafe || s.Latched
+	c.FailSafe, c.Latched = c.FailSafe || s.Latched, s.Latched
 
 	now, was := s.Origin+time.Duration(r.scan)*r.spec.Cycle, s.Status
 	s.Status = s.End.Receive(now, pdu, c, s.in)
@@ -111,8 +111,9 @@ func (r *Rig) step(s, peer *Side) {
 	if fault := s.Status.Fault; fault != layer.NoFault && fault != was.Fault {
 		s.Faults = append(s.Faults, fault)
 	}
-	if s.Latches && (s.Status.Fault != layer.NoFault || was.Valid && !s.Status.Valid && !c.FailSafe) {
-		s.Latched, c.FailSafe = true, true
+	asked := c.FailSafe || s == &r.Device && s.Status.Ready
+	if s.Latches && (s.Status.Fault != layer.NoFault || was.Valid && !s.Status.Valid && !asked) {
+		s.Latched, c.FailSafe, c.Latched = true, true, true
 	}
 	stamp(s.out, s.tag, r.scan)
 	s.End.Send(now, s.out, c, s.pdu)

@@ -122,16 +122,20 @@ type host struct {
 	end
 	master *fsoe.Master
 	cycles uint16
+	hold   layer.Hold
 	// asked says that the slave's last PDU answered ProcessData, and running that it has answered in kind.
 	asked, running bool
 	// patience is how long after askedAt the slave may take to leave its fail-safe state.
 	patience, askedAt time.Duration
+	// resumedAt is when its qualifiers must have followed too.
+	resumedAt time.Duration
 }
 
 func (h *host) Receive(now time.Duration, pdu []byte, c layer.Control, data []byte) layer.Status {
 	if h.stopped {
 		return layer.Status{}
 	}
+	c.FailSafe = h.hold.FailSafe(c.FailSafe)
 	own := h.isOwn(pdu)
 	s := h.master.Receive(now, pdu)
 	if s.Cycles != h.cycles {
@@ -140,15 +144,19 @@ func (h *host) Receive(now time.Duration, pdu []byte, c layer.Control, data []by
 			h.askedAt = now
 		}
 		h.cycles, h.asked = s.Cycles, asked
+		h.hold.Answered()
 	}
 	h.asked = h.asked && s.Connected && !c.FailSafe && fsoe.Command(h.sent[0]) == fsoe.ProcessData
+	if !h.running {
+		h.resumedAt = now + h.patience
+	}
 	h.running = h.asked && (h.running || s.Valid)
 
 	indicator, _ := h.master.Indicator(now)
 	status := h.translate(s, own, indicator)
 	switch {
 	case h.asked && s.Valid:
-		status.Valid = true
+		status.Valid, status.Resuming = true, now < h.resumedAt
 		copy(data, h.master.Inputs())
 	case h.asked && (h.running || now-h.askedAt >= h.patience):
 		status.Ready, status.Fault, status.Detail = false, layer.PeerReset, "the slave sends FailSafeData"
@@ -161,7 +169,7 @@ func (h *host) Send(now time.Duration, data []byte, c layer.Control, pdu []byte)
 		h.stopped = true
 		h.master.Reset()
 	}
-	h.master.SetDataCommand(dataCommand(c.FailSafe))
+	h.master.SetDataCommand(dataCommand(h.hold.FailSafe(c.FailSafe)))
 	h.sent = h.master.Send(now, h.pad(data))
 	copy(pdu, h.sent)
 }

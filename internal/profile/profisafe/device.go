@@ -129,6 +129,8 @@ func (d *device) explain(s *fdevice.Status, c layer.Control, status *layer.Statu
 		status.Detail = "the host has not connected yet"
 	case s.Diagnosis == ps.DiagIParCRC:
 		status.Detail = "the iPar-Server has not restored the iParameters yet"
+	case c.Latched:
+		status.Ready, status.Indicator = true, layer.IndicatorSlowFlash
 	case c.FailSafe:
 		status.Ready = true
 	default:

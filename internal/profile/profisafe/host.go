@@ -34,6 +34,11 @@ type host struct {
 	testMode        bool
 	serving         bool
 	channelAck      channelAck
+	hold            layer.Hold
+	// untilClear counts the new answers up to the first whose monitoring number
+	// never went out with activate_FV. The device is resuming until resumedAt.
+	untilClear uint8
+	resumedAt  time.Duration
 	// diagnosis is a copy of diagnoses.latest.
 	diagnosis uint16
 	*hostWatch
@@ -80,9 +85,13 @@ func (h *host) clock(now time.Duration) time.Duration {
 
 func (h *host) control(c layer.Control) fhost.Control {
 	h.channelAck.see(c.ChannelAck)
+	prompt := fhost.PromptOff
+	if c.Latched && h.ready {
+		prompt = fhost.PromptOn
+	}
 	return fhost.Control{
 		FailSafe: c.FailSafe, Acknowledge: h.acknowledging, ChannelAck: h.channelAck.on(),
-		IParEnable: c.IParEnable, SecondWatchdog: c.SecondWatchdog,
+		IParEnable: c.IParEnable, SecondWatchdog: c.SecondWatchdog, Prompt: prompt,
 	}
 }
 
@@ -96,10 +105,16 @@ func (h *host) Receive(now time.Duration, pdu []byte, c layer.Control, data []by
 	if c.Acknowledge && h.ready {
 		h.acknowledging = true
 	}
+	c.FailSafe = h.hold.FailSafe(c.FailSafe)
 	s := h.driver.Receive(h.clock(now), pdu, h.control(c), data)
 	h.acknowledging = h.acknowledging && s.AckRequest
+	if h.untilClear > 0 || !s.Valid {
+		h.resumedAt = now + h.connection.watchdog()
+	}
 	if s.Fresh {
 		h.channelAck.exchanged()
+		h.hold.Answered()
+		h.untilClear = max(h.untilClear, 1) - 1
 	}
 	if !s.Valid {
 		return h.explain(now, s, c)
@@ -110,7 +125,7 @@ func (h *host) Receive(now time.Duration, pdu []byte, c layer.Control, data []by
 		h.diagnosis = h.diagnoses.latest()
 	}
 	return layer.Status{
-		Valid: true, Ready: true, Diagnosis: h.diagnosis,
+		Valid: true, Ready: true, Resuming: now < h.resumedAt, Diagnosis: h.diagnosis,
 		ChannelAckRequest: s.ChannelAckRequest, IParOK: s.IParOK, Indicator: h.lit(),
 	}
 }
@@ -153,7 +168,7 @@ func (h *host) explain(now time.Duration, s *fhost.Status, c layer.Control) laye
 	switch {
 	case !status.Ready:
 		h.acknowledging, h.channelAck = false, channelAck{}
-	case s.AckRequest:
+	case c.Latched:
 		status.AckRequested, status.Indicator = true, layer.IndicatorSlowFlash
 	default:
 		status.Indicator = h.lit()
@@ -180,7 +195,11 @@ func (h *host) watch(now time.Duration, s *fhost.Status, c layer.Control) {
 }
 
 func (h *host) Send(now time.Duration, data []byte, c layer.Control, pdu []byte) {
+	c.FailSafe = h.hold.FailSafe(c.FailSafe)
 	h.driver.Send(h.clock(now), data, h.control(c), pdu)
+	if ps.ControlByte(pdu[len(data)])&ps.ControlFailSafe != 0 {
+		h.untilClear = 2
+	}
 }
 
 func (h *host) TakeRecord(now time.Duration, r channel.Record) {

@@ -101,7 +101,7 @@ func (r *rig) scan(s, peer *side) {
 	c, was := s.control, s.status
 	c.Acknowledge, s.pulse = s.pulse && was.Ready, false
 	s.latched = s.latched && !c.Acknowledge
-	c.FailSafe = c.FailSafe || s.latched
+	c.FailSafe, c.Latched = c.FailSafe || s.latched, s.latched
 	s.status = s.end.Receive(r.now, pdu, c, s.in)
 	if s.status.Valid && (!s.status.Ready || c.FailSafe || !bytes.Equal(s.in, peer.out)) || s.status.Ready && s.status.Fault != layer.NoFault {
 		r.Fatalf("%+v with data %q under %+v", s.status, s.in, c)
@@ -109,8 +109,9 @@ func (r *rig) scan(s, peer *side) {
 	if s.status.Fault != layer.NoFault && s.status.Fault != was.Fault {
 		s.faults = append(s.faults, s.status.Fault)
 	}
-	if s.latches && (s.status.Fault != layer.NoFault || was.Valid && !s.status.Valid && !c.FailSafe) {
-		s.latched, c.FailSafe = true, true
+	asked := c.FailSafe || s == &r.device && s.status.Ready
+	if s.latches && (s.status.Fault != layer.NoFault || was.Valid && !s.status.Valid && !asked) {
+		s.latched, c.FailSafe, c.Latched = true, true, true
 	}
 	s.end.Send(r.now, s.out, c, s.pdu)
 	for r.copies != nil {
