@@ -152,6 +152,8 @@ func (w *watch) checkReturn(s *watched) *problem {
 	status := s.Cell().Load(w.memory).Status
 	// The logic can give an output a bad status itself, so there only the connection's own words count.
 	passivated := !status.IsGood() && (s.input || status == fblocks.BadUnacknowledged || status == fblocks.BadCommunicationLost)
+	// A host's request for fail-safe values is no fault at its device, and ends when the host says so.
+	passivated = passivated && (s.Connection.Role == channel.Host || status != fblocks.BadOutOfService)
 	back := s.wasPassivated && status.IsGood() && (s.input || s.Connection.Role == channel.Host && w.isOn(s.Signal))
 	s.wasPassivated, w.passivated = s.wasPassivated || passivated, w.passivated || passivated || !status.IsGood() && status != fblocks.BadOutOfService
 	if back {
