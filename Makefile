@@ -9,7 +9,7 @@ STAMP = -X github.com/fplc-runtime/fplc/internal/version.stamped=$(VERSION)
 # Property tests repeat exactly. Set another seed to explore further.
 export RAPID_SEED ?= 1
 
-.PHONY: bench run test build race peers lint clean
+.PHONY: bench run test build race peers mutants lint clean
 
 run: build
 	build/fplc run examples/press --sim --play examples/press/story.test.yaml
@@ -26,6 +26,13 @@ race:
 # The tests against independent implementations, which .ci/run installs. Chromium's driver is slow to compile, so it has a tag.
 peers:
 	FPLC_PEERS=1 $(GO) test -tags browser -p 1 -count 1 -v -run '^TestPeer' $$(git grep -l --untracked '^func TestPeer' -- '*_test.go' | xargs -n 1 dirname | sort -u | sed 's|^|./|')
+
+# Breaks each condition and assignment in turn: see docs/testing.md. PACKAGES=./fhost picks some.
+LAYERS = ./fhost ./fdevice ./profisafe ./fsoe ./ffsis ./internal/layer ./internal/profile/... ./internal/link
+PACKAGES ?= $(LAYERS) ./fblocks/...
+JUDGES ?= $(LAYERS)
+mutants:
+	$(GO) run ./internal/mutants -judges '$(JUDGES)' -only '$(ONLY)' -again '$(AGAIN)' $(PACKAGES)
 
 # The figures of docs/performance.md. SECTIONS="scale wake" picks some.
 bench:
