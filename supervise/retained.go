@@ -9,7 +9,11 @@ type Retained struct {
 	Blobs map[string][]byte
 	// Hold, if it is not empty, says why the controller must start in the fault
 	// state, and wait for an operator's restart.
+	// With a Hold, a latching block starts latched unless Values has its retain pins.
 	Hold string
+	// Doubtful says that a trip may be missing from Values, as after an unclean end.
+	// Every latching block then starts latched, and every safety connection passivated.
+	Doubtful bool
 }
 
 // Blob is a device's individual parameters, which the controller keeps for its replacement.

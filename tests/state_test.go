@@ -214,3 +214,20 @@ func (c *controller) thawPastMaxCycle() {
 	time.Sleep(300 * time.Millisecond)
 	c.signal(syscall.SIGCONT)
 }
+
+func TestATripThatIsKilledBeforeItIsStoredStaysLatched(t *testing.T) {
+	t.Parallel()
+	dir := testproject.New(t, "max_cycle: 3s\n", `PROGRAM main
+VAR scans : DINT; valve : SR_DO; END_VAR
+scans := scans + 1;
+valve(CAS_IN := BOOL_TO_SAFEBOOL(scans <> 200), LATCH := TRUE, AUTO_START := TRUE);
+END_PROGRAM`)
+	c := run(t, dir)
+	c.await("TRIP .*the logic demands it")
+	c.killAll()
+
+	c = run(t, dir, "--acknowledge")
+	c.await("acknowledged: the last run did not end cleanly")
+	c.await("TRIP .*tripped and latched")
+	assert.Equal(t, "false", c.read("main.valve.OUT"))
+}

@@ -76,6 +76,7 @@ func (o *Output) Step(c *fblocks.Cycle) {
 		o.Out.Value, o.Channel = o.held, fblocks.Signal[bool]{Value: o.held, Status: fblocks.Good}
 		return
 	}
+	o.dropPresumedLatch()
 	o.restore()
 	in := o.chooseInput(c)
 	// The timer runs in every mode, so that locking does not grant a lasting fault a new delay.
@@ -225,6 +226,8 @@ func (o *Output) report(c *fblocks.Cycle, state OutputState, cause Cause) {
 		if o.hasPermitted {
 			c.Report(o, fblocks.Noted, "the input is not good: the fault-state time is running")
 		}
+	case o.FirstCause == CauseNotStored && o.State == OutputNotRun:
+		o.alarm.raise(c, o, reactions[CauseNotStored].latched)
 	case o.Latched && o.State == OutputNotRun && o.FirstCause != cause, o.Latched && cause == NoCause && !o.alarm.raised:
 		o.alarm.raise(c, o, reactions[NoCause].latched)
 	case state == OutputAwaitingReset:

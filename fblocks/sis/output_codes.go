@@ -68,6 +68,8 @@ const (
 	CauseStaleData
 	CausePassivated
 	CauseOutOfService
+	// CauseNotStored is only ever a first cause: that of [Output.SetLatch].
+	CauseNotStored
 )
 
 var causes = enum("SR_CAUSE", []fblocks.Code{
@@ -88,6 +90,8 @@ var causes = enum("SR_CAUSE", []fblocks.Code{
 	CausePassivated: {Name: "PASSIVATED", Meaning: "The output channel is passivated, or its connection has not started",
 		Advice: "Look at the connection of CHANNEL, remove its fault, and acknowledge it."},
 	CauseOutOfService: {Name: "OUT_OF_SERVICE", Meaning: "Out of service", Advice: adviceInService},
+	CauseNotStored: {Name: "NOT_STORED", Meaning: "It is not known whether the block was latched before the restart",
+		Advice: "Treat it as a trip: make sure that it is safe to restart, then reset the block."},
 })
 
 // Enum implements [fblocks.Enumerated].
@@ -127,4 +131,5 @@ var reactions = [...]reaction{
 		because("the block was not executed in time"),
 	CausePassivated:   reaction{off: true, feedback: fblocks.BadNoCommunication}.because("the output channel is passivated"),
 	CauseOutOfService: reaction{off: true, feedback: fblocks.BadOutOfService}.because("the block is out of service"),
+	CauseNotStored:    reaction{}.because("a trip may not have been stored"),
 }

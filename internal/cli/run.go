@@ -159,15 +159,10 @@ func (r *runner) open(retained supervise.Retained) (*engine.Controller, error) {
 	if r.remembers() {
 		options.Retained = retained
 	}
-	hold := options.Retained.Hold
 	if r.acknowledge {
-		options.Retained.Hold = ""
+		options.AcknowledgedBy = "fplc run --acknowledge"
 	}
-	c, err := r.build.Open(options)
-	if err == nil && hold != "" && r.acknowledge {
-		err = c.Apply(supervise.Command{Action: supervise.Record, Text: "acknowledged: " + hold, User: "fplc run --acknowledge"})
-	}
-	return c, err
+	return r.build.Open(options)
 }
 
 func (r *runner) control(ctx context.Context, story *scenario.Scenario) (err error) {

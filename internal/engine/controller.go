@@ -27,6 +27,8 @@ type Options struct {
 	Seed uint64
 	// Retained is what was kept from the last run.
 	Retained supervise.Retained
+	// AcknowledgedBy, if it is set, names who has acknowledged Retained.Hold beforehand.
+	AcknowledgedBy string
 	// Unobserved says that nobody will read the events, so that they need no room.
 	Unobserved bool
 }
@@ -110,12 +112,22 @@ func (b *Build) Open(options Options) (*Controller, error) {
 		c.parameters = make([]parameter, 0, maxChangedParameters)
 	}
 	c.restore(options.Retained.Values)
-	if options.Retained.Hold != "" {
-		c.Fail(options.Retained.Hold)
+	c.begin(options)
+	return c, nil
+}
+
+// begin enters the first state.
+func (c *Controller) begin(options Options) {
+	hold := options.Retained.Hold
+	if hold != "" && options.AcknowledgedBy == "" {
+		c.Fail(hold)
 	} else {
 		c.start("started")
+		if hold != "" {
+			c.record(entry{kind: supervise.Operation, message: clean("acknowledged: " + hold), user: options.AcknowledgedBy})
+		}
 	}
-	return c, nil
+	c.presumeLatches(options.Retained)
 }
 
 func (c *Controller) resetResource() {
@@ -196,7 +208,7 @@ func devicePlaces(connections []Connection) []sim.Place {
 
 func (c *Controller) openConnection(connection *link.Connection, config *Connection, options Options) {
 	layerOptions := layer.Options{
-		StoredFault: options.Retained.Values[config.Name+".StoredFault"].Bool(),
+		StoredFault: options.Retained.Doubtful || options.Retained.Values[config.Name+".StoredFault"].Bool(),
 		Seed:        options.Seed + uint64(len(c.connections)),
 		Store:       c.blobs.open(config.Name, options.Retained.Blobs[config.Name]),
 		Notify:      func(message string) { c.Note(config.Name, message) },

@@ -64,6 +64,7 @@ func (f File) Claim() (io.Closer, error) {
 	}
 	// An empty database serves as a lock that works on every system, and ends with its process.
 	path, options := string(f)+".lock", &bolt.Options{Timeout: 200 * time.Millisecond, NoSync: true}
+	f.markEarlierUse(path)
 	lock, err := bolt.Open(path, 0o600, options)
 	if err != nil && !errors.Is(err, bolterrors.ErrTimeout) && os.Remove(path) == nil {
 		lock, err = bolt.Open(path, 0o600, options)
@@ -152,12 +153,12 @@ func (f File) create(state snapshot) error {
 				return err
 			}
 		}
-		meta := tx.Bucket(metaBucket)
-		return errors.Join(put(meta, formatKey, []byte(strconv.Itoa(Format))), putJSON(meta, stateKey, state))
+		return errors.Join(put(tx.Bucket(metaBucket), formatKey, []byte(strconv.Itoa(Format))), state.write(tx))
 	})
 	if err = errors.Join(err, db.Close()); err != nil {
 		return err
 	}
+	defer syncFolderOf(draft)
 	return os.Rename(draft, string(f))
 }
 

@@ -47,7 +47,9 @@ type Keeper struct {
 	status supervise.Status
 	// seen says that the values are the controller's, and changed that the store is behind them.
 	seen, changed bool
-	// newBlobs says the same of the blobs.
+	// released says that the run has been out of the fault state.
+	released bool
+	// newBlobs says that the store is behind the blobs.
 	newBlobs bool
 	pending  []Entry
 	lost     int
@@ -63,7 +65,7 @@ func (f File) Keep(source supervise.Source, run uint64) *Keeper {
 		kept: make([]bool, len(points)), values: map[int]supervise.Value{}, blobs: map[string][]byte{},
 	}
 	for i := range points {
-		k.kept[i] = points[i].Retain || isParameter(&points[i])
+		k.kept[i] = isKept(&points[i])
 	}
 	// If the journal cannot be read, the first write fails too, and raises the alarm.
 	entries, _ := f.Journal(recentEvents, nil)
@@ -89,7 +91,7 @@ func (k *Keeper) receive(u *supervise.Update) {
 		if e.Sequence <= k.sequence {
 			continue
 		}
-		k.sequence = e.Sequence
+		k.sequence, k.released = e.Sequence, k.released || e.Kind == supervise.StateChange
 		k.recent = append(k.recent[max(len(k.recent)-recentEvents+1, 0):], e)
 		if len(k.pending) < maxPending && k.lost == 0 {
 			k.pending = append(k.pending, newEntry(k.run, e))
@@ -102,6 +104,7 @@ func (k *Keeper) receive(u *supervise.Update) {
 	}
 	k.changed = k.changed || u.Full || len(u.Blobs) > 0 || u.Status.State != k.status.State
 	k.status, k.seen = u.Status, k.seen || u.Full
+	k.released = k.released || u.Status.State != supervise.Fault
 	for _, change := range u.Changes {
 		if k.kept[change.Point] && (u.Full || k.values[change.Point] != change.Sample.Value) {
 			k.values[change.Point], k.changed = change.Sample.Value, true
@@ -158,7 +161,7 @@ func (k *Keeper) due() (urgent, behind bool) {
 
 // batch is what one transaction writes.
 type batch struct {
-	state   *snapshot
+	state   *progress
 	blobs   map[string][]byte
 	entries []Entry
 	// pending and lost are how many of the keeper's the entries stand for.
@@ -174,7 +177,7 @@ func (k *Keeper) take(last bool) batch {
 		b.entries = append(b.entries, overflowAfter(after, fmt.Sprintf("%d events were lost while the journal could not be written", k.lost)))
 	}
 	if k.seen && (k.changed || last) {
-		b.state = k.snapshot(last)
+		b.state = k.progress(last)
 	}
 	if k.newBlobs {
 		b.blobs = maps.Clone(k.blobs)
@@ -183,21 +186,12 @@ func (k *Keeper) take(last bool) batch {
 	return b
 }
 
-func (k *Keeper) snapshot(last bool) *snapshot {
-	model := k.source.Model()
-	s := &snapshot{
-		Run: k.run, Signature: model.Signature, Simulated: model.Simulated,
-		Ended: last && k.status.Ending, Values: map[string]storedValue{},
-	}
+func (k *Keeper) progress(last bool) *progress {
+	p := &progress{model: k.source.Model(), run: k.run, values: maps.Clone(k.values), released: k.released, ended: last && k.status.Ending}
 	if k.status.State == supervise.Fault {
-		s.Fault = k.status.Cause
+		p.fault = k.status.Cause
 	}
-	for point, value := range k.values {
-		if p := &model.Points[point]; p.Retain || value != p.Initial {
-			s.Values[strings.ToLower(p.Path)] = storedValue{p.Type.Kind.String(), value, p.Initial}
-		}
-	}
-	return s
+	return p
 }
 
 func (k *Keeper) flush(last bool) error {
@@ -211,7 +205,7 @@ func (k *Keeper) flush(last bool) error {
 	}
 	if errors.Is(err, errDamaged) || errors.Is(err, fs.ErrNotExist) {
 		// The next attempt fills the new file. Until then it counts as an unclean end.
-		err = errors.Join(err, k.file.create(snapshot{Run: k.run, Signature: k.source.Model().Signature}))
+		err = errors.Join(err, k.file.create(replacement(k.source.Model(), k.run, "")))
 	}
 
 	k.mu.Lock()
@@ -233,10 +227,14 @@ func (b batch) write(tx *bolt.Tx) error {
 		return err
 	}
 	// The keeper of a controller that was killed can outlive the start of the next.
-	if b.state != nil && b.state.Run >= stored.Run {
-		if err := putJSON(tx.Bucket(metaBucket), stateKey, *b.state); err != nil {
+	if b.state != nil && b.state.run >= stored.Run {
+		stored = stored.after(*b.state)
+		if err := stored.write(tx); err != nil {
 			return err
 		}
+	}
+	if stored.Real != nil {
+		b.blobs = nil // a simulated device's must not replace a real one's
 	}
 	for name, data := range b.blobs {
 		if err := put(tx.Bucket(blobBucket), []byte(name), data); err != nil {

@@ -13,80 +13,50 @@ import (
 	"github.com/fplc-runtime/fplc/supervise"
 )
 
-// snapshot is the retained state as it is stored.
-type snapshot struct {
-	// Run counts the starts.
-	Run       uint64 `json:"run"`
-	Signature string `json:"signature"`
-	Simulated bool   `json:"simulated,omitempty"`
-	// Ended is set only by an orderly shutdown.
-	Ended bool `json:"ended"`
-	// Fault is the cause of a fault state that nobody has acknowledged.
-	Fault  string                 `json:"fault,omitempty"`
-	Values map[string]storedValue `json:"values,omitempty"`
-}
-
-// storedValue is stored under its path in lower case.
-type storedValue struct {
-	Type  string          `json:"type"`
-	Value supervise.Value `json:"value"`
-	// Initial is what a changed parameter was changed from.
-	Initial supervise.Value `json:"initial,omitempty"`
-}
-
-func isParameter(p *supervise.Point) bool { return p.Access == supervise.WritableUnlocked }
-
 // Recall returns what the last run left for the model, and marks the store as
 // running. It also returns the new run's number, for [File.Keep].
 //
 // When in doubt it holds the controller: after an unclean end, with a changed
-// program, and with a store that is damaged or cannot be written. It fails if the
+// program, and with a store that is lost or cannot be written. It fails if the
 // store is newer or cannot be read, since a run would then overwrite what is in it.
 func (f File) Recall(model *supervise.Model) (retained supervise.Retained, run uint64, err error) {
 	next := snapshot{Run: 1, Signature: model.Signature, Simulated: model.Simulated}
+	lastRun, used := f.lastUse()
 	switch last, blobs, readErr := f.read(model); {
 	case errors.Is(readErr, errDamaged):
 		return f.startAfresh(model, readErr), 1, nil
 	case errors.Is(readErr, fs.ErrNotExist):
 		if f.isBehind() {
-			retained.Hold, next.Fault = couldNotWrite, couldNotWrite
+			retained.Hold = couldNotWrite
+		} else if used {
+			retained.Hold = fmt.Sprintf("latches and retained values are lost: %s has vanished", f)
 		}
+		retained.Doubtful = retained.Hold != ""
+		next.Fault, next.Doubtful = retained.Hold, retained.Doubtful
 		err = f.create(next)
 	case readErr != nil:
 		return retained, 0, fmt.Errorf("cannot read %s: %w", f, readErr)
 	default:
-		retained = supervise.Retained{Values: last.valuesFor(model), Blobs: blobs, Hold: last.hold(model, f.isBehind())}
-		next.Run, next.Fault, next.Values = last.Run+1, retained.Hold, last.Values
-		err = f.transact(false, batch{state: &next}.write)
+		behind, outdated := f.isBehind(), last.Run < lastRun
+		next = last.successor(model, behind || outdated)
+		if next.Fault = last.hold(model, behind); outdated {
+			next.Fault = strings.TrimSuffix("the store is a copy from before the last run; "+next.Fault, "; ")
+		}
+		retained = supervise.Retained{Values: next.valuesFor(model), Blobs: blobs, Hold: next.Fault, Doubtful: next.Doubtful}
+		err = f.transact(false, next.write)
 	}
 	if errors.Is(err, errDamaged) {
 		return f.startAfresh(model, err), 1, nil
 	}
 	if f.markBehind(err != nil); err != nil {
 		retained.Hold = strings.TrimPrefix(fmt.Sprintf("%s; the retained state cannot be kept in %s: %v", retained.Hold, f, err), "; ")
+	} else {
+		f.markUsed(next.Run)
 	}
 	return retained, next.Run, nil
 }
 
 const couldNotWrite = "the last run could not write its state"
-
-// behindMark names a file which says that there has been a run that the store does not know of.
-// It is empty, so a full disk still has room for it.
-func (f File) behindMark() string { return string(f) + ".behind" }
-
-func (f File) isBehind() bool {
-	_, err := os.Stat(f.behindMark())
-	return err == nil
-}
-
-// markBehind has no better way if it fails.
-func (f File) markBehind(behind bool) {
-	if behind {
-		_ = os.WriteFile(f.behindMark(), nil, 0o600)
-	} else {
-		_ = os.Remove(f.behindMark())
-	}
-}
 
 // Withdraw ends a run that never scanned. Any reason to hold it is kept for the next.
 func (f File) Withdraw() error {
@@ -95,7 +65,7 @@ func (f File) Withdraw() error {
 		if state.Ended = true; err != nil {
 			return err
 		}
-		return batch{state: &state}.write(tx)
+		return state.write(tx)
 	})
 }
 
@@ -104,9 +74,15 @@ func (f File) startAfresh(model *supervise.Model, damage error) supervise.Retain
 	if name, err := f.setAside(); err == nil {
 		hold += "; it is kept as " + name
 		// If this fails, the keeper tries again and raises its alarm.
-		f.markBehind(f.create(snapshot{Run: 1, Signature: model.Signature, Simulated: model.Simulated, Fault: hold}) != nil)
+		f.markBehind(f.create(replacement(model, 1, hold)) != nil)
+		f.markUsed(1)
 	}
-	return supervise.Retained{Hold: hold}
+	return supervise.Retained{Hold: hold, Doubtful: true}
+}
+
+// replacement is the state of a store that takes the place of one that is lost.
+func replacement(model *supervise.Model, run uint64, fault string) snapshot {
+	return snapshot{Run: run, Signature: model.Signature, Simulated: model.Simulated, Fault: fault, memory: memory{Doubtful: true}}
 }
 
 func (f File) read(model *supervise.Model) (last snapshot, blobs map[string][]byte, err error) {
@@ -125,6 +101,8 @@ func (f File) read(model *supervise.Model) (last snapshot, blobs map[string][]by
 	})
 	return last, blobs, err
 }
+
+func (s snapshot) write(tx *bolt.Tx) error { return putJSON(tx.Bucket(metaBucket), stateKey, s) }
 
 func readState(tx *bolt.Tx) (snapshot, error) {
 	return readJSON[snapshot](stateKey, tx.Bucket(metaBucket).Get(stateKey))
@@ -154,22 +132,6 @@ func (s snapshot) hold(model *supervise.Model, behind bool) string {
 		}
 	}
 	return strings.Join(reasons, "; ")
-}
-
-// valuesFor drops a value whose type has changed, and a changed parameter to
-// which the program has since given a new value of its own.
-func (s snapshot) valuesFor(model *supervise.Model) map[string]supervise.Value {
-	values := map[string]supervise.Value{}
-	for i := range model.Points {
-		p := &model.Points[i]
-		if !p.Retain && !isParameter(p) {
-			continue
-		}
-		if stored, ok := s.Values[strings.ToLower(p.Path)]; ok && stored.Type == p.Type.Kind.String() && stored.Initial == p.Initial {
-			values[p.Path] = stored.Value
-		}
-	}
-	return values
 }
 
 func readBlobs(tx *bolt.Tx, model *supervise.Model) (map[string][]byte, error) {

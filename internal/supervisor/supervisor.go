@@ -111,7 +111,7 @@ func (s *supervisor) start() error {
 	var history func(limit int) []supervise.Event
 	if s.Store != "" {
 		s.keeper = s.Store.Keep(s.source, s.Run)
-		history = s.keeper.History
+		s.source, history = s.keeper.Durable(), s.keeper.History
 	}
 	err := s.listen(&s.OPCUA, func(address string) (server, error) {
 		return opcua.Listen(s.source, opcua.Config{
