@@ -195,3 +195,26 @@ func (s site) dial(t testing.TB) *plant.Client {
 	require.NoError(t, client.Connect())
 	return client
 }
+
+func TestPeerCommandThatItGaveUpOnIsRefused(t *testing.T) {
+	t.Parallel()
+	s := newSite(t, 0, opcua.Config{}, uauser.Operator)
+	s.trust(t, scada())
+	link := newRelay(t, s.URL())
+	client, err := connect(t, link.url, ua.SecurityPolicyURIBasic256Sha256, ua.MessageSecurityModeSignAndEncrypt, gopcua.RequestTimeout(3*time.Second))
+	require.NoError(t, err)
+	gaveUp := make(chan struct{})
+	link.tamperOnce(func(chunk []byte) []byte {
+		<-gaveUp
+		return chunk
+	})
+	_, err = client.Call(t.Context(), &ua.CallMethodRequest{ObjectID: plant.Node("runtime"), MethodID: plant.Node("runtime/Restart")})
+	close(gaveUp)
+	require.ErrorIs(t, err, ua.StatusBadTimeout)
+
+	status, err := write(t, client)
+	require.NoError(t, err)
+	assert.Equal(t, ua.StatusOK, status)
+	require.Len(t, s.Commands(), 1)
+	assert.Equal(t, supervise.Write, s.Commands()[0].Action)
+}

@@ -19,7 +19,8 @@ type Source interface {
 	Subscribe(receive func(*Update)) (cancel func())
 	// Do queues a command and waits for the scan that carries it out, which
 	// subscribers have then seen, unless they are far behind. The error
-	// wraps one of this package's errors, or is the context's.
+	// wraps one of this package's errors, or is the context's. A command that has
+	// not begun when the context ends is never carried out.
 	Do(ctx context.Context, c Command) error
 }
 

@@ -30,6 +30,7 @@ var (
 	errCauseLasts        = fmt.Errorf("%w: the latch's cause is still present", supervise.ErrRefused)
 	errRunning           = fmt.Errorf("%w: the runtime is already running", supervise.ErrRefused)
 	errOlderThanFault    = fmt.Errorf("%w: the fault is newer than this command", supervise.ErrRefused)
+	errTooOld            = fmt.Errorf("%w: it is older than its timeout", supervise.ErrRefused)
 	errShuttingDown      = fmt.Errorf("%w: the runtime is shutting down", supervise.ErrRefused)
 	errNotRunning        = fmt.Errorf("%w: the runtime is not running", supervise.ErrRefused)
 	errConfiguring       = fmt.Errorf("%w: Configure in Run has already begun", supervise.ErrRefused)
@@ -51,6 +52,8 @@ type request struct {
 	progress atomic.Uint32
 	// seen is the last scan that its sender can have seen, and scan the one that carried it out.
 	seen, scan uint64
+	// expires is the reading of Controller.stalled past which its sender has given up.
+	expires time.Duration
 }
 
 // The progress of a request.
@@ -151,8 +154,18 @@ func (c *Controller) Apply(command supervise.Command) error {
 // Do queues a command and waits for the end of the scan that carries it out. Any goroutine
 // but the scan's may call it. A command that is given up on is never carried out.
 func (c *Controller) Do(ctx context.Context, command supervise.Command) error {
+	timeout := c.Build.Project.MaxCycle + maxQueuedCommands/maxCommandsPerScan*c.Build.Project.Cycle
+	patience := time.NewTimer(timeout)
+	defer patience.Stop()
 	r := c.Build.prepare(command)
-	r.seen = c.finished.Load()
+	if deadline, ok := ctx.Deadline(); ok {
+		timeout = min(timeout, time.Until(deadline))
+	}
+	// After a freeze the scan may run before this goroutine can withdraw the command, so it checks too.
+	r.seen, r.expires = c.finished.Load(), time.Duration(c.stalled.Load())+timeout
+	if err := ctx.Err(); err != nil {
+		return err
+	}
 	c.submitting.Lock()
 	queued := c.commands.Push(r)
 	c.submitting.Unlock()
@@ -162,8 +175,6 @@ func (c *Controller) Do(ctx context.Context, command supervise.Command) error {
 	// Polling spares the scan from waking anyone.
 	poll := time.NewTicker(c.Build.PollInterval())
 	defer poll.Stop()
-	patience := time.NewTimer(c.Build.Project.MaxCycle + maxQueuedCommands/maxCommandsPerScan*c.Build.Project.Cycle)
-	defer patience.Stop()
 	for r.progress.Load() != done || c.finished.Load() < r.scan {
 		var err error
 		select {
@@ -192,17 +203,32 @@ func (b *Build) PollInterval() time.Duration {
 
 func (c *Controller) runCommands() {
 	c.expireConfigureInRun()
+	stalled := c.countStall()
 	for range maxCommandsPerScan {
 		r, ok := c.commands.Pop()
 		if !ok {
 			return
 		}
 		if r.progress.CompareAndSwap(waiting, taken) {
+			if r.err == nil && stalled > r.expires {
+				r.err = errTooOld
+			}
 			c.execute(r)
 			r.scan = c.status.Scan
 			r.progress.Store(done)
 		}
 	}
+}
+
+// countStall adds how late this scan is, and returns the sum. Scans that keep
+// their cycle add nothing, so those in virtual time age no command.
+func (c *Controller) countStall() time.Duration {
+	now := c.cycle.Now + c.uncounted
+	late := now - c.lastScanAt - c.Build.Project.Cycle
+	if c.lastScanAt = now; late > 0 && c.status.Scan > 1 {
+		c.stalled.Add(int64(late))
+	}
+	return time.Duration(c.stalled.Load())
 }
 
 func (c *Controller) execute(r *request) {

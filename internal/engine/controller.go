@@ -76,6 +76,10 @@ type Controller struct {
 	commands *ring.Ring[*request]
 	// submitting makes one producer of all who queue commands. The scan never takes it.
 	submitting sync.Mutex
+	// lastScanAt is the time of the latest scan, plus uncounted: what a simulation has left out of its clock.
+	lastScanAt, uncounted time.Duration
+	// stalled sums the time by which scans have been late.
+	stalled atomic.Int64
 	// finished is the last scan that has left its snapshot.
 	finished atomic.Uint64
 	frames   atomic.Pointer[frames]

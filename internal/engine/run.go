@@ -80,7 +80,8 @@ func (r *runner) scan(tick scheduler.Tick, controllerRuns bool) {
 	now := tick.Due
 	if r.Build.Simulated() {
 		// Simulated devices are held up with the controller, so the cycles that both missed did not happen.
-		now -= time.Duration(r.overruns) * r.Build.Project.Cycle
+		r.uncounted = time.Duration(r.overruns) * r.Build.Project.Cycle
+		now -= r.uncounted
 	}
 	r.StepDevices(now)
 	if !controllerRuns {

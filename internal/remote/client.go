@@ -121,18 +121,26 @@ func (c *Client) keepAlive(written func() uint64) {
 }
 
 func (c *Client) do(ctx context.Context, command supervise.Command) error {
+	if err := ctx.Err(); err != nil {
+		return err
+	}
+	// The controller answers in this time, unless its whole process is frozen.
+	patience := time.NewTimer(commandPatience(c.silence))
+	defer patience.Stop()
+	// The deadline travels with the command, since a cancellation would wait behind it in the pipe.
+	deadline := time.Now().Add(commandPatience(c.silence))
+	if own, ok := ctx.Deadline(); ok && own.Before(deadline) {
+		deadline = own
+	}
 	var id uint64
 	result := make(chan error, 1)
 	c.send(func(e *encoder) {
 		c.lastID++
 		id = c.lastID
 		c.waiting[id] = result
-		e.command(id, command)
+		e.command(id, deadline, command)
 	})
 	defer c.finish(id, nil)
-	// The controller answers in this time, unless its whole process is frozen.
-	patience := time.NewTimer(commandPatience(c.silence))
-	defer patience.Stop()
 	select {
 	case err := <-result:
 		return err

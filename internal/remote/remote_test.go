@@ -234,10 +234,41 @@ func TestCommandThatIsGivenUpOnIsWithdrawn(t *testing.T) {
 			withdrawn <- ctx.Err()
 			return ctx.Err()
 		})
-		ctx, cancel := context.WithTimeout(t.Context(), time.Millisecond)
-		defer cancel()
-		assert.ErrorIs(t, (<-b.started).client.Source.Do(ctx, supervise.Command{}), context.DeadlineExceeded)
+		ctx, cancel := context.WithCancel(t.Context())
+		time.AfterFunc(time.Millisecond, cancel)
+		assert.ErrorIs(t, (<-b.started).client.Source.Do(ctx, supervise.Command{}), context.Canceled)
 		assert.ErrorIs(t, <-withdrawn, context.Canceled)
+	})
+}
+
+// heldWriter is a pipe whose reader is frozen for a while.
+type heldWriter struct {
+	io.Writer
+	delay time.Duration
+}
+
+func (w *heldWriter) Write(b []byte) (int, error) {
+	time.Sleep(w.delay)
+	w.delay = 0
+	return w.Writer.Write(b)
+}
+
+func TestCommandThatOutlastsItsTimeoutInThePipeIsDropped(t *testing.T) {
+	synctest.Test(t, func(t *testing.T) {
+		var carriedOut atomic.Bool
+		client := (<-newBench(t, func(context.Context, supervise.Command) error {
+			carriedOut.Store(true)
+			return nil
+		}).started).client
+		synctest.Wait()
+		client.mu.Lock()
+		client.out = &heldWriter{client.out, 20 * time.Millisecond}
+		client.mu.Unlock()
+		ctx, cancel := context.WithTimeout(t.Context(), 10*time.Millisecond)
+		defer cancel()
+		assert.ErrorIs(t, client.Source.Do(ctx, supervise.Command{Action: supervise.Restart}), context.DeadlineExceeded)
+		synctest.Wait()
+		assert.False(t, carriedOut.Load())
 	})
 }
 

@@ -97,8 +97,8 @@ func (s *session) listen() {
 		case k == cancelMessage:
 			s.cancel(s.in.number())
 		case k == commandMessage:
-			if id, given, command := s.in.command(); s.in.err == nil {
-				s.start(ctx, id, given, command)
+			if id, deadline, command := s.in.command(); s.in.err == nil {
+				s.start(ctx, id, deadline, command)
 			}
 		default:
 			return
@@ -108,8 +108,8 @@ func (s *session) listen() {
 
 // start lets a command expire when its sender gives up on it. If this process
 // was frozen meanwhile, an old acknowledgement must not restart a machine.
-func (s *session) start(ctx context.Context, id uint64, given time.Time, command supervise.Command) {
-	ctx, cancel := context.WithDeadline(ctx, given.Add(commandPatience(s.config.Silence)))
+func (s *session) start(ctx context.Context, id uint64, deadline time.Time, command supervise.Command) {
+	ctx, cancel := context.WithDeadline(ctx, deadline)
 	s.mu.Lock()
 	s.commands[id] = cancel
 	busy := len(s.commands) > maxCommands

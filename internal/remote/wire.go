@@ -8,6 +8,7 @@ package remote
 
 import (
 	"bufio"
+	"context"
 	"encoding/binary"
 	"errors"
 	"fmt"
@@ -216,11 +217,11 @@ func (d *decoder) events(events []supervise.Event) []supervise.Event {
 }
 
 // command cuts its texts to a length past which the controller would cut them anyway.
-func (e *encoder) command(id uint64, c supervise.Command) {
+func (e *encoder) command(id uint64, deadline time.Time, c supervise.Command) {
 	const longest = 4096
 	e.begin(commandMessage)
 	e.number(id)
-	e.time(time.Now())
+	e.time(deadline)
 	e.number(uint64(c.Value))
 	for _, s := range [...]string{string(c.Action), c.Target, c.Text, c.User} {
 		e.text(s[:min(len(s), longest)])
@@ -228,16 +229,16 @@ func (e *encoder) command(id uint64, c supervise.Command) {
 	e.end()
 }
 
-func (d *decoder) command() (id uint64, given time.Time, c supervise.Command) {
-	id, given, c.Value = d.number(), d.time(), supervise.Value(d.number())
+func (d *decoder) command() (id uint64, deadline time.Time, c supervise.Command) {
+	id, deadline, c.Value = d.number(), d.time(), supervise.Value(d.number())
 	c.Action, c.Target, c.Text, c.User = supervise.Action(d.text()), d.text(), d.text(), d.text()
-	return id, given, c
+	return id, deadline, c
 }
 
 // reasons are what the error of a command wraps. The last stands for any other.
 var reasons = []error{
 	supervise.ErrUnknown, supervise.ErrNotWritable, supervise.ErrOutOfRange,
-	supervise.ErrLocked, supervise.ErrRefused, supervise.ErrBusy, supervise.ErrOffline,
+	supervise.ErrLocked, supervise.ErrRefused, supervise.ErrBusy, context.DeadlineExceeded, supervise.ErrOffline,
 }
 
 // refusal is a command's error after it has crossed.

@@ -7,8 +7,10 @@ import (
 	"errors"
 	"fmt"
 	"net/http"
+	"strconv"
 	"strings"
 	"sync"
+	"time"
 
 	"github.com/fplc-runtime/fplc/internal/cell"
 	"github.com/fplc-runtime/fplc/supervise"
@@ -19,6 +21,10 @@ const (
 	maxOrders       = 8
 	// pageUser stands in the journal for whoever uses the page.
 	pageUser = "live page"
+	// viewTimeHeader gives a view the server's time, which its commands bring back. So the browser's clock does not matter.
+	viewTimeHeader = "Fplc-View-Time"
+	// commandTimeout counts from the view in which a command was given. page.js waits as long.
+	commandTimeout = 5 * time.Second
 )
 
 // order is one thing that a control asks for. A request has several where they
@@ -30,6 +36,13 @@ type order struct {
 }
 
 func (s *Server) command(w http.ResponseWriter, r *http.Request) {
+	deadline, timely := commandDeadline(r.Header.Get(viewTimeHeader), time.Now())
+	if !timely {
+		http.Error(w, "refused: the command is older than its timeout", http.StatusConflict)
+		return
+	}
+	ctx, cancel := context.WithDeadline(r.Context(), deadline)
+	defer cancel()
 	var orders []order
 	decoder := json.NewDecoder(http.MaxBytesReader(w, r.Body, maxCommandBytes))
 	decoder.DisallowUnknownFields()
@@ -42,7 +55,7 @@ func (s *Server) command(w http.ResponseWriter, r *http.Request) {
 		http.Error(w, err.Error(), http.StatusBadRequest)
 		return
 	}
-	switch err := s.doAll(r.Context(), commands); {
+	switch err := s.doAll(ctx, commands); {
 	case err == nil:
 		w.WriteHeader(http.StatusNoContent)
 	case errors.Is(err, supervise.ErrOffline), errors.Is(err, supervise.ErrBusy):
@@ -52,10 +65,18 @@ func (s *Server) command(w http.ResponseWriter, r *http.Request) {
 	}
 }
 
+// commandDeadline counts from now for a sender that is not the page, and so names no view.
+func commandDeadline(viewTime string, now time.Time) (deadline time.Time, timely bool) {
+	if viewTime == "" {
+		return now.Add(commandTimeout), true
+	}
+	millis, err := strconv.ParseInt(viewTime, 10, 64)
+	age := now.Sub(time.UnixMilli(millis))
+	return now.Add(commandTimeout - age), err == nil && age >= 0 && age < commandTimeout
+}
+
 // doAll queues the commands side by side, since each waits for a scan.
 func (s *Server) doAll(ctx context.Context, commands []supervise.Command) error {
-	ctx, cancel := context.WithTimeout(ctx, requestTimeout/2)
-	defer cancel()
 	results := make([]error, len(commands))
 	var pending sync.WaitGroup
 	for i, c := range commands {

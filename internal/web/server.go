@@ -14,6 +14,7 @@ import (
 	"log/slog"
 	"net"
 	"net/http"
+	"strconv"
 	"time"
 
 	"github.com/fplc-runtime/fplc/supervise"
@@ -118,6 +119,7 @@ func (s *Server) routes() http.Handler {
 
 func (s *Server) render(name string) http.HandlerFunc {
 	return func(w http.ResponseWriter, r *http.Request) {
+		w.Header().Set(viewTimeHeader, strconv.FormatInt(time.Now().UnixMilli(), 10))
 		page := s.plant.page(parseQuery(r.URL.Query()), s.config.History(maxEvents))
 		var html bytes.Buffer
 		if err := templates.ExecuteTemplate(&html, name, page); err != nil {

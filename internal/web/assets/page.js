@@ -4,6 +4,9 @@ const POLL_MS = 250;
 /** Values older than this are taken off the page. */
 const STALE_MS = 2500;
 const REFUSAL_MS = 5000;
+/** The server refuses a command this long after the view in which it was given. */
+const COMMAND_MS = 5000;
+const VIEW_TIME = "Fplc-View-Time";
 
 const view = document.getElementById("view");
 const search = document.getElementById("search");
@@ -14,6 +17,8 @@ let query = new URLSearchParams(location.search);
 let shownAt = performance.now();
 let lastAsked = 0;
 let lastShown = 0;
+/** The server's time of the view that is shown, once one has been fetched. */
+let viewTime = "";
 let refusalTimer = 0;
 /** The field that is being typed in or dragged, which updates leave alone. @type {?Element} */
 let editing = null;
@@ -93,6 +98,7 @@ async function refresh() {
     fillFields();
     lastShown = asked;
     shownAt = askedAt;
+    viewTime = response.headers.get(VIEW_TIME);
   } catch {
     // dropStaleValues tells the viewer, if it goes on.
   }
@@ -119,10 +125,12 @@ async function send(control, value) {
   const { action, target, partner, partnerValue } = control.dataset;
   const orders = [{ action, target, value }];
   if (partner) orders.push({ action, target: partner, value: partnerValue });
+  if (!viewTime) await refresh();
   try {
     const response = await fetch("ui/command", {
       method: "POST",
-      headers: { "Content-Type": "application/json" },
+      headers: { "Content-Type": "application/json", [VIEW_TIME]: viewTime || "0" },
+      signal: AbortSignal.timeout(COMMAND_MS),
       body: JSON.stringify(orders),
     });
     showRefusal(await response.text());

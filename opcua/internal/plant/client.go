@@ -7,6 +7,7 @@ import (
 	"io"
 	"net"
 	"slices"
+	"time"
 
 	"github.com/gopcua/opcua/id"
 	"github.com/gopcua/opcua/ua"
@@ -43,6 +44,8 @@ type Client struct {
 	Channel, Token, Sequence uint32
 	Session                  *ua.NodeID
 	TimeoutHint              uint32
+	// Clock, if it is set, gives the requests their timestamps.
+	Clock func() time.Time
 	// Chunks counts those received.
 	Chunks    int
 	requestID uint32
@@ -116,6 +119,9 @@ func (c *Client) Connect() error {
 // Encode gives a request its header, whose handle is the next request id, and encodes it.
 func (c *Client) Encode(request ua.Request) []byte {
 	request.SetHeader(&ua.RequestHeader{AuthenticationToken: c.Session, RequestHandle: c.requestID + 1, TimeoutHint: c.TimeoutHint})
+	if c.Clock != nil {
+		request.Header().Timestamp = c.Clock()
+	}
 	body, err := ua.Encode(request)
 	if err != nil {
 		panic(err)

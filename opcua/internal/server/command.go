@@ -4,6 +4,7 @@ import (
 	"context"
 	"errors"
 	"fmt"
+	"time"
 
 	"github.com/gopcua/opcua/id"
 	"github.com/gopcua/opcua/ua"
@@ -37,11 +38,16 @@ func (c *call) do(command supervise.Command) ua.StatusCode {
 	if c.connection.ctx.Err() != nil {
 		return ua.StatusBadSecureChannelClosed
 	}
+	if !time.Now().Before(c.deadline) {
+		return c.refuse(string(command.Action), command.Target, "it is older than its timeout", ua.StatusBadTimeout)
+	}
 	// A controller that hangs may wake to a fault, which a Restart from before must not end.
 	if !c.engine.Online() {
 		return c.refuse(string(command.Action), command.Target, supervise.ErrOffline.Error(), live.Offline)
 	}
-	ctx, cancel := context.WithTimeout(c.ctx, commandTime)
+	ctx, cancel := context.WithDeadline(c.connection.ctx, c.deadline)
+	defer cancel()
+	ctx, cancel = context.WithTimeout(ctx, commandTime)
 	defer cancel()
 	command.User = c.user.Name
 	err := c.source.Do(ctx, command)

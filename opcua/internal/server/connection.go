@@ -34,6 +34,8 @@ type connection struct {
 	ctx  context.Context
 	stop context.CancelFunc
 
+	// clock belongs to the goroutine that reads.
+	clock    clientClock
 	commands chan func()
 	// waitingSize is the size of the requests in commands.
 	waitingSize atomic.Int64
@@ -101,7 +103,9 @@ func (c *connection) read() error {
 		if err != nil {
 			return err
 		}
-		c.dispatch(requestID, message)
+		if err := c.dispatch(requestID, message); err != nil {
+			return err
+		}
 	}
 	return nil
 }

@@ -2,6 +2,7 @@ package server
 
 import (
 	"reflect"
+	"time"
 
 	"github.com/gopcua/opcua/ua"
 
@@ -16,6 +17,8 @@ type call struct {
 	connection *connection
 	outgoing
 	size int
+	// deadline is when the request is too old to be carried out as a command.
+	deadline time.Time
 	// session and user are set for the services that need an activated session.
 	session *session
 	user    user
@@ -99,11 +102,19 @@ func inTurn[R ua.Request](answer func(*call, R) (ua.Response, ua.StatusCode)) fu
 	}
 }
 
-func (c *connection) dispatch(requestID uint32, message []byte) {
+func (c *connection) dispatch(requestID uint32, message []byte) error {
 	request, header, status := wire.DecodeRequest(message, requestTypes)
 	call := &call{
 		Server: c.server, connection: c, size: len(message),
 		outgoing: outgoing{requestID: requestID, handle: header.RequestHandle, maxSize: c.channel.MaxResponse()},
+	}
+	now := time.Now()
+	call.deadline = c.clock.deadline(header, now)
+	switch request.(type) {
+	case *ua.WriteRequest, *ua.CallRequest:
+		if c.clock.isLost(now) {
+			return errClockLost
+		}
 	}
 	service := services[reflect.TypeOf(request)]
 	if status == ua.StatusOK && service.inSession {
@@ -111,7 +122,8 @@ func (c *connection) dispatch(requestID uint32, message []byte) {
 	}
 	if status != ua.StatusOK {
 		call.reply(nil, status)
-		return
+		return nil
 	}
 	call.reply(service.answer(call, request))
+	return nil
 }
