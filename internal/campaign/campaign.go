@@ -1,8 +1,9 @@
 // Package campaign injects every communication error into every connection of a
-// project, in virtual time, and checks that the project stays safe.
+// project, and exercises its functions, in virtual time. It checks that the project stays safe.
 package campaign
 
 import (
+	"cmp"
 	"context"
 	"runtime"
 	"sync"
@@ -35,8 +36,30 @@ type Result struct {
 	Rows        []Row
 	// Worst has the slowest response of each of the build's functions.
 	Worst []Worst
-	// Violations has the first of each cell.
+	// Exercises has the cases of each of the build's functions that try its demands and its restart interlock.
+	Exercises []Exercises
+	// Violations has the first of each kind of exercise of each function, and then of each cell.
 	Violations []*Violation
+}
+
+// Exercises counts the cases of one function.
+type Exercises struct {
+	Cases, Violations int
+	// Undecided says why some case could not be watched to its end. The function has then not passed.
+	Undecided string
+}
+
+// Failed counts the cases that were violations.
+func (r *Result) Failed() (failed int) {
+	for _, row := range r.Rows {
+		for _, cell := range row.Cells {
+			failed += cell.Violations
+		}
+	}
+	for _, e := range r.Exercises {
+		failed += e.Violations
+	}
+	return failed
 }
 
 // Row is one kind of fault.
@@ -71,19 +94,23 @@ func Run(ctx context.Context, build *engine.Build, config Config) (*Result, erro
 	if err != nil {
 		return nil, err
 	}
-	trials := p.trials()
-	outcomes := make([]outcome, len(trials))
+	exercises, trials := p.exercises(), p.trials()
+	outcomes := make([]outcome, len(exercises)+len(trials))
 	var next atomic.Int64
 	var reporting sync.Mutex
 	var workers sync.WaitGroup
 	done := 0
 	for range runtime.GOMAXPROCS(0) {
 		workers.Go(func() {
-			for i := int(next.Add(1)) - 1; i < len(trials) && ctx.Err() == nil; i = int(next.Add(1)) - 1 {
-				outcomes[i] = p.run(&trials[i])
+			for i := int(next.Add(1)) - 1; i < len(outcomes) && ctx.Err() == nil; i = int(next.Add(1)) - 1 {
+				if i < len(exercises) {
+					outcomes[i] = p.exercise(&exercises[i])
+				} else {
+					outcomes[i] = p.run(&trials[i-len(exercises)])
+				}
 				reporting.Lock()
 				if done++; config.Progress != nil {
-					config.Progress(float64(done) / float64(len(trials)))
+					config.Progress(float64(done) / float64(len(outcomes)))
 				}
 				reporting.Unlock()
 			}
@@ -92,11 +119,31 @@ func Run(ctx context.Context, build *engine.Build, config Config) (*Result, erro
 	if workers.Wait(); ctx.Err() != nil {
 		return nil, ctx.Err()
 	}
-	return p.sum(trials, outcomes)
+	for _, o := range outcomes {
+		if o.err != nil {
+			return nil, o.err
+		}
+	}
+	functions := len(build.Functions)
+	r := &Result{Seed: config.Seed, Cases: len(outcomes), Worst: make([]Worst, functions), Exercises: make([]Exercises, functions)}
+	r.sumExercises(exercises, outcomes)
+	r.sumTrials(p, trials, outcomes[len(exercises):])
+	return r, nil
 }
 
-func (p *plant) sum(trials []trial, outcomes []outcome) (*Result, error) {
-	r := &Result{Seed: p.config.Seed, Cases: len(trials), Worst: make([]Worst, len(p.build.Functions))}
+func (r *Result) sumExercises(exercises []exercise, outcomes []outcome) {
+	named := map[string]bool{}
+	for i, e := range exercises {
+		sum, o := &r.Exercises[e.index], outcomes[i]
+		if sum.Cases++; o.violation == nil {
+			sum.Undecided = cmp.Or(sum.Undecided, o.undecided)
+		} else if sum.Violations++; !named[o.violation.Name] {
+			named[o.violation.Name], r.Violations = true, append(r.Violations, o.violation)
+		}
+	}
+}
+
+func (r *Result) sumTrials(p *plant, trials []trial, outcomes []outcome) {
 	for _, c := range p.connections {
 		r.Connections = append(r.Connections, c.Connection)
 	}
@@ -105,9 +152,6 @@ func (p *plant) sum(trials []trial, outcomes []outcome) (*Result, error) {
 	}
 	for i, o := range outcomes {
 		t := &trials[i]
-		if o.err != nil {
-			return nil, o.err
-		}
 		cell := &r.Rows[t.kind].Cells[t.connection.column]
 		if cell.Cases++; o.passivated {
 			cell.Passivated++
@@ -121,7 +165,6 @@ func (p *plant) sum(trials []trial, outcomes []outcome) (*Result, error) {
 			r.Worst[t.demand.index].add(t, o.response)
 		}
 	}
-	return r, nil
 }
 
 func (w *Worst) add(t *trial, response time.Duration) {

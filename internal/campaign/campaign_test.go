@@ -15,6 +15,7 @@ import (
 	"github.com/stretchr/testify/require"
 
 	"github.com/fplc-runtime/fplc/channel"
+	"github.com/fplc-runtime/fplc/fblocks"
 	"github.com/fplc-runtime/fplc/internal/engine"
 	"github.com/fplc-runtime/fplc/internal/layer"
 	"github.com/fplc-runtime/fplc/internal/scenario"
@@ -29,7 +30,7 @@ const (
       io:
         {profile: %[1]s, source: 1, destination: 10, watchdog: 80ms, outputs: [motor],
          inputs: [{name: stop, qualifier: 1.0}, {name: level, type: INT, at: 2}], simulate: {stop: true, level: 7}}
-      other: {profile: %[1]s, source: 5, destination: 20, watchdog: 80ms, inputs: [on], outputs: [fan], simulate: {on: true}}
+      other: {profile: %[1]s, source: 5, destination: 20, watchdog: 80ms, inputs: [on], outputs: [fan, pump], simulate: {on: true}}
 functions:
   stop: {inputs: [io.stop], outputs: [io.motor], sil: 2, process_safety_time: 1s, sensor_delay: 5ms}
 `
@@ -41,12 +42,21 @@ END_PROGRAM`
 	start = "steps:\n  - run: 1s\n  - press: main.reset\n  - expect: {sim.io.motor: true}\n"
 )
 
+// nervous switches off at any connection's timeout, which its pins do not show.
+type nervous struct {
+	Q bool `fb:"out,Q,safe"`
+}
+
+func (n *nervous) Step(c *fblocks.Cycle) { n.Q = c.Resource.Timeouts == 0 }
+
+var nervousType = fblocks.Must(fblocks.Declare(fblocks.Declaration{Name: "NERVOUS", Safety: true}, nervous{}))
+
 func load(t *testing.T, profile layer.Profile, logic string) (*engine.Build, Config) {
 	t.Helper()
 	dir := testproject.Write(t, testproject.Files{
 		"fplc.yaml": testproject.Header + fmt.Sprintf(stations, profile.Name), "main.st": logic, "start.test.yaml": start,
 	})
-	build, err := engine.Load(engine.Config{Dir: dir, Simulate: true, Profiles: []layer.Profile{profile}})
+	build, err := engine.Load(engine.Config{Dir: dir, Simulate: true, Profiles: []layer.Profile{profile}, Blocks: []*fblocks.Type{nervousType}})
 	require.NoError(t, err)
 	s, err := scenario.Load(filepath.Join(dir, "start.test.yaml"), build)
 	require.NoError(t, err)
@@ -60,6 +70,11 @@ func violations(t *testing.T, profile layer.Profile, logic string) map[string]st
 	build, config := load(t, profile, logic)
 	result, err := Run(t.Context(), build, config)
 	require.NoError(t, err)
+	return replay(t, build, result)
+}
+
+func replay(t *testing.T, build *engine.Build, result *Result) map[string]string {
+	t.Helper()
 	found := map[string]string{}
 	for _, v := range result.Violations {
 		found[strings.TrimPrefix(v.Name, "violation-")] = v.Problem
@@ -152,15 +167,13 @@ func TestCatchesAProgramThatIsNotSafe(t *testing.T) {
 			"END_VAR\nstop(Activate := TRUE, S_EStopIn := io.stop",
 			"late : TOF; END_VAR\nlate(IN := io.stop, PT := T#300ms); stop(Activate := TRUE, S_EStopIn := late.Q", "io.motor was still on",
 		},
-		"faults on a fault":            {"END_PROGRAM", "IF 1 / (1 - BOOL_TO_INT(io.OA_Req_S)) = 5 THEN ; END_IF; END_PROGRAM", "the whole controller stopped"},
-		"couples its functions unseen": {"END_PROGRAM", "resource_block.SET_FSTATE := io.StoredFault; END_PROGRAM", ""},
+		"faults on a fault": {"END_PROGRAM", "IF 1 / (1 - BOOL_TO_INT(io.OA_Req_S)) = 5 THEN ; END_IF; END_PROGRAM", "the whole controller stopped"},
+		"couples its functions unseen": {
+			"END_VAR", "fan : NERVOUS; END_VAR fan(); other.pump := fan.Q;", "other.pump went off, although it does not depend on what failed",
+		},
 	} {
 		t.Run(name, func(t *testing.T) {
 			logic := strings.Replace(interlocked, c.from, c.to, 1)
-			if c.want == "" {
-				logic = strings.NewReplacer("END_VAR", "fan : SR_DO; END_VAR", "other.fan := other.on", "fan(CAS_IN := other.on, CHANNEL := other.fan)").Replace(logic)
-				c.want = "other.fan went off, although it does not depend on what failed"
-			}
 			assert.Contains(t, fmt.Sprint(violations(t, engine.Profiles()[0], logic)), c.want)
 		})
 	}

@@ -24,6 +24,13 @@ type plant struct {
 	outputs []output
 	// warmUp is the scans before a trial if there is no start scenario, and quiet those after one.
 	warmUp, quiet int
+	// slowest is the scans between two runs of the slowest task. A change gets through the controller in passage
+	// scans, a connection is lost or comes back in outage scans, and nothing is waited for longer than patience.
+	slowest, passage, outage, patience int
+	// interlocked are the outputs of the functions with manual restart.
+	interlocked []engine.Signal
+	// variables are by their offsets.
+	variables map[int]engine.Variable
 }
 
 type connection struct {
@@ -42,24 +49,46 @@ type output struct {
 type demand struct {
 	function *engine.Function
 	index    int
-	values   []engine.Demand
+	values   engine.Demand
 }
 
 func (p *plant) scans(d time.Duration) int { return int((d + p.cycle - 1) / p.cycle) }
 
 func (p *plant) time(scans int) time.Duration { return time.Duration(scans) * p.cycle }
 
-func survey(build *engine.Build, config Config) (*plant, error) {
-	const leastQuiet, mostQuiet = time.Second, 2000
-	p := &plant{build: build, config: config, cycle: build.Project.Cycle}
+func newPlant(build *engine.Build, config Config) *plant {
+	const leastQuiet, mostQuiet, patience = time.Second, 2000, 1_000_000
+	p := &plant{build: build, config: config, cycle: build.Project.Cycle, slowest: 1, patience: patience, variables: map[int]engine.Variable{}}
+	for _, root := range build.Program.Roots() {
+		_, every := build.Program.TaskAt(root.Offset)
+		p.slowest = max(p.slowest, int(every))
+	}
 	p.quiet = min(p.scans(leastQuiet), mostQuiet)
 	for i := range build.Connections {
-		if c := &build.Connections[i]; !c.Plain() {
-			watchdog := p.scans(c.Spec.Watchdog)
+		c := &build.Connections[i]
+		watchdog := p.scans(c.Spec.Watchdog)
+		if p.outage = max(p.outage, 2*watchdog); !c.Plain() {
 			p.connections = append(p.connections, &connection{Connection: c, column: len(p.connections), watchdog: watchdog})
 			p.quiet, p.warmUp = max(p.quiet, 4*watchdog+50), max(p.warmUp, 2*watchdog+200)
+			timing := build.Timing(c)
+			p.passage = max(p.passage, p.scans(timing.In.Normal+timing.Out.Normal))
 		}
 	}
+	p.passage += 10 + 3*p.slowest
+	p.outage += 2 * p.passage
+	for _, f := range build.Functions {
+		if !f.RestartsItself {
+			p.interlocked = append(p.interlocked, f.Outputs...)
+		}
+	}
+	for i, at := range build.Cells() {
+		p.variables[at.Offset] = engine.Variable{Point: build.Model().Points[i], Offset: at.Offset}
+	}
+	return p
+}
+
+func survey(build *engine.Build, config Config) (*plant, error) {
+	p := newPlant(build, config)
 	if len(p.connections) == 0 {
 		return nil, errors.New("the project has no safety connection to inject faults into")
 	}
@@ -124,11 +153,15 @@ func (p *plant) start(listened *connection) (*driver, error) {
 	return d, nil
 }
 
-func (p *plant) checkRunning() error {
-	cure := "add start.test.yaml, a scenario that brings the project to its running state"
+func (p *plant) startCure() string {
 	if p.config.Start != nil {
-		cure = "make " + p.config.Start.Path + " end with everything running"
+		return "make " + p.config.Start.Path + " end with everything running"
 	}
+	return "add start.test.yaml, a scenario that brings the project to its running state"
+}
+
+func (p *plant) checkRunning() error {
+	cure := p.startCure()
 	for _, c := range p.connections {
 		for _, signal := range c.List() {
 			if status := signal.Cell().Load(p.running).Status; signal.IsInput() && !status.IsGood() {
@@ -155,7 +188,9 @@ func (p *plant) findDemands(c *connection) {
 	isOwn := func(s engine.Signal) bool { return s.Connection == c.Connection }
 	for i, f := range p.build.Functions {
 		if slices.ContainsFunc(f.Inputs, isOwn) || slices.ContainsFunc(f.Outputs, isOwn) {
-			c.demands = append(c.demands, &demand{f, i, f.Demand})
+			for _, values := range f.Demands {
+				c.demands = append(c.demands, &demand{f, i, values})
+			}
 		}
 	}
 	if len(c.demands) > 0 {
@@ -164,7 +199,7 @@ func (p *plant) findDemands(c *connection) {
 	all := &demand{}
 	for _, signal := range c.List() {
 		if signal.IsInput() && signal.Type().Kind == fblocks.KindBool && p.level(signal) != 0 {
-			all.values = append(all.values, engine.Demand{Signal: signal})
+			all.values = append(all.values, engine.Level{Signal: signal})
 		}
 	}
 	if len(all.values) > 0 {

@@ -2,11 +2,8 @@ package campaign
 
 import (
 	"fmt"
-	"strings"
 	"time"
 
-	"github.com/fplc-runtime/fplc/internal/cell"
-	"github.com/fplc-runtime/fplc/internal/engine"
 	"github.com/fplc-runtime/fplc/internal/sim"
 	"github.com/fplc-runtime/fplc/supervise"
 )
@@ -24,24 +21,15 @@ type outcome struct {
 	// response is 0 unless a function's outputs all went off.
 	response  time.Duration
 	violation *Violation
+	undecided string
 	err       error
-}
-
-// action is what happens before one scan of a trial, and the step of a scenario that does the same.
-type action struct {
-	do   func(*driver)
-	step string
-}
-
-func setting(at cell.Cell, value supervise.Value) func(*driver) {
-	return func(d *driver) { at.Set(d.Memory(), value) }
 }
 
 func (t *trial) fault() action {
 	c := t.connection
 	switch t.kind {
 	case channelFailure:
-		return action{setting(c.Device.Broken[t.broken.Index], 1), fmt.Sprintf("fault: {%s: broken}", t.broken.Path())}
+		return breakChannel(t.broken)
 	case deviceFailure:
 		return action{setting(c.Device.Failed, 1), fmt.Sprintf("fault: {%s: failed}", c.Name)}
 	case powerLoss:
@@ -54,27 +42,13 @@ func (t *trial) fault() action {
 	}
 }
 
-func (t *trial) repair() action {
-	c := t.connection
-	return action{func(d *driver) {
-		d.Device(c.Connection).Calm()
-		for _, at := range append([]cell.Cell{c.Device.Link, c.Device.Failed}, c.Device.Broken...) {
-			at.Set(d.Memory(), 0)
-		}
-	}, "repair: " + c.Name}
-}
-
-func setInput(s engine.Signal, value supervise.Value) action {
-	return action{setting(s.SimulatedCell(), value), fmt.Sprintf("set: {%s: %s}", s.Path(), cell.Format(s.Type(), value))}
-}
-
 // actionsAt returns what happens before a scan, counted from the start of the fault.
 func (p *plant) actionsAt(t *trial, scan int) (actions []action) {
 	if scan == 0 {
 		actions = append(actions, t.fault())
 	}
 	if scan == t.lasts {
-		actions = append(actions, t.repair())
+		actions = append(actions, repair(t.connection.Connection))
 	}
 	if t.demand != nil && (scan == t.demandAt || scan == t.end) {
 		for _, d := range t.demand.values {
@@ -87,48 +61,27 @@ func (p *plant) actionsAt(t *trial, scan int) (actions []action) {
 	return actions
 }
 
-func (p *plant) run(t *trial) (o outcome) {
-	d, err := p.start(t.connection)
+func (p *plant) run(t *trial) outcome {
+	s, err := p.begin(t.connection)
 	if err != nil {
 		return outcome{err: err}
 	}
-	defer d.Close()
-	w := p.newWatch(t, d.Memory())
-	for scan := -t.wait; scan < t.end+p.quiet; scan++ {
-		for _, a := range p.actionsAt(t, scan) {
-			a.do(d)
+	defer s.Close()
+	w := p.newWatch(t, s.Memory())
+	s.act("the fault began")
+	for scan := -t.wait; scan < t.end+p.quiet && s.problem == nil; scan++ {
+		s.do(p.actionsAt(t, scan)...)
+		if s.wait(1); s.problem == nil {
+			s.problem = w.check(scan)
 		}
-		d.scan()
-		if problem := w.check(scan, d.Status()); problem != nil {
-			o.violation = p.describe(t, scan, problem)
-			break
-		}
+		s.since = max(scan, 0)
 	}
-	o.passivated, o.response = w.passivated, w.response
-	return o
-}
-
-func (p *plant) describe(t *trial, last int, found *problem) *Violation {
-	v := &Violation{Case: t.String(), Problem: fmt.Sprintf("%v after the fault began, %s", p.time(max(last, 0)), found.what)}
-	v.Name = "violation-" + t.connection.Name + "-" + strings.ReplaceAll(t.kind.row(0).Name, " ", "-")
-	var text strings.Builder
-	fmt.Fprintf(&text, "# Written by fplc faults, with the seed %d.\ndescription: %q\nsteps:\n", p.config.Seed, v.Case+": "+v.Problem)
-	waited := p.warmUp
-	if p.config.Start != nil {
-		fmt.Fprintf(&text, "  - include: %q\n", p.config.Start.Name)
-		waited = 0
+	if s.hold(p.interlocked, unreset+"; "+interlock); len(s.held) > 0 && s.unacknowledged() != nil {
+		s.acknowledge()
+		s.wait(p.passage)
 	}
-	for scan := -t.wait; scan <= last; scan++ {
-		for _, a := range p.actionsAt(t, scan) {
-			if waited > 0 {
-				fmt.Fprintf(&text, "  - run: %v\n", p.time(waited))
-			}
-			fmt.Fprintf(&text, "  - %s\n", a.step)
-			waited = 0
-		}
-		waited++
+	return outcome{
+		passivated: w.passivated, response: w.response,
+		violation: s.violation(t.connection.Name+"-"+t.kind.row(0).Name, t.String()),
 	}
-	fmt.Fprintf(&text, "  - run: %v\n  - %s\n", p.time(waited), found.expectation)
-	v.Scenario = text.String()
-	return v
 }

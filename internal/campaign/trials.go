@@ -65,7 +65,7 @@ func (t *trial) String() string {
 	case t.demand.function == nil:
 		return text + ", while its inputs go FALSE"
 	}
-	return fmt.Sprintf("%s, with a demand of %s", text, t.demand.function.Name)
+	return fmt.Sprintf("%s, with a demand of %s (%v)", text, t.demand.function.Name, t.demand.values)
 }
 
 func (p *plant) trials() (trials []trial) {
@@ -130,16 +130,24 @@ func (p *plant) allowance(t *trial) time.Duration {
 	if f == nil {
 		return p.leg(t.connection, sim.Incoming).Slowed
 	}
-	calculated := f.Response.Standard
 	if t.kind.slows() {
-		calculated = f.Response.Slowed
+		return betweenTerminals(f, f.Response.Slowed)
 	}
+	return betweenTerminals(f, f.Response.Standard)
+}
+
+func betweenTerminals(f *engine.Function, calculated time.Duration) time.Duration {
 	return min(calculated, f.ProcessSafetyTime) - f.SensorDelay - f.ActuatorDelay
+}
+
+// failsAlone reports whether a channel's failure leaves the rest of its connection running.
+func failsAlone(s engine.Signal) bool {
+	return s.Connection.Plan.ChannelGranular && s.Layout().Qualifier.Form != layer.NoQualifier
 }
 
 // passivates returns the signals that the trial's fault may take from the logic.
 func (t *trial) passivates() []engine.Signal {
-	if t.kind == channelFailure && t.connection.Plan.ChannelGranular && t.broken.Layout().Qualifier.Form != layer.NoQualifier {
+	if t.kind == channelFailure && failsAlone(t.broken) {
 		// Channels may share a qualifier.
 		return slices.DeleteFunc(t.connection.List(), func(s engine.Signal) bool { return s.Layout().Qualifier != t.broken.Layout().Qualifier })
 	}

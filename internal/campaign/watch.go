@@ -88,10 +88,7 @@ func (w *watch) isOn(output engine.Signal) bool {
 	return output.SimulatedCell().Load(w.memory).Value != 0
 }
 
-func (w *watch) check(scan int, status supervise.Status) *problem {
-	if status.State != supervise.Run {
-		return &problem{"the whole controller stopped: " + status.Cause, "state: run"}
-	}
+func (w *watch) check(scan int) *problem {
 	for i := range w.signals {
 		if p := w.checkSignal(&w.signals[i], scan); p != nil {
 			return p
@@ -147,7 +144,7 @@ func other(t fblocks.DataType, v supervise.Value) string {
 	return "<> " + cell.Format(t, v)
 }
 
-// checkReturn sees that a passivated signal stays so, since no trial acknowledges anything.
+// checkReturn sees that a passivated signal stays so, while the trial has acknowledged nothing.
 func (w *watch) checkReturn(s *watched) *problem {
 	status := s.Cell().Load(w.memory).Status
 	// The logic can give an output a bad status itself, so there only the connection's own words count.
@@ -172,12 +169,23 @@ func (w *watch) checkFunction(scan int) *problem {
 			// Swapped PDUs with one sequence number may bring the old value back (IEC 61784-3-3, 9.4).
 			w.tripped[i] = false
 		case on && !w.tripped[i]:
-			return expecting(o.SimulatedPath(), cell.Format(o.Type(), 0), "%s was still on, %v after the demand; %s leaves %v between its terminals",
-				o.Path(), elapsed, f.Name, w.allowed)
+			return expecting(o.SimulatedPath(), cell.Format(o.Type(), 0), "%s was still on, %s", o.Path(), tooLate(f, w.demand.values, w.allowed))
 		case on && (!f.RestartsItself || scan < w.end):
-			return expecting(o.SimulatedPath(), cell.Format(o.Type(), 0), "%s restarted by itself; %s needs a restart interlock, or restart: automatic",
-				o.Path(), f.Name)
+			return expecting(o.SimulatedPath(), cell.Format(o.Type(), 0), "%s %s", o.Path(), restartedItself(f))
 		}
 	}
 	return nil
+}
+
+// tooLate explains an output that a demand has not switched off.
+func tooLate(f *engine.Function, d engine.Demand, allowed time.Duration) string {
+	text := fmt.Sprintf("although %s leaves %v between its terminals for %v", f.Name, allowed, d)
+	if len(d) == 1 && len(f.Demands) > 1 {
+		text += "; that input alone must switch it off, unless demand: lists the inputs that vote"
+	}
+	return text
+}
+
+func restartedItself(f *engine.Function) string {
+	return "restarted by itself; " + f.Name + " needs a restart interlock, or restart: automatic"
 }

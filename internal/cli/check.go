@@ -12,6 +12,7 @@ import (
 
 	"github.com/spf13/cobra"
 
+	"github.com/fplc-runtime/fplc/internal/campaign"
 	"github.com/fplc-runtime/fplc/internal/diag"
 	"github.com/fplc-runtime/fplc/internal/engine"
 	"github.com/fplc-runtime/fplc/internal/project"
@@ -89,6 +90,7 @@ func (c *checker) checkProject(dir string) error {
 	for _, s := range scenarios {
 		warnings = append(warnings, s.Warnings...)
 	}
+	warnings = append(warnings, campaign.Warnings(build, scenarios)...)
 	for _, f := range build.Functions {
 		fmt.Fprintf(c.out, "%s: %s responds within %v, of a process safety time of %v\n",
 			diag.Printable(dir), diag.Printable(f.Name), f.Response.Standard, f.ProcessSafetyTime)

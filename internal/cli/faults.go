@@ -62,7 +62,9 @@ func newFaultsCommand() *cobra.Command {
 IEC 61784-3 into each connection: in both directions, at many moments, and with
 and without a demand of each safety function. It checks that no wrong value
 arrives, that the outputs are safe in time, that unrelated outputs stay on, and
-that nothing restarts by itself. A violation is written out as a scenario.`,
+that nothing restarts by itself or by an acknowledgement. It then tries each
+function's demands and resets, and watches past the timers in its logic.
+A violation is written out as a scenario.`,
 		Args: arguments(1, 1),
 		RunE: func(cmd *cobra.Command, args []string) error {
 			build, err := load(engine.Config{Dir: args[0], Simulate: true}, cmd.ErrOrStderr())
@@ -80,10 +82,11 @@ that nothing restarts by itself. A violation is written out as a scenario.`,
 			}
 			printMatrix(cmd.OutOrStdout(), result)
 			printResponses(cmd.OutOrStdout(), build, result)
+			decided := printExercises(cmd.OutOrStdout(), build, result)
 			if folder == "" {
 				folder = build.Project.Dir
 			}
-			if err := printViolations(cmd.OutOrStdout(), result, folder); err != nil || len(result.Violations)+len(build.Unmet) == 0 {
+			if err := printViolations(cmd.OutOrStdout(), result, folder); err != nil || decided && len(result.Violations)+len(build.Unmet) == 0 {
 				return err
 			}
 			return errFailed
@@ -133,6 +136,31 @@ func printResponses(out io.Writer, build *engine.Build, r *campaign.Result) {
 	table.Flush()
 }
 
+// printExercises reports whether every case could be watched to its end.
+func printExercises(out io.Writer, build *engine.Build, r *campaign.Result) (decided bool) {
+	if len(build.Functions) == 0 {
+		return true
+	}
+	decided = true
+	table := tabwriter.NewWriter(out, 0, 0, 2, ' ', 0)
+	fmt.Fprintln(table, "\nfunction\tdemands and restarts")
+	for i, f := range build.Functions {
+		e := r.Exercises[i]
+		verdict := "ok, " + count(e.Cases, "case")
+		switch {
+		case e.Violations > 0:
+			verdict = fmt.Sprintf("FAIL %d of %d", e.Violations, e.Cases)
+		case e.Undecided != "":
+			verdict, decided = "UNDECIDED: "+e.Undecided, false
+		case !f.RestartsItself && len(f.Resets) == 0:
+			verdict += "; declare its reset: to have stuck and other buttons tried"
+		}
+		fmt.Fprintf(table, "%s\t%s\n", diag.Printable(f.Name), diag.Printable(verdict))
+	}
+	table.Flush()
+	return decided
+}
+
 func measured(d time.Duration) string {
 	if d == 0 {
 		return "none"
@@ -142,7 +170,7 @@ func measured(d time.Duration) string {
 
 func printViolations(out io.Writer, r *campaign.Result, folder string) error {
 	const written = 5
-	failed, problems := 0, map[string]bool{}
+	problems := map[string]bool{}
 	for _, v := range r.Violations {
 		// One cause shows in many cells, and one scenario of it is enough.
 		_, problem, _ := strings.Cut(v.Problem, ", ")
@@ -160,11 +188,6 @@ func printViolations(out io.Writer, r *campaign.Result, folder string) error {
 		}
 		fmt.Fprintf(out, "    written as %s\n", diag.Printable(path))
 	}
-	for _, row := range r.Rows {
-		for _, cell := range row.Cells {
-			failed += cell.Violations
-		}
-	}
-	fmt.Fprintf(out, "\n%s, %s (seed %d)\n", count(r.Cases, "case"), count(failed, "violation"), r.Seed)
+	fmt.Fprintf(out, "\n%s, %s (seed %d)\n", count(r.Cases, "case"), count(r.Failed(), "violation"), r.Seed)
 	return nil
 }

@@ -6,8 +6,6 @@ import (
 	"time"
 
 	"github.com/fplc-runtime/fplc/channel"
-	"github.com/fplc-runtime/fplc/fblocks"
-	"github.com/fplc-runtime/fplc/internal/cell"
 	"github.com/fplc-runtime/fplc/internal/layer"
 	"github.com/fplc-runtime/fplc/internal/response"
 	"github.com/fplc-runtime/fplc/internal/yamlfile"
@@ -18,8 +16,10 @@ import (
 type Function struct {
 	Name, Description string
 	Inputs, Outputs   []Signal
-	// Demand is values of inputs that must switch every output off.
-	Demand                                 []Demand
+	// Demands are alternatives: each alone must switch every output off.
+	Demands []Demand
+	// Resets are the buttons of which only a press may end a trip. If there are none, the project does not say.
+	Resets                                 []Variable
 	SIL                                    int
 	ProcessSafetyTime                      time.Duration
 	SensorDelay, LogicDelay, ActuatorDelay time.Duration
@@ -27,22 +27,20 @@ type Function struct {
 	RestartsItself bool
 	Response       response.Time
 
-	key yamlfile.Node
-}
+	// Key is the place of the function's name in the project file.
+	Key yamlfile.Node
 
-// Demand is the value of one input.
-type Demand struct {
-	Signal
-	Value supervise.Value
+	// votes says that the project lists several alternatives itself.
+	votes bool
 }
 
 func (b *Build) readFunctions() {
 	for _, entry := range b.Project.Functions {
 		const longest = 1000 * time.Hour
 		fields := entry.Value.Fields("description", "inputs", "outputs", "demand", "sil", "process_safety_time",
-			"sensor_delay", "logic_delay", "actuator_delay", "restart")
+			"sensor_delay", "logic_delay", "actuator_delay", "restart", "reset")
 		f := &Function{
-			Name: entry.Name, Description: fields.Get("description").Text(), key: entry.Key,
+			Name: entry.Name, Description: fields.Get("description").Text(), Key: entry.Key,
 			Inputs:            b.readSignals(fields.Need("inputs", "[io.estop]"), supervise.InputSignal),
 			Outputs:           b.readSignals(fields.Need("outputs", "[out.motor]"), supervise.OutputSignal),
 			SIL:               int(fields.Need("sil", "2").Int(1, 3)),
@@ -52,7 +50,8 @@ func (b *Build) readFunctions() {
 			ActuatorDelay:     fields.Get("actuator_delay").Duration(0, longest),
 			RestartsItself:    fields.Get("restart").Choice("manual", "automatic") == "automatic",
 		}
-		b.readDemand(f, fields.Get("demand"))
+		b.readDemands(f, fields.Get("demand"))
+		b.readResets(f, fields.Get("reset"))
 		b.Functions = append(b.Functions, f)
 	}
 }
@@ -72,12 +71,17 @@ func (b *Build) readSignals(list yamlfile.Node, role supervise.Role) (signals []
 
 var roleNames = map[supervise.Role]string{supervise.InputSignal: "an input", supervise.OutputSignal: "an output"}
 
-// readSignal takes a bound variable for its signal.
-func (b *Build) readSignal(node yamlfile.Node, role supervise.Role) (Signal, bool) {
+// readBound takes a bound variable for its signal.
+func (b *Build) readBound(node yamlfile.Node) (Variable, bool) {
 	v, ok := yamlfile.Read(node, b.Resolve)
 	if i := slices.IndexFunc(b.bindings, func(x Binding) bool { return x.Variable.Offset == v.Offset }); ok && i >= 0 {
 		v = b.bindings[i].Signal
 	}
+	return v, ok
+}
+
+func (b *Build) readSignal(node yamlfile.Node, role supervise.Role) (Signal, bool) {
+	v, ok := b.readBound(node)
 	signal, isSignal := b.SignalAt(v.Offset)
 	switch {
 	case !ok:
@@ -91,25 +95,6 @@ func (b *Build) readSignal(node yamlfile.Node, role supervise.Role) (Signal, boo
 	return Signal{}, false
 }
 
-func (b *Build) readDemand(f *Function, demand yamlfile.Node) {
-	for _, entry := range demand.Entries() {
-		if signal, ok := b.readSignal(entry.Key, supervise.InputSignal); ok {
-			value, _ := yamlfile.Read(entry.Value, func(text string) (supervise.Value, error) { return cell.Parse(signal.Type(), text) })
-			f.Demand = append(f.Demand, Demand{signal, value})
-		}
-	}
-	for _, input := range f.Inputs {
-		if demand.Present() {
-			return
-		}
-		if input.Type().Kind != fblocks.KindBool {
-			f.key.Errorf("%s is a number, so say which values must trip %s, as in demand: {%[1]s: 20000}", input.Path(), f.Name)
-			return
-		}
-		f.Demand = append(f.Demand, Demand{Signal: input})
-	}
-}
-
 // Timing returns a connection's share of a response time, seen from this project's end.
 func (b *Build) Timing(c *Connection) layer.Timing {
 	t := c.Plan.Timing(layer.Delays{Cycle: b.Project.Cycle, Host: 2 * b.Project.Cycle, Channel: c.ChannelDelay, Device: c.DeviceDelay})
@@ -121,24 +106,29 @@ func (b *Build) Timing(c *Connection) layer.Timing {
 
 // assessFunctions holds what is declared against the logic and the watchdogs.
 func (b *Build) assessFunctions() {
-	// declared has the inputs that the functions name for each output.
+	// declared has the inputs and resets that the functions name for each output.
 	declared := map[Signal][]Signal{}
 	for _, f := range b.Functions {
 		for _, output := range f.Outputs {
-			declared[output] = append(declared[output], f.Inputs...)
+			declared[output] = slices.Concat(declared[output], f.Inputs, b.ResetSignals(f))
 		}
 	}
+	flow := b.newFlow()
 	for _, f := range b.Functions {
 		var paths []response.Path
 		for _, output := range f.Outputs {
 			causes := b.Causes(output)
 			b.compareFlow(f, output, causes.Inputs, declared)
+			if len(f.Resets) > 0 && !slices.ContainsFunc(causes.Offsets, f.IsReset) {
+				f.Key.Warnf("in the logic %s depends on no reset of %s", output.Path(), f.Name)
+			}
+			skipped := flow.skippedScans(f.Inputs, output)
 			for _, input := range f.Inputs {
 				paths = append(paths, response.Path{
 					Input: input.Connection.Name, In: b.Timing(input.Connection).In,
 					Output: output.Connection.Name, Out: b.Timing(output.Connection).Out,
 					Sensor: f.SensorDelay, Actuator: f.ActuatorDelay,
-					Logic: time.Duration(2+causes.SkippedScans)*b.Project.Cycle + f.LogicDelay,
+					Logic: time.Duration(2+skipped)*b.Project.Cycle + f.LogicDelay,
 				})
 			}
 		}
@@ -148,10 +138,20 @@ func (b *Build) assessFunctions() {
 	b.judgeWatchdogs()
 }
 
+// ResetSignals returns those of a function's resets that are signals.
+func (b *Build) ResetSignals(f *Function) (signals []Signal) {
+	for _, reset := range f.Resets {
+		if signal, ok := b.SignalAt(reset.Offset); ok {
+			signals = append(signals, signal)
+		}
+	}
+	return signals
+}
+
 func (b *Build) compareFlow(f *Function, output Signal, actual []Signal, declared map[Signal][]Signal) {
 	for _, input := range f.Inputs {
 		if !slices.Contains(actual, input) {
-			f.key.Warnf("%s names %s, but in the logic %s does not depend on it", f.Name, input.Path(), output.Path())
+			f.Key.Warnf("%s names %s, but in the logic %s does not depend on it", f.Name, input.Path(), output.Path())
 		}
 	}
 	var unnamed []string
@@ -161,7 +161,7 @@ func (b *Build) compareFlow(f *Function, output Signal, actual []Signal, declare
 		}
 	}
 	if len(unnamed) > 0 {
-		f.key.Warnf("in the logic %s depends on %s, but no function names them together; add to a function's inputs, or declare another function",
+		f.Key.Warnf("in the logic %s depends on %s, but no function names them together; add to a function's inputs or reset, or declare another function",
 			output.Path(), strings.Join(unnamed, ", "))
 	}
 }
@@ -170,11 +170,11 @@ func (b *Build) judgeResponse(f *Function) {
 	switch t := f.Response; {
 	case t.Standard > f.ProcessSafetyTime:
 		longest := slices.MaxFunc(t.Parts, func(x, y response.Part) int { return int(x.Duration - y.Duration) })
-		b.Unmet = append(b.Unmet, f.key.Diagnostic(
-			"%s can take %v to respond, which is more than its process safety time of %v; the longest part is %s, with %v. Shorten a watchdog or the cycle",
+		b.Unmet = append(b.Unmet, f.Key.Diagnostic(
+			"%s can take %v to respond, which is more than its process safety time of %v; the longest part is %s, with %v. Shorten a watchdog, the cycle or the interval of a task on the way",
 			f.Name, t.Standard, f.ProcessSafetyTime, longest.Name, longest.Duration))
 	case t.Slowed > f.ProcessSafetyTime:
-		f.key.Warnf("%s responds in %v by the standards' formulas, but a channel that slows down unnoticed makes that %v, "+
+		f.Key.Warnf("%s responds in %v by the standards' formulas, but a channel that slows down unnoticed makes that %v, "+
 			"which is more than its process safety time of %v; shorten the watchdogs", f.Name, t.Standard, t.Slowed, f.ProcessSafetyTime)
 	}
 }

@@ -71,35 +71,3 @@ func (b *Build) SignalAt(offset int) (Signal, bool) {
 	i, found := slices.BinarySearchFunc(c.Place.Signals, offset, func(at cell.Cell, offset int) int { return at.Offset - offset })
 	return Signal{c, i}, found
 }
-
-// Causes is what an output depends on.
-type Causes struct {
-	// Inputs are in the order of their nearness.
-	Inputs []Signal
-	// Connections has those of which the logic reads a pin or another output on the way.
-	Connections []*Connection
-	// Shared says that it reads the resource block, which any connection can change.
-	Shared bool
-	// SkippedScans is how long slow tasks on the way can wait.
-	SkippedScans uint64
-}
-
-// Causes follows an output back through the logic.
-func (b *Build) Causes(output Signal) (causes Causes) {
-	seen, tasks := map[int]bool{}, map[int]bool{}
-	for offset := range b.newFlow().upstream(output.Cell().Offset) {
-		if seen[offset] {
-			continue
-		}
-		seen[offset] = true
-		if signal, ok := b.SignalAt(offset); ok && signal.IsInput() {
-			causes.Inputs = append(causes.Inputs, signal)
-		} else if c := b.connectionAt(offset); c != nil && !slices.Contains(causes.Connections, c) {
-			causes.Connections = append(causes.Connections, c)
-		} else if task, every := b.Program.TaskAt(offset); every > 1 && !tasks[task] {
-			tasks[task], causes.SkippedScans = true, causes.SkippedScans+every-1
-		}
-		causes.Shared = causes.Shared || b.nativeAt(offset) >= 0 && b.natives[b.nativeAt(offset)].offset == b.resource
-	}
-	return causes
-}

@@ -84,9 +84,7 @@ func signFunction(f *Function) string {
 	for _, signal := range slices.Concat(f.Inputs, f.Outputs) {
 		signals = append(signals, fmt.Sprintf("%s:%d:%d", strings.ToLower(signal.Path()), signal.Connection.DeviceDelay, signal.Connection.ChannelDelay))
 	}
-	for _, demand := range f.Demand {
-		signals = append(signals, fmt.Sprintf("%s=%d", strings.ToLower(demand.Path()), demand.Value))
-	}
+	signals = append(signals, f.signDemands()...)
 	slices.Sort(signals)
 	return fmt.Sprintf("function %s %d %d %d %d %d %t %s", f.Name, f.SIL, f.ProcessSafetyTime,
 		f.SensorDelay, f.LogicDelay, f.ActuatorDelay, f.RestartsItself, signals)

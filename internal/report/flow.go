@@ -31,7 +31,7 @@ func (g *gatherer) traceFlow() {
 }
 
 func (g *gatherer) linkTo(output engine.Signal, inputs []engine.Signal) {
-	actual, declared := map[engine.Signal]bool{}, map[engine.Signal]List[string]{}
+	actual, resets, declared := map[engine.Signal]bool{}, map[engine.Signal]bool{}, map[engine.Signal]List[string]{}
 	for _, input := range g.build.Causes(output).Inputs {
 		actual[input] = true
 	}
@@ -39,6 +39,9 @@ func (g *gatherer) linkTo(output engine.Signal, inputs []engine.Signal) {
 		if slices.Contains(f.Outputs, output) {
 			for _, input := range f.Inputs {
 				declared[input] = append(declared[input], oneLine(f.Name))
+			}
+			for _, reset := range g.build.ResetSignals(f) {
+				resets[reset] = true
 			}
 		}
 	}
@@ -51,7 +54,7 @@ func (g *gatherer) linkTo(output engine.Signal, inputs []engine.Signal) {
 			kind = Missing
 		case !actual[input]:
 			continue
-		case len(declared) > 0 && !input.Connection.Plain():
+		case len(declared) > 0 && !input.Connection.Plain() && !resets[input]:
 			kind = Undeclared
 		default:
 			kind = Other

@@ -91,15 +91,18 @@ type Property struct {
 
 // Function is a declared safety function.
 type Function struct {
-	Name              string         `json:"name"`
-	Description       string         `json:"description"`
-	RequiredSIL       int            `json:"required_sil"`
-	Inputs            List[string]   `json:"inputs"`
-	Outputs           List[string]   `json:"outputs"`
-	Demand            List[Property] `json:"demand"`
-	Restart           string         `json:"restart"`
-	Connections       List[string]   `json:"connections"`
-	ProcessSafetyTime time.Duration  `json:"process_safety_time_ns"`
+	Name        string       `json:"name"`
+	Description string       `json:"description"`
+	RequiredSIL int          `json:"required_sil"`
+	Inputs      List[string] `json:"inputs"`
+	Outputs     List[string] `json:"outputs"`
+	// Demands are the alternatives, and Demand has the values of them all.
+	Demands           List[List[Property]] `json:"demands"`
+	Demand            List[Property]       `json:"demand"`
+	Resets            List[string]         `json:"reset"`
+	Restart           string               `json:"restart"`
+	Connections       List[string]         `json:"connections"`
+	ProcessSafetyTime time.Duration        `json:"process_safety_time_ns"`
 	// Parts add up to Response.Calculated.
 	Parts          List[Part] `json:"response_parts"`
 	Response       Response   `json:"response"`
@@ -215,10 +218,20 @@ type Campaign struct {
 	Cases      int    `json:"cases"`
 	Violations int    `json:"violations"`
 	// Connections name the cells of each fault.
-	Connections List[string] `json:"connections"`
-	Faults      List[Fault]  `json:"faults"`
-	// Findings has the first violation of each cell.
+	Connections List[string]    `json:"connections"`
+	Faults      List[Fault]     `json:"faults"`
+	Functions   List[Exercises] `json:"functions"`
+	// Findings has the first violation of each kind.
 	Findings List[Finding] `json:"findings"`
+}
+
+// Exercises counts the cases that try one function's demands and its restart interlock.
+type Exercises struct {
+	Name       string `json:"name"`
+	Cases      int    `json:"cases"`
+	Violations int    `json:"violations"`
+	// Undecided says why some case could not be watched to its end, or is empty.
+	Undecided string `json:"undecided"`
 }
 
 // Fault is one kind of injected fault.

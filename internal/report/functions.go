@@ -19,8 +19,18 @@ func (g *gatherer) listFunctions() {
 		if f.RestartsItself {
 			listed.Restart = "automatic"
 		}
-		for _, d := range f.Demand {
-			listed.Demand = append(listed.Demand, Property{d.Path(), cell.Format(d.Type(), d.Value)})
+		for _, demand := range f.Demands {
+			var levels List[Property]
+			for _, level := range demand {
+				named := Property{level.Path(), cell.Format(level.Type(), level.Value)}
+				if levels = append(levels, named); !slices.Contains(listed.Demand, named) {
+					listed.Demand = append(listed.Demand, named)
+				}
+			}
+			listed.Demands = append(listed.Demands, levels)
+		}
+		for _, reset := range f.Resets {
+			listed.Resets = append(listed.Resets, reset.Path)
 		}
 		for _, c := range f.Connections() {
 			listed.Connections = append(listed.Connections, c.Name)

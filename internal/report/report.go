@@ -49,6 +49,7 @@ func New(ctx context.Context, config Config) (*Report, error) {
 		g.Conversions = append(g.Conversions, g.remark(conversion.Pos, conversion.Text))
 	}
 	g.warn(g.build.Warnings...)
+	g.warn(campaign.Warnings(g.build, config.Scenarios)...)
 	g.listConnections()
 	g.traceFlow()
 	if err := g.rateConnections(ctx); err != nil {

@@ -41,7 +41,7 @@ const functionsText = `functions:
 
 const logicText = `PROGRAM main
   VAR estop : SF_EmergencyStop; END_VAR
-  estop(Activate := TRUE, S_EStopIn := io.estop, Reset := panel.reset);
+  estop(Activate := TRUE, S_EStopIn := io.estop AND out.motor.Good, Reset := panel.reset);
   out.motor := estop.S_EStopOut;
 END_PROGRAM
 `

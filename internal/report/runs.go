@@ -63,7 +63,7 @@ func (g *gatherer) runCampaign(ctx context.Context, config *campaign.Config) err
 		g.noCampaign = g.message(err.Error())
 		return ctx.Err()
 	}
-	g.worst, g.Campaign = result.Worst, &Campaign{Seed: result.Seed, Phases: config.Phases, Cases: result.Cases}
+	g.worst, g.Campaign = result.Worst, &Campaign{Seed: result.Seed, Phases: config.Phases, Cases: result.Cases, Violations: result.Failed()}
 	c := g.Campaign
 	if config.Start != nil {
 		c.Start = oneLine(config.Start.Name)
@@ -74,9 +74,12 @@ func (g *gatherer) runCampaign(ctx context.Context, config *campaign.Config) err
 	for _, row := range result.Rows {
 		fault := Fault{Name: row.Name, Clause: row.Clause, Description: row.What}
 		for _, counts := range row.Cells {
-			fault.Cells, c.Violations = append(fault.Cells, Cell(counts)), c.Violations+counts.Violations
+			fault.Cells = append(fault.Cells, Cell(counts))
 		}
 		c.Faults = append(c.Faults, fault)
+	}
+	for i, e := range result.Exercises {
+		c.Functions = append(c.Functions, Exercises{oneLine(g.build.Functions[i].Name), e.Cases, e.Violations, oneLine(e.Undecided)})
 	}
 	for _, v := range result.Violations {
 		c.Findings = append(c.Findings, Finding{oneLine(v.Case), g.message(v.Problem), v.Scenario})

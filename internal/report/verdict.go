@@ -106,7 +106,10 @@ func (g *gatherer) checkCampaign() (Status, string) {
 	}
 	summary := fmt.Sprintf("%s in %s on %s.", count(c.Violations, "violation"), count(c.Cases, "case"), count(len(c.Connections), "connection"))
 	if c.Violations > 0 {
-		return Failed, summary
+		return Failed, summary + " The first is " + c.Findings[0].Case + ": " + c.Findings[0].Problem + "."
+	}
+	if open := selected(c.Functions, func(e Exercises) (string, bool) { return e.Name + " (" + e.Undecided + ")", e.Undecided != "" }); len(open) > 0 {
+		return Incomplete, summary + " Undecided: " + some(open) + "."
 	}
 	return Passed, summary
 }

@@ -120,7 +120,17 @@ type Gate = flow.Gate
 func (p *Program) Gates() []Gate { return p.usage.Gates }
 
 // Upstream yields the offsets of the values that the one at offset depends on, nearest first.
-func (p *Program) Upstream(offset int) iter.Seq[int] { return p.graph().Upstream(offset) }
+func (p *Program) Upstream(offset int) iter.Seq[int] { return p.Through(offset, nil) }
+
+// Through is Upstream with the further ways that outside knows.
+func (p *Program) Through(offset int, outside flow.Outside) iter.Seq[int] {
+	return p.graph().Upstream(offset, outside)
+}
+
+// Between returns what lies on the ways from some values to another.
+func (p *Program) Between(from []int, to int, outside flow.Outside) flow.Way {
+	return p.graph().Between(from, to, outside)
+}
 
 // ForgetUpstream frees the statements and the graph that only Upstream needs, which must not be called again.
 func (p *Program) ForgetUpstream() {

@@ -28,6 +28,9 @@ func (n Node) Present() bool { return n.yaml != nil }
 // IsMap reports whether the value has keys.
 func (n Node) IsMap() bool { return n.Present() && n.yaml.Kind == yaml.MappingNode }
 
+// IsList reports whether the value is written as a list.
+func (n Node) IsList() bool { return n.Present() && n.yaml.Kind == yaml.SequenceNode }
+
 // Or returns n if it is present, and other if not.
 func (n Node) Or(other Node) Node {
 	if n.Present() {

@@ -1,8 +1,6 @@
 package flow
 
 import (
-	"iter"
-
 	"github.com/fplc-runtime/fplc/internal/st/ir"
 )
 
@@ -18,6 +16,8 @@ type Graph struct {
 	// readers and writers are the junctions that stand for all the scalars of a region.
 	readers, writers map[region]node
 	junctions        node
+	// waits has the junctions at which a value waits for a slow program.
+	waits map[node]*slowProgram
 }
 
 // NewGraph traces a program that has been laid out in size octets.
@@ -105,25 +105,6 @@ func (g *Graph) addNative(instance region, guards ...node) {
 	for _, pin := range instance.t.Fields {
 		if pin.Section == ir.Output || pin.Section == ir.InOut {
 			g.link(node(instance.offset+pin.Offset+1), guards...)
-		}
-	}
-}
-
-// Upstream yields the offsets of the scalars that the one at offset depends on, nearest first.
-func (g *Graph) Upstream(offset int) iter.Seq[int] {
-	return func(yield func(int) bool) {
-		queue := []node{node(offset + 1)}
-		seen := map[node]bool{queue[0]: true}
-		for i := 0; i < len(queue); i++ {
-			for _, source := range g.sources[queue[i]] {
-				if seen[source] {
-					continue
-				}
-				seen[source], queue = true, append(queue, source)
-				if source > 0 && int(source) <= g.size && !yield(int(source)-1) {
-					return
-				}
-			}
 		}
 	}
 }

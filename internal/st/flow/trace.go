@@ -16,6 +16,8 @@ type tracer struct {
 	call *invocation
 	// every is the number of scans between two runs of the current program.
 	every uint64
+	// slow is the current program, if a graph listens and it does not run in every scan.
+	slow *slowProgram
 	// arm is the innermost branch, or nil.
 	arm *arm
 	// guard is the node of all that decides whether the current statement runs.
@@ -63,7 +65,10 @@ type region struct {
 func (t *tracer) scan(unit *ir.Unit) {
 	t.traced = map[*ir.POU]bool{}
 	for _, scheduled := range unit.Schedule {
-		t.call, t.every = &invocation{}, scheduled.Every
+		t.call, t.every, t.slow = &invocation{}, scheduled.Every, nil
+		if t.graph != nil && t.every > 1 {
+			t.slow = &slowProgram{t.every}
+		}
 		t.callOf(scheduled.Call, nil)
 	}
 }
@@ -169,8 +174,16 @@ func (t *tracer) write(a *ir.Assign, to region, sources []node) {
 	if t.usage != nil {
 		t.usage.write(t, a, to)
 	} else {
-		t.graph.addWrite(to, append(sources, t.guard, t.call.jumpGuard))
+		t.graph.addWrite(to, t.waiting(append(sources, t.guard, t.call.jumpGuard)))
 	}
+}
+
+// waiting makes the sources of a write wait for the current program.
+func (t *tracer) waiting(sources []node) []node {
+	if t.slow == nil {
+		return sources
+	}
+	return []node{t.graph.waitFor(t.slow, sources)}
 }
 
 func (t *tracer) statements(list []ir.Stmt) {
@@ -276,7 +289,11 @@ func (t *tracer) callOf(x *ir.Call, result *[]node) {
 	case x.Callee.Native != nil && t.usage != nil:
 		t.usage.call(t, x, instance)
 	case x.Callee.Native != nil:
-		t.graph.addNative(instance, t.guard, caller.jumpGuard)
+		sources := []node{t.guard, caller.jumpGuard}
+		if t.slow != nil {
+			t.graph.addRead(&sources, instance)
+		}
+		t.graph.addNative(instance, t.waiting(sources)...)
 	case callee.pou != nil && instance.inexact:
 		t.runAny(callee, instance)
 	case callee.pou != nil:
