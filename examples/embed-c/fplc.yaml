@@ -14,6 +14,14 @@ stations:
         source: 1
         destination: 100
         watchdog: 150ms
-        inputs: [estop]
+        inputs: [estop, reset]
         outputs: [motor]
         simulate: {estop: true}
+
+functions:
+  emergency_stop:
+    inputs: [io.estop]
+    outputs: [io.motor]
+    reset: [io.reset]
+    sil: 1
+    process_safety_time: 1s

@@ -2,6 +2,6 @@ description: The motor waits for a reset after power-on.
 steps:
   - expect: {sim.io.motor: false}
     during: 200ms
-  - clear: main.motor
+  - press: io.reset
   - expect: {sim.io.motor: true}
     within: 100ms

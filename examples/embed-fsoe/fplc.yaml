@@ -12,6 +12,13 @@ stations:
         destination: 3                  # the slave's address
         watchdog: 20ms
         address: inputs=16 outputs=8    # where the EtherCAT master maps the two PDUs
-        inputs: [guard_closed]
+        inputs: [guard_closed, reset]
         outputs: [torque]
         simulate: {guard_closed: true}
+functions:
+  guard:
+    inputs: [drive.guard_closed]
+    outputs: [drive.torque]
+    reset: [drive.reset]
+    sil: 1
+    process_safety_time: 200ms

@@ -11,8 +11,10 @@ import (
 
 // card stands for the drive's safety card at the far side of the backplane.
 type card struct {
-	speed  uint16
-	pulled bool
+	speed uint16
+	// buttons has the one that opens the door in bit 0.
+	buttons byte
+	pulled  bool
 
 	bus             *backplane
 	device          *fdevice.Device
@@ -21,7 +23,7 @@ type card struct {
 }
 
 func plugIn(bus *backplane) (*card, error) {
-	device, err := fdevice.New(fdevice.Config{Address: 100, InputSize: 2, OutputSize: 1, SIL: profisafe.SIL3, Seed: profisafe.Seed32})
+	device, err := fdevice.New(fdevice.Config{Address: 100, InputSize: 3, OutputSize: 1, SIL: profisafe.SIL3, Seed: profisafe.Seed32})
 	if err != nil {
 		return nil, err
 	}
@@ -36,7 +38,7 @@ func (c *card) step(now time.Duration) {
 		c.bus.toCard.Take(&c.request)
 	}
 	c.device.Receive(now, c.request.Image, fdevice.Control{}, c.outputs)
-	c.device.Send(binary.BigEndian.AppendUint16(nil, c.speed), fdevice.Control{}, c.answer)
+	c.device.Send(append(binary.BigEndian.AppendUint16(nil, c.speed), c.buttons), fdevice.Control{}, c.answer)
 	if !c.pulled {
 		c.bus.fromCard.Put(c.answer, nil)
 	}

@@ -88,7 +88,9 @@ func tellStory(rt *runtime.Runtime, drive *card) error {
 	scanFor(time.Second, "turning")
 	drive.speed = 0
 	scanFor(time.Second, "at rest")
-	drive.pulled = true
+	drive.buttons = 1
+	scanFor(time.Second, "button pressed")
+	drive.buttons, drive.pulled = 0, true
 	scanFor(time.Second, "card pulled")
 	drive.pulled = false
 	scanFor(time.Second, "card back")
@@ -96,6 +98,8 @@ func tellStory(rt *runtime.Runtime, drive *card) error {
 		return err
 	}
 	scanFor(time.Second, "acknowledged")
+	drive.buttons = 1
+	scanFor(time.Second, "pressed again")
 	scanFor(rt.Shutdown(), "shut down")
 	return nil
 }

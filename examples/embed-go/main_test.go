@@ -27,10 +27,12 @@ func TestTheStoryIsTheSameAfterARestart(t *testing.T) {
 		require.NoError(t, err)
 		assert.Contains(t, string(text), `
 turning: speed 1500 (good), unlocked false
-at rest: speed 0 (good), unlocked true
+at rest: speed 0 (good), unlocked false
+button pressed: speed 0 (good), unlocked true
 card pulled: speed 0 (bad: communication lost), unlocked false
 card back: speed 0 (bad: waiting for acknowledgement), unlocked false
-acknowledged: speed 0 (good), unlocked true
+acknowledged: speed 0 (good), unlocked false
+pressed again: speed 0 (good), unlocked true
 `)
 		assert.Regexp(t, `shut down: .*unlocked false`, string(text))
 		assert.Regexp(t, `notice +main.rest +the drive may be moving`, string(text))

@@ -49,7 +49,11 @@ functions:
   overpressure:
     inputs: [pt1.pressure, pt2.pressure, pt3.pressure]
     outputs: [inlet.open, drive.torque]
-    demand: {pt1.pressure: 15.0, pt2.pressure: 15.0}
+    reset: [panel.reset]
+    demand:   # any two of the three
+      - {pt1.pressure: 15.0, pt2.pressure: 15.0}
+      - {pt1.pressure: 15.0, pt3.pressure: 15.0}
+      - {pt2.pressure: 15.0, pt3.pressure: 15.0}
     sil: 2
     process_safety_time: 2s
     sensor_delay: 100ms

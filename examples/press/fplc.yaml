@@ -47,6 +47,7 @@ functions:
   emergency_stop:
     inputs: [io.estop]
     outputs: [out.ram]
+    reset: [panel.reset]
     sil: 2
     process_safety_time: 600ms
     sensor_delay: 5ms
@@ -54,6 +55,7 @@ functions:
   guard:
     inputs: [io.guard_a, io.guard_b]
     outputs: [out.ram]
+    reset: [panel.reset]
     sil: 2
     process_safety_time: 600ms
     sensor_delay: 20ms
@@ -61,7 +63,11 @@ functions:
   overpressure:
     inputs: [pressure.p1, pressure.p2, pressure.p3]
     outputs: [out.valve]
-    demand: {pressure.p1: 20000, pressure.p2: 20000}
+    reset: [panel.reset]
+    demand:   # any two of the three
+      - {pressure.p1: 20000, pressure.p2: 20000}
+      - {pressure.p1: 20000, pressure.p3: 20000}
+      - {pressure.p2: 20000, pressure.p3: 20000}
     sil: 2
     process_safety_time: 1s
     sensor_delay: 50ms

@@ -19,17 +19,18 @@ PROGRAM main
   VAR
     estop      : SF_EmergencyStop;
     guard      : SF_GuardMonitoring := (DiscrepancyTime := T#500ms);
-    ram        : SR_DO;
+    ram        : SR_DO := (LATCH := TRUE);
     p1, p2, p3 : Transmitter;
     vote       : SR_LOGIC := (OPERATION := M_OUT_OF_N, M := 2, N := 3);
     valve      : SR_DO := (LATCH := TRUE);
     key        : SR_LOCK;
   END_VAR
 
-  (* The ram moves only while the emergency stop is released and the guard is shut. *)
+  (* The ram moves only while the emergency stop is released and the guard is shut.
+     Its output block latches, so it waits for the reset after a fault of the output too. *)
   estop(Activate := TRUE, S_EStopIn := io.estop, Reset := panel.reset);
   guard(Activate := TRUE, S_GuardSwitch1 := io.guard_a, S_GuardSwitch2 := io.guard_b, Reset := panel.reset);
-  ram(CAS_IN := estop.S_EStopOut AND guard.S_GuardMonitoring, CHANNEL := out.ram);
+  ram(CAS_IN := estop.S_EStopOut AND guard.S_GuardMonitoring, RESET_IN := panel.reset, CHANNEL := out.ram);
 
   (* The supply valve shuts when two of three transmitters see too much pressure, and stays shut. *)
   p1(Raw := pressure.p1);

@@ -60,6 +60,7 @@ functions:
   emergency_stop: &stop
     inputs: [desk.estop]
     outputs: [power.contactors, robot.move]
+    reset: [panel.reset, panel.start]
     sil: 2
     process_safety_time: 600ms
     sensor_delay: 10ms

@@ -18,10 +18,10 @@ func TestCheckExitStatus(t *testing.T) {
 		status, strict int
 		want           string
 	}{
-		{"main.st", "PROGRAM main", "program main", 0, 0, "ok (2 connections, 1 library block, 3 scenarios"},
-		{"main.st", "Activate := TRUE, ", "", 0, 1, "main.st:7:3: warning: estop is never activated"},
-		{"main.st", "estop.S_EStopOut;", "estop.S_EStopOut OR BOOL_TO_SAFEBOOL(panel.reset);", 0, 0, "main.st:8:35: note: a plain value is made safe"},
-		{"main.st", "estop.S_EStopOut;", "estop.S_EStopOut OR panel.reset;", 2, 2, "main.st:8:35: panel.reset is plain"},
+		{"main.st", "PROGRAM main", "program main", 0, 0, "ok (2 connections, 2 library blocks, 3 scenarios"},
+		{"main.st", "Activate := TRUE, ", "", 0, 1, "main.st:8:3: warning: estop is never activated"},
+		{"main.st", "estop.S_EStopOut,", "estop.S_EStopOut OR BOOL_TO_SAFEBOOL(panel.reset),", 0, 0, "main.st:9:39: note: a plain value is made safe"},
+		{"main.st", "estop.S_EStopOut,", "estop.S_EStopOut OR panel.reset,", 2, 2, "main.st:9:39: panel.reset is plain"},
 		{"fplc.yaml", "time: 1s", "time: 100ms", 1, 1, "more than its process safety time"},
 		{"fplc.yaml", "udp://", "tcp://", 2, 2, "there is no channel of the kind tcp"},
 		{"fplc.yaml", "[main.st]", "[mian.st]", 2, 2, "did you mean main.st?"},

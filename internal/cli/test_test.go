@@ -18,6 +18,7 @@ import (
 func restartingProject(t *testing.T) string {
 	dir := starterProject(t)
 	edit(t, filepath.Join(dir, "main.st"), "Activate := TRUE", "Activate := TRUE, S_AutoReset := TRUE")
+	edit(t, filepath.Join(dir, "main.st"), "LATCH := TRUE", "LATCH := FALSE")
 	return dir
 }
 

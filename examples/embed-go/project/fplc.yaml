@@ -13,5 +13,14 @@ stations:
         source: 1
         destination: 100
         watchdog: 150ms
-        inputs: [{name: speed, type: INT}]
+        inputs: [{name: speed, type: INT}, {name: open, at: 2.0}]
         outputs: [unlock]
+
+functions:
+  door_lock:
+    inputs: [drive.speed]
+    outputs: [drive.unlock]
+    demand: {drive.speed: 1}
+    reset: [drive.open]
+    sil: 1
+    process_safety_time: 1s

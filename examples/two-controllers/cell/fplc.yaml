@@ -33,6 +33,7 @@ functions: # each ends at the link; the line's project declares the rest of the 
   guard:
     inputs: [io.guard]
     outputs: [io.robot]
+    reset: [panel.reset]
     sil: 1
     process_safety_time: 5s
   guard_to_line:
@@ -44,5 +45,6 @@ functions: # each ends at the link; the line's project declares the rest of the 
   emergency_stop_from_line:
     inputs: [line.estop_released]
     outputs: [io.robot]
+    reset: [panel.reset]
     sil: 1
     process_safety_time: 5s

@@ -32,6 +32,7 @@ functions: # each ends at the link; the cell's project declares the rest of the 
   emergency_stop:
     inputs: [io.estop]
     outputs: [io.conveyor]
+    reset: [panel.reset]
     sil: 1
     process_safety_time: 5s
   emergency_stop_to_cell:
@@ -43,5 +44,6 @@ functions: # each ends at the link; the cell's project declares the rest of the 
   guard_from_cell:
     inputs: [cell.guard_closed]
     outputs: [io.conveyor]
+    reset: [panel.reset]
     sil: 1
     process_safety_time: 5s

@@ -27,6 +27,7 @@ functions:
   emergency_stop:
     inputs: [io.estop]
     outputs: [io.motor]
+    reset: [panel.reset]            # only a press of this may end a trip
     sil: 1                          # take this and the times from your own risk assessment
     process_safety_time: 1s
     actuator_delay: 50ms
