@@ -41,6 +41,7 @@ func TestATripThroughTheFaultStateIsNoFalseAlarm(t *testing.T) {
 	got := fplc(t, "report", evidenceCase(t, "false-alarm-fstate"), "--phases", "2")
 	assert.Zero(t, got.status)
 	assert.Contains(t, got.stdout, "Every check passed")
+	assert.Contains(t, got.stdout, "not tried where no reset is declared: stop")
 }
 
 func TestCheckCountsASlowTaskBehindGlobals(t *testing.T) {

@@ -122,5 +122,6 @@ func TestFaultsPassesEveryExample(t *testing.T) {
 		got := fplc(t, "faults", dir, "--out", t.TempDir())
 		assert.Equal(t, 0, got.status, got)
 		assert.Contains(t, got.stdout, " 0 violations")
+		assert.NotContains(t, got.stdout, "declare its reset")
 	})
 }

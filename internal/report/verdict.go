@@ -111,6 +111,9 @@ func (g *gatherer) checkCampaign() (Status, string) {
 	if open := selected(c.Functions, func(e Exercises) (string, bool) { return e.Name + " (" + e.Undecided + ")", e.Undecided != "" }); len(open) > 0 {
 		return Incomplete, summary + " Undecided: " + some(open) + "."
 	}
+	if bare := selected(g.Functions, func(f Function) (string, bool) { return f.Name, f.Restart == "manual" && len(f.Resets) == 0 }); len(bare) > 0 {
+		summary += " Stuck and other buttons were not tried where no reset is declared: " + some(bare) + "."
+	}
 	return Passed, summary
 }
 
