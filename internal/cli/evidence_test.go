@@ -76,3 +76,15 @@ func TestWhatCannotBeWatchedToItsEndDoesNotPass(t *testing.T) {
 	assert.Contains(t, fplc(t, "report", dir, "--phases", "1").stdout, "Incomplete")
 	assert.Regexp(t, "warning: cannot tell .*"+why, fplc(t, "check", dir).stderr)
 }
+
+// The calculation counts each slow program once, so the campaign must find a value that waits for one twice.
+func TestTheCampaignFindsASecondWaitForASlowTask(t *testing.T) {
+	dir := evidenceCase(t, "slow-task-globals")
+	logic := filepath.Join(dir, "main.st")
+	edit(t, logic, "T#1s", "T#200ms")
+	require.NotContains(t, fplc(t, "faults", dir, "--phases", "2", "--out", t.TempDir()).stdout, "was still on")
+
+	edit(t, logic, "released := io.a;", "VAR old : SAFEBOOL; END_VAR released := old; old := io.a;")
+	assert.Zero(t, fplc(t, "check", dir).status)
+	assert.Contains(t, fplc(t, "faults", dir, "--phases", "8", "--out", t.TempDir()).stdout, "was still on")
+}
