@@ -68,6 +68,22 @@ func chunks(t testing.TB) (list []chunk) {
 			}
 		}
 	}
+	return alternatives(list)
+}
+
+// alternatives makes a program of each line that starts with "|", which lacks the other such lines.
+func alternatives(whole []chunk) (list []chunk) {
+	marked := regexp.MustCompile(`(?m)^\|.*`)
+	for _, c := range whole {
+		found := marked.FindAllStringIndex(c.text, -1)
+		if found == nil {
+			list = append(list, c)
+		}
+		for _, at := range found {
+			text := marked.ReplaceAllString(c.text[:at[0]]+" "+c.text[at[0]+1:], "")
+			list = append(list, chunk{c.name, text, c.firstLine})
+		}
+	}
 	return list
 }
 

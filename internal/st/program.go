@@ -53,8 +53,8 @@ func Compile(config Config) (*Program, diag.List) {
 	p.unit = check.Check(p.set, tree, check.Environment{Blocks: config.Blocks, Externals: externals, Cycle: config.Cycle})
 	order, bounded := flow.Bound(p.set, p.unit)
 	wellFormed := !p.set.Failed()
-	if bounded {
-		flow.Enforce(p.set, p.unit, order)
+	if bounded && wellFormed {
+		flow.Enforce(p.set, p.unit, order, size)
 	}
 	if wellFormed {
 		p.code = gen.Generate(p.set, p.unit, order, gen.Options{Reserved: config.Reserved, Coverage: config.Coverage})

@@ -2,9 +2,9 @@ package flow
 
 import (
 	"cmp"
-	"slices"
 
 	"github.com/fplc-runtime/fplc/fblocks"
+	"github.com/fplc-runtime/fplc/internal/st/flow/meaning"
 	"github.com/fplc-runtime/fplc/internal/st/ir"
 	"github.com/fplc-runtime/fplc/internal/st/scalar"
 )
@@ -153,14 +153,12 @@ func (s *safety) taintOfPath(x ir.Expr, guard taint) (t taint) {
 // generalInstance returns the timer, counter or the like that x is a pin of, or nil.
 func generalInstance(x ir.Expr) ir.Expr {
 	for x = ir.Whole(x); x != nil; x = ir.Whole(x) {
-		if isGeneral(x.Type()) {
+		if meaning.IsGeneral(x.Type()) {
 			return x
 		}
 	}
 	return nil
 }
-
-func isGeneral(t *ir.Type) bool { return t != nil && t.Native != nil && t.Native.FollowsInputs }
 
 // declarationOf returns the last variable or field that is named on the way to a place.
 func declarationOf(x ir.Expr) *ir.Var {
@@ -204,18 +202,16 @@ func (s *safety) taintOfGeneral(instance, pin ir.Expr) taint {
 	return t
 }
 
-// enablingPins can only switch their block's Q on, so that a gated value there leaves Q gated. A reset, say, is not one.
-var enablingPins = []string{"TON.IN", "TOF.IN", "TP.IN", "R_TRIG.CLK", "SR.S1", "RS.S"}
-
 func isEnabling(pin ir.Expr) bool {
 	field, ok := pin.(*ir.Field)
-	return ok && isGeneral(field.Of.Type()) && slices.Contains(enablingPins, field.Of.Type().Native.Name+"."+field.Var.Name)
+	return ok && meaning.IsGeneral(field.Of.Type()) && meaning.IsEnabling(field.Of.Type(), field.Var)
 }
 
 func (s *safety) feed(instance ir.Expr, t taint) {
 	if root := ir.Root(instance); !s.isOwn(instance) || root.Var.Owner == nil && s.pou != nil && s.pou.Kind != ir.Program {
 		t = plainFor(instance)
 	}
+	s.touches++
 	v := declarationOf(instance)
 	if sourced, read := s.sourced[v]; !sourced && (t.level == safe || t.level == gated) {
 		s.sourced[v], s.hasty, s.changed = true, s.hasty || read, true

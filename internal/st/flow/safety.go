@@ -5,6 +5,7 @@ import (
 	"strings"
 
 	"github.com/fplc-runtime/fplc/fblocks"
+	"github.com/fplc-runtime/fplc/internal/st/flow/meaning"
 	"github.com/fplc-runtime/fplc/internal/st/ir"
 	"github.com/fplc-runtime/fplc/internal/st/scalar"
 	"github.com/fplc-runtime/fplc/internal/st/source"
@@ -13,6 +14,8 @@ import (
 // maxRounds bounds how far a plain value is followed backwards through a chain of timers.
 const maxRounds = 32
 
+// safety reads a program as it is spelt, one statement at a time. That only decides how grave
+// a flaw is, and stands in for the verdict of package meaning past that one's bound.
 type safety struct {
 	*source.Set
 	pou *ir.POU
@@ -29,8 +32,14 @@ type safety struct {
 	// A round that changed any of the above is repeated. If that does not end, all such instances count as plain.
 	changed, unsettled bool
 	// hasty says that an instance was taken for a constant, which gives an AND no safe side, and has since proved safe.
-	hasty            bool
-	findings, doubts []finding
+	hasty  bool
+	doubts []finding
+	// refusals are by the position of their assignment or call.
+	refusals map[source.Pos][]finding
+	// touches counts the writes of safe values and the calls of library blocks. safePOUs and safeLoops have any.
+	touches   int
+	safePOUs  map[*ir.POU]bool
+	safeLoops map[*ir.For]bool
 }
 
 type finding struct {
@@ -38,11 +47,10 @@ type finding struct {
 	message string
 }
 
-// Enforce reports each way in which a plain value could switch a safe one on.
-// The order has each POU before its callers.
-func Enforce(set *source.Set, unit *ir.Unit, order []*ir.POU) {
+func readSpelling(set *source.Set, unit *ir.Unit, order []*ir.POU) *safety {
 	s := &safety{
 		Set: set, fed: map[*ir.Var]taint{}, sourced: map[*ir.Var]bool{}, cutShort: map[*ir.For]taint{}, writesSafe: map[*ir.POU]bool{}, changed: true,
+		safePOUs: map[*ir.POU]bool{}, safeLoops: map[*ir.For]bool{},
 	}
 	for round := 0; s.changed; round++ {
 		if s.hasty {
@@ -50,27 +58,22 @@ func Enforce(set *source.Set, unit *ir.Unit, order []*ir.POU) {
 			clear(s.fed)
 			clear(s.cutShort)
 		}
-		s.changed, s.unsettled, s.findings, s.doubts = false, round >= maxRounds, nil, nil
+		s.changed, s.unsettled, s.refusals, s.doubts = false, round >= maxRounds, map[source.Pos][]finding{}, nil
 		for _, s.pou = range order {
+			before := s.touches
 			s.statements(s.pou.Body, guards{})
+			s.safePOUs[s.pou] = s.touches > before
 		}
 		s.pou = nil
 		for _, scheduled := range unit.Schedule {
 			s.call(scheduled.Call, taint{})
 		}
 	}
-	for _, f := range s.findings {
-		set.Errorf(f.at, "%s", f.message)
-	}
-	for _, f := range s.doubts {
-		set.Warnf(f.at, "%s", f.message)
-	}
+	return s
 }
 
-func (s *safety) report(at source.Pos, format string, args ...any) {
-	if len(s.findings) <= source.MaxErrors {
-		s.findings = append(s.findings, finding{at, fmt.Sprintf(format, args...)})
-	}
+func (s *safety) report(statement, at source.Pos, format string, args ...any) {
+	s.refusals[statement] = append(s.refusals[statement], finding{at, fmt.Sprintf(format, args...)})
 }
 
 func (s *safety) text(x ir.Expr) string { return s.Text(x.Info().From, x.Info().To) }
@@ -153,6 +156,7 @@ func (s *safety) arms(arms []ir.Arm, g guards) (e escapes) {
 }
 
 func (s *safety) loop(loop *ir.For, g guards) escapes {
+	before := s.touches
 	g.inLoop = taint{}
 	g = g.or(s.cutShort[loop])
 	s.assign(&ir.Assign{At: loop.At, Target: loop.Counter, Value: loop.First}, g.all)
@@ -160,6 +164,7 @@ func (s *safety) loop(loop *ir.For, g guards) escapes {
 	if cut := e[ir.Exit].or(e[ir.Return]); cut.level == plain && s.cutShort[loop].level != plain {
 		s.cutShort[loop], s.changed = cut, true
 	}
+	s.safeLoops[loop] = s.touches > before
 	return escapes{ir.Return: e[ir.Return]}
 }
 
@@ -177,7 +182,7 @@ func (s *safety) assign(a *ir.Assign, guard taint) bool {
 	if !a.Target.Type().Holds(ir.HoldsSafe) {
 		return false
 	}
-	if isBitOfNumber(a.Target) {
+	if s.touches++; isBitOfNumber(a.Target) {
 		value = value.turned()
 	}
 	if root := ir.Root(a.Target); root != nil && s.outlastsCall(root.Var) {
@@ -187,7 +192,7 @@ func (s *safety) assign(a *ir.Assign, guard taint) bool {
 		return false
 	}
 	if guard.level == plain && (!s.switchesOff(a.Target, a.Value) || isBitOfNumber(a.Target)) {
-		s.report(a.Position(), "%s is safe, but whether it is written here depends on %s, which is plain; "+
+		s.report(a.Position(), a.Position(), "%s is safe, but whether it is written here depends on %s, which is plain; "+
 			"a plain condition may only switch it off (:= FALSE). Make the condition safe, or write one assignment, as in x := safe AND plain",
 			s.text(a.Target), s.blame(guard, a.Position()))
 		return false
@@ -222,7 +227,7 @@ func (s *safety) checkValue(a *ir.Assign, value taint) bool {
 	if culprit := value.culprit.Info(); culprit.From >= at && culprit.To <= a.Value.Info().To {
 		at = culprit.From
 	}
-	s.report(at, "%s is plain, so it cannot reach %s, which is %s. %s", s.blame(value, at), s.text(a.Target), describe(t), cure)
+	s.report(a.Position(), at, "%s is plain, so it cannot reach %s, which is %s. %s", s.blame(value, at), s.text(a.Target), describe(t), cure)
 	return false
 }
 
@@ -292,15 +297,18 @@ func (s *safety) enabled(x *ir.Enabled, guard taint) taint {
 
 func (s *safety) call(x *ir.Call, guard taint) {
 	refused := false
+	if x.Callee.Holds(ir.HoldsSafe) || s.safePOUs[x.Callee.POU] {
+		s.touches++
+	}
 	if x.Instance != nil {
 		guard = guard.or(s.taintOfPath(x.Instance, guard))
 	}
-	if isGeneral(x.Callee) {
+	if meaning.IsGeneral(x.Callee) {
 		s.feed(x.Instance, guard.turned())
 	}
 	if x.Callee.POU != nil && s.writesSafe[x.Callee.POU] || x.Callee.Native != nil && x.Callee.Holds(ir.HoldsSafe) {
 		if s.writesSafe[s.pou] = true; guard.level == plain {
-			s.report(x.From, "%s is called conditionally, depending on %s, which is plain and could freeze its safe outputs; "+
+			s.report(x.From, x.From, "%s is called conditionally, depending on %s, which is plain and could freeze its safe outputs; "+
 				"call it in every scan, and AND the condition into an input", x.Callee.Name, s.blame(guard, x.From))
 			guard, refused = taint{}, true
 		} else if guard.level == gated && x.Callee.POU != nil {
@@ -316,17 +324,17 @@ func (s *safety) call(x *ir.Call, guard taint) {
 		}
 	}
 	for _, r := range x.References {
-		s.reference(r, guard)
+		s.reference(x.From, r, guard)
 	}
 	for _, a := range x.Outputs {
 		s.assign(a, guard)
 	}
 }
 
-func (s *safety) reference(r ir.Reference, guard taint) {
+func (s *safety) reference(call source.Pos, r ir.Reference, guard taint) {
 	if path := s.taintOfPath(r.Place, guard); path.level == plain && r.Var.Type.Holds(ir.HoldsSafe) {
 		at := r.Place.Info().From
-		s.report(at, "%s is plain, so it cannot choose the safe variable for %s", s.blame(path, at), r.Var.Name)
+		s.report(call, at, "%s is plain, so it cannot choose the safe variable for %s", s.blame(path, at), r.Var.Name)
 	}
 	instance := generalInstance(r.Place)
 	if r.Place.Type().Holds(ir.HoldsNative) {
