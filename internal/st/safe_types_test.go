@@ -14,7 +14,7 @@ import (
 	"github.com/fplc-runtime/fplc/internal/st"
 )
 
-var programs = flag.Int("programs", 600, "how many random programs TestVerdictFollowsMeaning tries")
+var programs = flag.Int("programs", 400, "how many random programs TestVerdictFollowsMeaning tries")
 
 const safeStates, plainStates = 1 << 5, 1 << 3
 

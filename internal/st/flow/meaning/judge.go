@@ -8,12 +8,14 @@ import (
 	"github.com/fplc-runtime/fplc/internal/st/source"
 )
 
-// maxRemembered is the size at which diagrams are dropped, which values otherwise share.
-const maxRemembered = 200_000
+// Values share their diagrams until these outgrow the processor's cache, and also what the first value needed by so many times.
+const cachedTasks, growth = 5_000, 4
 
 type judge struct {
 	*budget
 	z *normalizer
+	// first is the number of tasks that the first value left in z.
+	first int
 	// A round is repeated if a memory that feeds itself proves less safe than was assumed.
 	round  int32
 	repeat bool
@@ -31,7 +33,7 @@ func (j *judge) startAfresh(downwards bool) {
 	if j.z != nil {
 		z.edition = j.z.edition + 1
 	}
-	j.z = z
+	j.z, j.first = z, 0
 }
 
 func (j *judge) all(sinks []sink) (findings []Finding) {
@@ -58,7 +60,7 @@ func (j *judge) all(sinks []sink) (findings []Finding) {
 
 func (j *judge) sink(s sink) Finding {
 	v := verdict{flaw: Undecided}
-	if len(j.z.done) > maxRemembered {
+	if len(j.z.done) > cachedTasks+growth*j.first {
 		j.startAfresh(j.z.downwards)
 	}
 	// The order that earlier values have left may be a bad one, so each direction also gets a fresh start.
@@ -68,6 +70,9 @@ func (j *judge) sink(s sink) Finding {
 		}
 		j.spend(1)
 		j.startAfresh(!j.z.downwards)
+	}
+	if j.first == 0 {
+		j.first = len(j.z.done)
 	}
 	if v.flaw == sound {
 		if s.value.form != constant {
