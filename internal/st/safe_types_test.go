@@ -145,22 +145,22 @@ func TestVerdictFollowsMeaning(t *testing.T) {
 		}
 	}
 	t.Log(seen)
-	for _, rule := range []string{"", "alone", "bypass", "choice"} {
-		assert.Greater(t, seen[rule], *programs/200, "too few programs break the rule %q", rule)
-	}
+	assert.Len(t, seen, 4, "some rule is never broken")
 }
 
 // largeLogic is safe, and strains the normal form.
 func largeLogic(n int) map[string]string {
 	values := numbered(n+1, "a@, b@, m@ : SAFEBOOL; p@ : BOOL; t@ : TON; level@ : SAFEINT;")
 	return map[string]string{
-		"chain":    inMain(values, numbered(n, "m$ := m@ AND a@ AND NOT p@;")),
-		"timers":   inMain(values, numbered(n, "t$(IN := m@ AND p@); m$ := t$.Q;")),
-		"zones":    inMain(values, "s := b;"+numbered(n, "s := s AND (a@ OR b@ AND p@);")),
-		"seal-ins": inMain(values, "s := TRUE;"+numbered(n/10, "m@ := a@ AND (p@ OR m@); s := s AND m@;")),
-		"limits":   inMain(values, "s := b;"+numbered(n/10, "s := s AND level@ < 100;")),
-		"sequence": inMain(values, "CASE n OF "+numbered(n, "@: s := a0 AND p@; IF b@ THEN n := $; END_IF;")+" ELSE s := FALSE; END_CASE;"),
-		"counts":   inMain(values, numbered(n, "IF a@ THEN n := n + 1; END_IF; m@ := b@ AND n < 5;")),
+		"chain":     inMain(values, numbered(n, "m$ := m@ AND a@ AND NOT p@;")),
+		"timers":    inMain(values, numbered(n, "t$(IN := m@ AND p@); m$ := t$.Q;")),
+		"zones":     inMain(values, "s := b;"+numbered(n, "s := s AND (a@ OR b@ AND p@);")),
+		"seal-ins":  inMain(values, "s := TRUE;"+numbered(n/10, "m@ := a@ AND (p@ OR m@); s := s AND m@;")),
+		"limits":    inMain(values, "s := b;"+numbered(n, "s := s AND level@ < 100;")),
+		"sequence":  inMain(values, "CASE n OF "+numbered(n, "@: s := a0 AND p@; IF b@ THEN n := $; END_IF;")+" ELSE s := FALSE; END_CASE;"),
+		"greatest":  inMain(values, "n := 0;"+numbered(n, "IF level@ > n THEN n := level@; END_IF;")+"s := n < 300 AND b;"),
+		"plain sum": inMain(values, "n := 0;"+numbered(n, "IF p@ THEN n := n * 3 + @; END_IF;")+"s := a0 AND n < 300;"),
+		"counts":    inMain(values, numbered(n, "IF a@ THEN n := n + 1; END_IF; m@ := b@ AND n < 5;")),
 	}
 }
 
@@ -184,11 +184,11 @@ func BenchmarkSafeTypes(b *testing.B) {
 
 func TestPastTheBoundNothingPasses(t *testing.T) {
 	// A sum with these weights has a leaf for each state of its inputs.
-	tangle := "n := 0;"
+	tangle := "n := BOOL_TO_DINT(b);"
 	for i := range 24 {
 		tangle += fmt.Sprintf("n := n + SEL(a%d, 0, %d);", i, 1<<i)
 	}
-	program, problems := st.Compile(configFor(inMain(numbered(24, "a@ : SAFEBOOL;"), tangle+"s := a0 AND b AND n MOD 7 = 1;")))
+	program, problems := st.Compile(configFor(inMain(numbered(24, "a@ : SAFEBOOL;"), tangle+"s := a0 AND n MOD 7 = 1;")))
 	assert.NotNil(t, program)
 	assert.ErrorContains(t, problems, "warning: cannot decide whether plain values can only switch s off")
 

@@ -138,12 +138,14 @@ FUNCTION Feed VAR_IN_OUT t : TON; END_VAR t(); END_FUNCTION
 FUNCTION FeedHeld VAR_IN_OUT h : Holder; END_VAR h.t(IN := main.p); END_FUNCTION
 PROGRAM main
   VAR s, out : SAFEBOOL; p : BOOL; pt : TIME; si : SAFEINT; st : SAFETIME; h : Holder; END_VAR
-  VAR input, preset, late, skipped, gated, lent, first, second, partly : TON; latch, held : RS; fall : F_TRIG; count : CTU; END_VAR
+  VAR input, preset, late, skipped, gated, lent, first, second, partly : TON; latch, held : RS; fall : F_TRIG; rise : R_TRIG; count : CTU; END_VAR
 | input(IN := p); out := input.Q; // error: p is plain
 | preset(IN := s, PT := pt, Q => out); // error: pt is plain
 | late(); out := late.Q; late.IN := p; // error: p is plain
 | IF p THEN skipped(IN := s); END_IF; out := skipped.Q; // error: p is plain
 | IF s AND p THEN gated(IN := s); END_IF; out := gated.Q; // error: p is plain
+| IF s AND p THEN rise(CLK := s); END_IF; out := rise.Q; // error: p is plain
+| first(IN := second.Q AND p); second(IN := NOT first.Q OR s); out := first.Q; si := BOOL_TO_INT(second.Q); // error: p is plain // error: p is plain
 | lent.IN := p; Feed(lent); out := lent.Q; // error: is plain
 | FeedHeld(h); out := h.t.Q; // error: is plain
 | out := second.Q; second(IN := first.Q); first(IN := p); // error: p is plain

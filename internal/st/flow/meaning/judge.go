@@ -27,7 +27,7 @@ type judge struct {
 
 func (j *judge) startAfresh(downwards bool) {
 	z := &normalizer{
-		diagrams: newDiagrams(j.budget), edition: 1, downwards: downwards, assess: j.assess, leaves: []*leaf{{}, {value: 1}},
+		diagrams: newDiagrams(j.budget), edition: 1, downwards: downwards, assess: j.assess, unmixed: j.unmixed, leaves: []*leaf{{}, {value: 1}},
 		constants: map[scalar.Value]diagram{0: no, 1: yes}, placed: map[level]*leaf{}, bits: map[bitOfTerm]diagram{},
 	}
 	if j.z != nil {
@@ -171,6 +171,23 @@ func (j *judge) isTainted(t *term) bool {
 		t.checked = j.round
 	}
 	return t.tainted
+}
+
+func (j *judge) unmixed(t *term) *origin {
+	tainted, found := j.isTainted(t), map[class]*origin{}
+	j.search(t, func(t *term) bool {
+		if t.form == unknown && t.origin.memory == nil && found[t.origin.class] == nil {
+			found[t.origin.class] = t.origin
+		}
+		return true
+	})
+	switch {
+	case !tainted:
+		return found[safe]
+	case found[safe] == nil:
+		return found[plain]
+	}
+	return nil
 }
 
 // assess returns the trust in a memory, and the class of its safe side.

@@ -1,6 +1,8 @@
 package meaning
 
 import (
+	"cmp"
+
 	"github.com/fplc-runtime/fplc/fblocks"
 	"github.com/fplc-runtime/fplc/internal/st/ir"
 	"github.com/fplc-runtime/fplc/internal/st/scalar"
@@ -8,6 +10,9 @@ import (
 
 // levelsPerLeaf leaves room for the bits of the widest number.
 const levelsPerLeaf = 64
+
+// maxNumberSteps bounds the work on the cases of a number that is all safe or all plain.
+const maxNumberSteps = 20_000
 
 // leaf is a constant, an unknown, or an operation on them that is not looked into.
 type leaf struct {
@@ -32,12 +37,16 @@ type normalizer struct {
 	edition int32
 	// downwards puts a new variable below the others. Neither order suits all logic.
 	downwards bool
+	// inNumber says that an operand is being worked out.
+	inNumber  bool
 	leaves    []*leaf
 	constants map[scalar.Value]diagram
 	placed    map[level]*leaf
 	bits      map[bitOfTerm]diagram
 	// assess judges a memory.
 	assess func(*memory) (trust, class)
+	// unmixed returns an unknown that is as safe as a whole term, or nil if the term has both safe and plain values.
+	unmixed func(*term) *origin
 }
 
 type bitOfTerm struct {
@@ -163,11 +172,30 @@ func (z *normalizer) build(t *term) diagram {
 	if t.form == binary && t.op.Compares() && scalar.IsBits(t.kind) && t.y.form == constant {
 		return z.compareBits(t.op, t.kind, func(n int) diagram { return z.bit(t.x, n) }, t.y.value)
 	}
-	first := z.of(t.x)
+	first := z.operand(t.x, cmp.Or(t.from, t.kind))
 	if t.form == binary {
-		second = z.of(t.y)
+		second = z.operand(t.y, t.kind)
 	}
 	return z.mapLeaves(o, first, second, func(f, g diagram) diagram { return z.atLeaves(o, t, f, g) })
+}
+
+// operand takes a number with too many cases, such as the greatest of many, for one unknown, unless it mixes safe and plain values.
+func (z *normalizer) operand(t *term, kind fblocks.Kind) diagram {
+	if kind == fblocks.KindBool || t.form == constant || t.edition == z.edition || z.inNumber {
+		return z.of(t)
+	}
+	z.inNumber = true
+	defer func() { z.inNumber = false }()
+	if !t.tangled && z.within(maxNumberSteps, func() { z.of(t) }) {
+		return t.diagram
+	}
+	o := z.unmixed(t)
+	if o == nil {
+		return z.of(t)
+	}
+	t.tangled, t.edition = true, z.edition
+	t.diagram = z.unknown(leaf{class: o.class, kind: kind, origin: o, name: o.name})
+	return t.diagram
 }
 
 // chosen goes upwards through a chain from its start, so that each link only adds to the top of the diagram.

@@ -50,6 +50,10 @@ func (z *normalizer) flawOf(f diagram) verdict {
 	if z.and(z.forAll(permitted, every(safes)), z.not(z.forAll(f, every(safes|plain)))) != no {
 		return verdict{flaw: Alone}
 	}
+	if f == z.and(permitted, z.exists(f, every(safes))) {
+		// It is a safe part AND a plain part, as most logic is.
+		return verdict{}
+	}
 	if victim := z.bypassed(f, permitted); victim != nil {
 		return verdict{flaw: Bypass, victim: victim}
 	}

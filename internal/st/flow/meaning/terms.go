@@ -38,6 +38,8 @@ type term struct {
 	kind, from fblocks.Kind
 	// suspect says that it has a plain value or a memory in it.
 	suspect bool
+	// tangled marks a number that has too many cases.
+	tangled bool
 	// tainted holds for the round in checked. cleared says that the value was judged sound.
 	tainted, cleared, inspected bool
 	checked, visited            int32
@@ -205,5 +207,5 @@ func good(status *term) *term {
 	if status.form == constant {
 		return number(scalar.FromBool(fblocks.Status(status.value).IsGood()))
 	}
-	return derive(&term{form: isGood, x: status})
+	return derive(&term{form: isGood, kind: fblocks.KindByte, x: status})
 }
