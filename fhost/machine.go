@@ -145,7 +145,7 @@ func (h *Host) take(now time.Duration, pdu []byte, c Control, inputs []byte) {
 // checkNew is state 4, left by T4 or T11.
 func (h *Host) checkNew(entry profisafe.Transition, now time.Duration, pdu []byte, c Control, inputs []byte) {
 	fault := h.faults(pdu, h.sequence.Verify(profisafe.ToHost, pdu))
-	if fault != NoFault && h.tolerates(now, fault) {
+	if h.tolerates(now, fault) {
 		return
 	}
 	h.fire(entry)
@@ -162,7 +162,7 @@ func (h *Host) checkNew(entry profisafe.Transition, now time.Duration, pdu []byt
 // previous number, so it may bring new data but does not restart the timer.
 func (h *Host) checkOld(now time.Duration, pdu []byte, c Control, inputs []byte) {
 	fault := h.faults(pdu, h.sequence.VerifyPrevious(profisafe.ToHost, pdu))
-	if fault != NoFault && h.tolerates(now, fault) {
+	if h.tolerates(now, fault) {
 		return
 	}
 	h.fire(t7)
@@ -186,7 +186,7 @@ func (h *Host) checkAfterFault(now time.Duration, pdu []byte, c Control, inputs 
 	proven := h.control&profisafe.ControlReset == 0
 	h.run(now, c)
 	if proven {
-		h.status.Fault, h.rivalCount = NoFault, 0
+		h.status.Fault = NoFault
 	}
 	if h.acknowledged(c) {
 		h.fire(t17)
@@ -216,8 +216,6 @@ func (h *Host) faults(pdu []byte, verified bool) Fault {
 		return LoopBack
 	case !verified:
 		return Corrupt
-	case status&(profisafe.StatusLoopBack|profisafe.StatusCRCError|profisafe.StatusTimeout) == 0:
-		return NoFault
 	case status&profisafe.StatusLoopBack != 0 && h.control&profisafe.ControlLoopCheck != 0:
 		return LoopBack
 	case status&profisafe.StatusCRCError != 0:

@@ -213,9 +213,6 @@ func (n *node) receiveData(now time.Duration, pdu []byte) {
 }
 
 func (n *node) setDataCommand(transition string, c Command) {
-	if c != ProcessData {
-		c = FailSafeData
-	}
 	n.take(transition)
 	n.dataCommand = c
 }

@@ -109,7 +109,6 @@ func (c *Connection) Open(config *project.Connection, place Place, memory []byte
 	c.in, c.out = Buffers(config, config.Role)
 	received, _ := config.Signals(config.Role)
 	c.inputs = len(received)
-	c.fields = make([]Field, 0, len(place.Signals))
 	for i, signal := range config.AllSignals() {
 		c.fields = append(c.fields, NewField(signal, place.Signals[i].Offset, config.Plan.LittleEndian))
 	}
@@ -144,7 +143,7 @@ func (c *Connection) Receive(s *Scan, pdu []byte) {
 	c.control.Acknowledge = false
 	c.count(s, status.Fault)
 	c.ready = status.Ready
-	c.channels.deviceAsks = status.ChannelAckRequest && status.Valid
+	c.channels.deviceAsks = status.ChannelAckRequest
 
 	switch {
 	case status.Fault != layer.NoFault:
