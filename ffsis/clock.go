@@ -86,7 +86,7 @@ func (c *Clock) Receive(now time.Duration, distribution []byte) Discard {
 
 func (c *Clock) take(now time.Duration, sample interval) {
 	if !c.monitor.started {
-		c.bounds, c.agreed, c.corrected, c.suspect, c.reporting = sample, sample, 0, false, false
+		c.agreed, c.corrected, c.reporting = sample, 0, false
 	}
 	// A process that stalls between reading its clock and its channel gives one false sample.
 	gap := c.agreed.gap(sample)

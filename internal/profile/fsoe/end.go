@@ -139,14 +139,13 @@ func (h *host) Receive(now time.Duration, pdu []byte, c layer.Control, data []by
 	own := h.isOwn(pdu)
 	s := h.master.Receive(now, pdu)
 	if s.Cycles != h.cycles {
-		asked := fsoe.Command(h.sent[0]) == fsoe.ProcessData
-		if asked && !h.asked {
+		if !h.asked {
 			h.askedAt = now
 		}
-		h.cycles, h.asked = s.Cycles, asked
+		h.cycles, h.asked = s.Cycles, fsoe.Command(h.sent[0]) == fsoe.ProcessData
 		h.hold.Answered()
 	}
-	h.asked = h.asked && s.Connected && !c.FailSafe && fsoe.Command(h.sent[0]) == fsoe.ProcessData
+	h.asked = h.asked && s.Connected && !c.FailSafe
 	if !h.running {
 		h.resumedAt = now + h.patience
 	}
@@ -165,7 +164,7 @@ func (h *host) Receive(now time.Duration, pdu []byte, c layer.Control, data []by
 }
 
 func (h *host) Send(now time.Duration, data []byte, c layer.Control, pdu []byte) {
-	if c.Shutdown && !h.stopped {
+	if c.Shutdown {
 		h.stopped = true
 		h.master.Reset()
 	}
@@ -208,7 +207,7 @@ func (d *device) noteFailure(c layer.Control) {
 
 func (d *device) Send(_ time.Duration, data []byte, c layer.Control, pdu []byte) {
 	d.noteFailure(c)
-	if c.Shutdown && !d.stopped {
+	if c.Shutdown {
 		d.stopped = true
 		d.slave.Reset(fsoe.NoError)
 	}

@@ -128,7 +128,7 @@ func appendBits(packed []byte, at int, p layer.Parameter) ([]byte, error) {
 	if err != nil {
 		return nil, refuse(p.Name, "%v", err)
 	}
-	if value.Sign() >= 0 && value.BitLen() > p.Bits || value.Sign() < 0 && new(big.Int).Not(value).BitLen() >= p.Bits {
+	if value.BitLen() > p.Bits || value.Sign() < 0 && new(big.Int).Not(value).BitLen() >= p.Bits {
 		return nil, refuse(p.Name, "%s does not fit into its %d bits", p.Value, p.Bits)
 	}
 	for i := range p.Bits {

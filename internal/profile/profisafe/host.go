@@ -28,7 +28,7 @@ type host struct {
 	// stands still, since a safety layer starts only with its channel (7.4.1).
 	origin time.Duration
 	heard  bool
-	// acknowledging holds the pulse until the driver has taken it.
+	// acknowledging holds the pulse for the driver, until the next fault.
 	acknowledging   bool
 	wasValid, ready bool
 	testMode        bool
@@ -60,7 +60,7 @@ type hostWatch struct {
 }
 
 func newHost(c *connection, options layer.Options) *host {
-	h := &host{
+	return &host{
 		driver: must(fhost.New(fhost.Config{
 			Parameters: c.parameters, InputSize: c.inputSize, OutputSize: c.outputSize,
 			Basic: c.basic, StoredFault: options.StoredFault,
@@ -68,8 +68,6 @@ func newHost(c *connection, options layer.Options) *host {
 		testMode:  c.parameters.TestMode(),
 		hostWatch: &hostWatch{connection: c, store: options.Store, journal: journal{notify: options.Notify}},
 	}
-	h.begun = options.StoredFault
-	return h
 }
 
 func (c *connection) watchdog() time.Duration {
@@ -107,7 +105,6 @@ func (h *host) Receive(now time.Duration, pdu []byte, c layer.Control, data []by
 	}
 	c.FailSafe = h.hold.FailSafe(c.FailSafe)
 	s := h.driver.Receive(h.clock(now), pdu, h.control(c), data)
-	h.acknowledging = h.acknowledging && s.AckRequest
 	if h.untilClear > 0 || !s.Valid {
 		h.resumedAt = now + h.connection.watchdog()
 	}
@@ -120,7 +117,7 @@ func (h *host) Receive(now time.Duration, pdu []byte, c layer.Control, data []by
 		return h.explain(now, s, c)
 	}
 	if !h.wasValid {
-		h.wasValid, h.ready, h.begun, h.doubtUntil, h.lastFault = true, true, true, 0, fhost.NoFault
+		h.wasValid, h.ready, h.begun, h.doubtUntil = true, true, true, 0
 		h.diagnoses.running()
 		h.diagnosis = h.diagnoses.latest()
 	}
@@ -146,7 +143,7 @@ var hostFaults = [...]layer.Fault{
 func (h *host) explain(now time.Duration, s *fhost.Status, c layer.Control) layer.Status {
 	h.watch(now, s, c)
 	status := layer.Status{Diagnosis: h.diagnosis, IParOK: s.IParOK, ChannelAckRequest: s.ChannelAckRequest}
-	holdsBack := s.DeviceFailSafe && now < h.doubtUntil
+	holdsBack := now < h.doubtUntil
 	switch {
 	case h.diagnoses.refusal != 0 && (!s.Connected || holdsBack):
 		status.Fault, status.Detail = layer.BadParameters, diagnosisText(h.diagnoses.refusal)
@@ -169,7 +166,7 @@ func (h *host) explain(now time.Duration, s *fhost.Status, c layer.Control) laye
 	case !status.Ready:
 		h.acknowledging, h.channelAck = false, channelAck{}
 	case c.Latched:
-		status.AckRequested, status.Indicator = true, layer.IndicatorSlowFlash
+		status.Indicator = layer.IndicatorSlowFlash
 	default:
 		status.Indicator = h.lit()
 	}
@@ -182,7 +179,7 @@ func (h *host) watch(now time.Duration, s *fhost.Status, c layer.Control) {
 		h.journal.note(now, h.monitor.count(now, h.connection.parameters.SILMonitorTime()))
 	}
 	h.lastFault = s.Fault
-	if c.FailSafe || s.AckRequest || s.DeviceFault || !s.Connected || h.wasValid || !h.begun {
+	if c.FailSafe || s.AckRequest || s.DeviceFault || !s.Connected || !h.begun {
 		h.askedUntil = now
 	}
 	switch {

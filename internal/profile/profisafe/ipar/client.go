@@ -128,7 +128,7 @@ func (c *Client) Exchanged(now time.Duration, enabled, records bool) {
 func (c *Client) start(now time.Duration, records bool) {
 	c.state = settled
 	switch {
-	case !records && !c.matches() && blank(c.block):
+	case !records && blank(c.block):
 		c.adopt(now, c.config.Commissioned, false)
 	case !records:
 	case c.matches():
