@@ -218,6 +218,10 @@ func TestParametersRefuseWhatTheBlockLacks(t *testing.T) {
 	require.ErrorContains(t, err, "no instance")
 	_, err = Parameters(fblocks.Must(fblocks.Declare(fblocks.Declaration{Name: "BARE"}, bare{})), new(bare))
 	require.ErrorContains(t, err, "has 0 Param pins")
+	crowded := *gadgetType
+	crowded.Pins = slices.Repeat(crowded.Pins, 52)
+	_, err = Parameters(&crowded, new(gadget))
+	require.ErrorContains(t, err, "has 260 Param pins")
 
 	object, err := Parameters(gadgetType, new(gadget))
 	require.NoError(t, err)
@@ -288,4 +292,12 @@ func TestLaterAnswerToTheSameRequestNarrowsTheBounds(t *testing.T) {
 	p.exchange(ms, 0)
 	require.Equal(t, interval{p.skew, p.skew + ms}, interval{p.clock.bounds.low - timeConfig.Origin, p.clock.bounds.high - timeConfig.Origin},
 		"a sample that contradicts the bounds replaces them")
+}
+
+func TestResourceKeepsItsOwnModeFromStepToStep(t *testing.T) {
+	b := newBench(t, nil)
+	b.step()
+	b.resource.ClearFaultState = true
+	b.step()
+	require.True(t, b.resource.Clearing(), "it takes each step for its first, and sees no edge")
 }

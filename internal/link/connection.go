@@ -74,7 +74,7 @@ type Connection struct {
 	shown                   fblocks.Status
 	lastAck, lastChannelAck bool
 	asked, askedChannels    bool
-	// offersValues says that a device end sends its signals although it gets none.
+	// offersValues says that a device end sends its signals even if it gets none.
 	// A sensor does not wait for its host's outputs, and qualifiers that went bad
 	// meanwhile would cost the host an acknowledgement.
 	offersValues bool
@@ -252,7 +252,7 @@ func (c *Connection) show(s *Scan, flowing bool) {
 		state, why = Starting, fblocks.BadNoCommunication
 	}
 	c.shown = why
-	c.offersValues = c.isDevice && !flowing && !c.latched && !c.control.FailSafe
+	c.offersValues = c.isDevice && !c.latched && !c.control.FailSafe
 	if !flowing {
 		c.forgetAcknowledgements()
 		c.passivateAll()

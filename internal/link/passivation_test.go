@@ -45,6 +45,9 @@ var (
 func TestChannelAcknowledgementDoesNotOutliveFailSafeValues(t *testing.T) {
 	for name, r := range map[string]*rig{"repaired": newRig().qualify(inputA).qualify(), "held by the device": askingRig(inputA)} {
 		require.Equal(t, taken, r.acknowledge(inputA))
+		if r.end.status.ChannelAckRequest {
+			r.scan(1) // the device has yet to answer
+		}
 		r.pins.ActivateFV = true
 		r.scan(1)
 		r.pins.ActivateFV = false

@@ -22,6 +22,9 @@ func TestBeforeTheFirstScanAllIsFailSafe(t *testing.T) {
 	r := newRig()
 	assert.Equal(t, Pins{FVActivated: true}, *r.pins)
 	assert.Equal(t, off(fblocks.BadNoCommunication), r.read(inputA))
+	r.end.status = layer.Status{}
+	r.Receive(&r.shared, nil)
+	assert.Equal(t, off(fblocks.BadNoCommunication), r.read(outputX))
 	assert.Greater(t, r.place.End, r.place.Signals[outputY].Offset)
 }
 
@@ -160,7 +163,10 @@ func TestDeviceEndOffersItsSignalsOnlyWhileNothingHoldsIt(t *testing.T) {
 	r.pins.ActivateFV = true
 	r.Receive(&r.shared, nil)
 	assert.Equal(t, off(fblocks.BadOutOfService), r.read(sentA))
-	r.pins.ActivateFV, r.end.status = false, healthyLink
+	r.pins.ActivateFV = false
+	r.scan(1)
+	assert.Equal(t, on, r.read(sentA))
+	r.end.status = healthyLink
 	r.scan(1)
 
 	r.end.status = layer.Status{} // not Ready, so it is not the host's request

@@ -96,6 +96,7 @@ func (s *Station) scan() {
 func TestOnlyANewAndValidSlotReachesItsLayer(t *testing.T) {
 	ch := &scriptedChannel{frame: &channel.Frame{Image: []byte{1, 2}, Valid: []bool{false, true}}}
 	s, end := newStation(ch)
+	end.waiting = make([]channel.Record, 1) // which this channel cannot carry
 	s.scan()
 	assert.Equal(t, []byte{0, 2}, ch.sent)
 	assert.Nil(t, s.Port.Incoming(0))
@@ -132,6 +133,10 @@ func TestRecordsGoToTheirEndAndOtherDiagnosesToTheStation(t *testing.T) {
 	s.scan()
 	assert.Equal(t, forEnd, end.got)
 	assert.Equal(t, forStation, diagnosed)
+
+	s.Port.Attach(0, end)
+	s.scan()
+	assert.Equal(t, forEnd, end.got, "an empty queue gives nothing")
 }
 
 func TestEndSendsAFewRecordsAScan(t *testing.T) {

@@ -144,7 +144,7 @@ func (c *chain) follow(from int, pdu, data []byte) pdulog.Explanation {
 		return pdulog.Explanation{Verdict: pdulog.Wrong, Check: fmt.Sprintf("wrong CRC for sequence %d, or a PDU is missing", stream.Sequence)}
 	}
 	c.connectionID = id
-	if command := fsoe.Command(pdu[0]); from == fromSlave && command == c.command && command != fsoe.Session && !bytes.HasPrefix(data, c.echo) {
+	if command := fsoe.Command(pdu[0]); from == fromSlave && command == c.command && !bytes.HasPrefix(data, c.echo) {
 		return pdulog.Explanation{Verdict: pdulog.Wrong, Check: "CRC good, but the echo differs"}
 	}
 	return pdulog.Explanation{Check: fmt.Sprintf("CRC good, sequence %d", previous(stream.Sequence))}
@@ -208,7 +208,7 @@ func describeSetup(command fsoe.Command, setup []byte) string {
 	switch {
 	case command == fsoe.Connection && len(setup) >= 4:
 		return fmt.Sprintf(": connection id %d, slave address %d", word(0), word(2))
-	case command == fsoe.Connection || len(setup) < 6:
+	case len(setup) < 6:
 		return ""
 	case word(0) != 2:
 		return fmt.Sprintf(": %d octets of communication parameters, where the standard has 2", word(0))

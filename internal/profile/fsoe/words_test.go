@@ -61,7 +61,9 @@ func TestLastPDUOfALogInWords(t *testing.T) {
 		next(d.session(5, 6))
 		return d.raw(fromSlave, late.entries[0].PDU...)
 	}
-	otherID := connected()
+	otherID, relapsed := connected(), connected()
+	streams := relapsed.streams
+	relapsed.session(5, 6).streams = streams
 	otherID.id++
 	for i, c := range []struct {
 		log  *dialogue
@@ -81,6 +83,7 @@ func TestLastPDUOfALogInWords(t *testing.T) {
 		{connected().session(5, 6).damaged().say(fromSlave, fsoe.Session, 3, 4), `\? `},
 		{overtaken(func(*dialogue) {}), "ok .*answers an earlier session"},
 		{overtaken(func(d *dialogue) { d.say(fromSlave, fsoe.Session, 3, 4).say(fromMaster, fsoe.Connection, 7, 0) }), "WRONG"},
+		{relapsed.say(fromMaster, fsoe.Parameter, 2, 0), "WRONG"},
 		{otherID.say(fromMaster, fsoe.Parameter, 2, 0), "WRONG .*connection id 8, not 7"},
 		{opened().say(fromMaster, fsoe.Connection, 7, 0).say(fromSlave, fsoe.Connection, 8, 0), "WRONG .*the echo differs"},
 		{connected().both(fsoe.Connection, 1, 1), "echo 01 01 CRC good, sequence 4"},
@@ -89,7 +92,7 @@ func TestLastPDUOfALogInWords(t *testing.T) {
 		{connected().both(fsoe.Parameter, 4, 0).both(fsoe.Parameter, 9, 0).say(fromMaster, fsoe.Parameter, 0, 0), "4 octets of communication"},
 		{connected().both(fsoe.Parameter, 2, 0).both(fsoe.Parameter, 9, 0).say(fromMaster, fsoe.Parameter, 0, 0), "watchdog 9 ms, no application"},
 		{midway(9).both(fsoe.Connection, 7, 0).say(fromMaster, fsoe.Connection, 3, 0), "Connection +03 00 not checked"},
-		{midway(9).both(fsoe.Parameter, 1, 0).both(fsoe.Parameter, 1, 0).both(fsoe.Parameter, 1, 0).both(fsoe.Parameter, 1, 0).
+		{midway(9).both(fsoe.Parameter, 1, 0).both(fsoe.Parameter, 1, 0).both(fsoe.Parameter, 1, 0).
 			say(fromMaster, fsoe.Parameter, 1, 0), "ok Parameter +01 00 CRC good"},
 		{midway(0xFFFD).both(fsoe.ProcessData, 1, 0).both(fsoe.ProcessData, 2, 0).both(fsoe.ProcessData, 3, 0), "ok .*sequence 65535"},
 		{midway(0).both(fsoe.ProcessData, 1, 0), "WRONG .*for any sequence"},

@@ -46,6 +46,13 @@ func TestDeviceWaitingForItsIParametersSaysSo(t *testing.T) {
 	r.device.requireStatus(t, false, layer.NoFault, "not restored")
 }
 
+func TestDeviceAsksForNoIParametersBeforeItHearsItsHost(t *testing.T) {
+	r := newRig(t, spec("F_iPar_CRC", "7"))
+	r.device.tamper = cut
+	r.run(time.Second)
+	assert.Empty(t, r.records)
+}
+
 func TestChannelsFaultOutranksAnOverdueSave(t *testing.T) {
 	r := newRig(t, spec("F_iPar_CRC", "7"))
 	r.run(time.Second)

@@ -75,7 +75,7 @@ func (d *diagnoses) take(r channel.Record) string {
 		return diagnosisText(code)
 	}
 	description := diag.Printable(string(r.Data[:min(len(r.Data), longestDescription)]))
-	if meaning := code.Meaning(); meaning != "" && strings.Contains(description, meaning) {
+	if strings.Contains(description, code.Meaning()) {
 		return fmt.Sprintf("device diagnosis %d: %s", r.Index, description)
 	}
 	return diagnosisText(code) + ": " + description

@@ -179,7 +179,7 @@ func (h *host) watch(now time.Duration, s *fhost.Status, c layer.Control) {
 		h.journal.note(now, h.monitor.count(now, h.connection.parameters.SILMonitorTime()))
 	}
 	h.lastFault = s.Fault
-	if c.FailSafe || s.AckRequest || s.DeviceFault || !s.Connected || !h.begun {
+	if c.FailSafe || s.AckRequest || s.DeviceFault || !h.begun {
 		h.askedUntil = now
 	}
 	switch {

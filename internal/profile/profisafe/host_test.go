@@ -119,6 +119,15 @@ func TestResumingEndsAWatchdogTimeAfterTheLastAnswerToActivateFV(t *testing.T) {
 	assert.False(t, r.host.status.Resuming)
 }
 
+func TestEndOfARequestWaitsForTheNextAnswer(t *testing.T) {
+	r := newRig(t, spec()).start()
+	r.host.control.FailSafe = true
+	r.run(time.Second)
+	r.host.control.FailSafe, r.host.tamper = false, cut
+	r.run(cycle)
+	r.host.requireStatus(t, true, layer.NoFault, "")
+}
+
 func TestLatchInTheFirstValidScanPromptsAtOnce(t *testing.T) {
 	r := newRig(t, spec())
 	r.untilValid()
@@ -150,7 +159,8 @@ func TestDoubtEndsWhenTheDeviceLeavesItsFailSafeValues(t *testing.T) {
 		for _, r.device.control.FailSafe = range []bool{true, false} {
 			r.run(5 * cycle)
 		}
-		r.host.control.FailSafe = true
+		r.host.control.FailSafe, r.device.control.FailSafe = true, true
+		r.scan(&r.device, &r.host)
 		r.mirror(time.Second)
 		r.host.requireStatus(t, true, layer.NoFault, "")
 		assert.Equal(t, latches, r.host.status.Indicator != layer.IndicatorOn)

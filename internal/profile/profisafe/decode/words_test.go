@@ -65,6 +65,7 @@ func TestLastPDUOfALogInWords(t *testing.T) {
 		{bare, log{down(1, 0), down(12, 0)}, "ok .*after a gap of 10"},
 		{bare, log{{FromHost: true, PDU: []byte{1, 0, 0, 0}}}, "WRONG .*CRC2 is 000000"},
 		{bareXP, log{{PDU: []byte{1, 0, 0, 0, 0}}}, "WRONG .*for MNR 00000000$"},
+		{bareXP, log{{PDU: []byte{toggle, 0, 0, 0, 0}}}, "WRONG .*for MNR 00000000$"},
 		{bareXP, log{xp(0, 0, 1)}, `\? .*taken from the PDU itself`},
 		{bareXP, log{xp(0, 0x80, 1)}, `\? .*taken from the PDU itself`},
 		{bareXP, log{xp(5, toggle, 1), xp(7, 0, 1), xp(9, uint8(ps.StatusReset), 1), xp(12, toggle, 1)}, `\? .*MNR 0000000c, taken`},
@@ -92,6 +93,12 @@ func TestLastPDUOfALogInWords(t *testing.T) {
 		}
 		assert.Regexp(t, c.want, fmt.Sprint(last.Verdict, " ", last.Content, " ", last.Check), "row %d", i)
 	}
+}
+
+func TestLongGapIsMeasuredWhereTheParametersAreKnown(t *testing.T) {
+	s := newStory(t, ps.Seed32).run(30, nil)
+	_, _, check := judge(s.config(), append(s.log[:10], s.log[30:]...))
+	assert.Contains(t, check, "10 before it are missing")
 }
 
 func TestDescribeNamesOnlyWhatTheRecordHas(t *testing.T) {

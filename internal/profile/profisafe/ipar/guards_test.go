@@ -47,6 +47,8 @@ func TestRequestIsRepeatedWhenTheServerHasGoneQuiet(t *testing.T) {
 	assert.Equal(t, []byte{1, 0, 1}, []byte{c.asks(0), c.asks(retry - 1), c.asks(retry)})
 	c.Serve(2*retry, channel.Record{Kind: channel.RecordRead})
 	assert.Zero(t, c.asks(2*retry))
+	c.Exchanged(2*retry, true, true)
+	assert.EqualValues(t, 2, c.asks(2*retry), "a new request does not wait")
 }
 
 func TestSegmentsAreReadInTurnWithoutAHeader(t *testing.T) {
@@ -126,7 +128,7 @@ func TestSegmentsAreTakenInOrder(t *testing.T) {
 	}{
 		{pushed(long, 0), false}, {cut(long, functionPull, 1, segmentSize).append(nil), false}, {pushed(long, 2), false},
 		{pushed(other, 1), true}, {pushed(long, 1), true}, {pushed(long, 2), true}, {pushed(long, 2), true},
-		{segment{functionPush, false, 3, make([]byte, MaxSize)}.append(nil), false}, {pushed(long, 3), true},
+		{segment{functionPush, false, 3, make([]byte, MaxSize)}.append(nil), false}, {pushed(long, 3), true}, {pushed(long, 3), true},
 	} {
 		require.Equal(t, step.taken, c.takes(step.data), i)
 	}
