@@ -94,6 +94,8 @@ func TestLastPDUOfALogInWords(t *testing.T) {
 		{midway(9).both(fsoe.Connection, 7, 0).say(fromMaster, fsoe.Connection, 3, 0), "Connection +03 00 not checked"},
 		{midway(9).both(fsoe.Parameter, 1, 0).both(fsoe.Parameter, 1, 0).both(fsoe.Parameter, 1, 0).
 			say(fromMaster, fsoe.Parameter, 1, 0), "ok Parameter +01 00 CRC good"},
+		{midway(9).both(fsoe.Parameter, 1, 0).both(fsoe.Parameter, 1, 0).both(fsoe.Parameter, 1, 0).both(fsoe.Parameter, 1, 0).
+			say(fromMaster, fsoe.Parameter, 1, 0), "ok Parameter +01 00 CRC good"},
 		{midway(0xFFFD).both(fsoe.ProcessData, 1, 0).both(fsoe.ProcessData, 2, 0).both(fsoe.ProcessData, 3, 0), "ok .*sequence 65535"},
 		{midway(0).both(fsoe.ProcessData, 1, 0), "WRONG .*for any sequence"},
 	} {

@@ -161,7 +161,7 @@ func TestDoubtEndsWhenTheDeviceLeavesItsFailSafeValues(t *testing.T) {
 		}
 		r.host.control.FailSafe, r.device.control.FailSafe = true, true
 		r.scan(&r.device, &r.host)
-		r.mirror(time.Second)
+		r.run(time.Second)
 		r.host.requireStatus(t, true, layer.NoFault, "")
 		assert.Equal(t, latches, r.host.status.Indicator != layer.IndicatorOn)
 	}
@@ -184,6 +184,9 @@ func TestDiagnosisMakesFVActivatedTheDevicesOwn(t *testing.T) {
 
 	r.host.tamper = cut
 	r.mirror(time.Second)
+	r.diagnose(ps.DiagIParCRC, 0)
+	r.mirror(2 * doubtTime)
+	require.Equal(t, layer.BadParameters, r.host.status.Fault, "it explains the silence")
 	r.diagnose(ps.DiagIParCRC, 0)
 	r.mirror(time.Second)
 	r.host.tamper = nil
