@@ -134,7 +134,7 @@ func TestWarnings(t *testing.T) {
 		"no latch":         {"inputs: [io.a]", "m.LATCH := FALSE;" + latched("io.a", "panel.reset"), pressing, "out.motor comes back on"},
 		"only the link":    {onlyA, strings.Replace(sealed("panel.reset"), "out.motor.Good", "NOT out.FV_activated_S", 1), pressing, "once out.motor has been lost"},
 		"only the output":  {onlyA, latched("TRUE", "panel.reset") + "out.activate_FV_C := FALSE; out.motor := m.OUT AND io.a;", pressing, "once io has been lost"},
-		"after a delay":    {onlyA, "t(IN := out.motor.Good, PT := T#20s);" + latched("io.a", "panel.reset OR t.Q"), pressing, "out.motor comes back on"},
+		"after a delay":    {onlyA, "t(IN := out.motor.Good, PT := T#20s);" + sealed("panel.reset OR t.Q"), pressing, "out.motor comes back on"},
 		"never on":         {onlyA, latched("io.a", "panel.reset"), idle, "cannot tell whether an acknowledgement alone would switch an output on: out.motor does not come on"},
 		"a failing start":  {onlyA, latched("io.a", "panel.reset"), idle + "  - expect: {io.a: false}\n", "the start scenario fails"},
 		"an endless count": {onlyA, "n := n + 1;" + latched("io.a AND n > 0", "panel.reset"), pressing, "main.n still changes after"},
