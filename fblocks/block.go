@@ -41,6 +41,14 @@ type Latcher interface {
 	ClearLatch(c *Cycle) bool
 }
 
+// Resumer is a block that works out its private state from its retained pins.
+type Resumer interface {
+	Block
+	// Resume is called before the first Step of a run, if the instance is RETAIN or has a retain pin.
+	// Those pins then have their retained values.
+	Resume()
+}
+
 // Cycle is what a block may know of the scan that calls it.
 type Cycle struct {
 	// Now is the start of the scan on a monotonic clock with an arbitrary origin.
@@ -48,9 +56,11 @@ type Cycle struct {
 	// Resource is the controller's resource block. The runtime always sets it;
 	// nil stands for a resource that is locked and in service.
 	Resource *Resource
-	// DoubtReset says that a signal has just come back on which some safety block's pin named
-	// Reset depends. A button that is stuck down then looks like a press, and must count as held.
+	// DoubtReset says that the block's pin named Reset is in doubt, or was in the last call.
+	// It is set only for a safety block that has no [Doubt] field, which serves better.
 	DoubtReset bool
+	// Resting says, in Watch, that the block's task was not due in this scan.
+	Resting bool
 	// OnReport receives what blocks report. It may be nil.
 	OnReport func(b Block, r Report, reason string)
 }

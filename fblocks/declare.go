@@ -57,6 +57,9 @@ type Pin struct {
 	Offset int
 	// Alias is a second name by which a program may call the pin, or empty.
 	Alias string
+
+	// doubt is one more than the place of the pin's Doubt, or 0.
+	doubt int
 }
 
 // Type is a declared block type. It does not change after [Declare].
@@ -64,9 +67,10 @@ type Type struct {
 	Declaration
 	Pins []Pin
 
-	initial []byte
-	align   int
-	at      func(unsafe.Pointer) Block
+	initial    []byte
+	align      int
+	heedsDoubt bool
+	at         func(unsafe.Pointer) Block
 }
 
 // Initial returns the memory of a new instance, which also gives its size.
@@ -89,7 +93,7 @@ func (t *Type) At(memory []byte) Block {
 // An `alias:"NAME"` tag gives it a second name, for programs from other tools.
 // A pin is a bool, a sized integer, a [Byte], [Word], [DWord] or [LWord], a float,
 // a [time.Duration], an [Enumerated] integer or a [Signal]. The pins of an
-// embedded struct count as the block's own.
+// embedded struct count as the block's own. A `doubt:"PIN"` tag marks a [Doubt].
 //
 // Instances live in the controller's flat memory, which is copied for snapshots
 // and is invisible to the garbage collector. So T must not hold a pointer, slice,
@@ -131,6 +135,9 @@ func (t *Type) read(goType reflect.Type) error {
 		return err
 	}
 	if err := t.readPins(goType, 0); err != nil {
+		return err
+	}
+	if err := t.readDoubts(goType, 0); err != nil {
 		return err
 	}
 	for name, codes := range t.Codes {

@@ -46,6 +46,9 @@ type Resource struct {
 	Checksum            DWord         `fb:"out,CONFIG_CHECKSUM" doc:"The first 32 bits of the project's signature"`
 	MacroCycle          time.Duration `fb:"out,MACRO_CYCLE" doc:"The cycle time"`
 
+	// The runtime reads this, and shows the block only those rises of CLR_FSTATE that are presses.
+	_ Doubt `doubt:"CLR_FSTATE"`
+
 	clearWasLow, clearAsked, clearing bool
 	// keyed is set once a key switch has spoken. The other two sum up the switches since the last Step.
 	keyed, keyUnlocks, keyLocks bool

@@ -1,6 +1,6 @@
 package plcopen
 
-// A condition is a set of facts that must all hold. A block has up to 15
+// A condition is a set of facts that must all hold. A block has up to 16
 // signals, each one bit, and the four quarters of a condition say of them: is
 // TRUE, is FALSE, was TRUE in the last call, was FALSE in the last call. So any
 // mix of levels and edges is tested with one mask.
@@ -17,12 +17,11 @@ const (
 	reset condition = 1 << (15 - iota)
 	startReset
 	autoReset
-	expired // the block's timer has run out
-	badTime // a time input is out of range
+	expired    // the block's timer has run out
+	badTime    // a time input is out of range
+	recovering // a pin was in doubt, and the block has permitted nothing since
+	lost       // a vital pin is in doubt
 )
-
-// active takes the place of one signal, to tell a steady block with no signal TRUE from one that is not steady.
-const active = uint16(badTime >> 1)
 
 func not(signal condition) condition  { return signal << isFalse }
 func rose(signal condition) condition { return signal | signal<<wasFalse }
@@ -38,18 +37,13 @@ func when(all ...condition) condition {
 	return joined
 }
 
-// bit returns signal if it is on.
-func bit(signal condition, on bool) condition {
-	if on {
-		return signal
-	}
-	return 0
-}
-
 // facts returns all that holds when the signals in now are TRUE and those in before were.
 func facts(now, before uint16) condition {
 	return condition(now) | condition(^now)<<isFalse | condition(before)<<wasTrue | condition(^before)<<wasFalse
 }
+
+// released returns the signals that the condition asks to be FALSE.
+func (c condition) released() uint16 { return uint16(c >> isFalse) }
 
 // edges returns the signals whose last value the condition asks about.
 func (c condition) edges() uint16 { return uint16(c>>wasTrue) | uint16(c>>wasFalse) }

@@ -18,6 +18,8 @@ type EDM struct {
 	StartReset     bool          `fb:"in,S_StartReset,safe" doc:"TRUE waives the reset after activation"`
 	Reset          bool          `fb:"in,Reset" doc:"A rising edge acknowledges"`
 	Out            bool          `fb:"out,S_EDM_Out,safe" doc:"Drives the contactors"`
+
+	doubts [5]fblocks.Doubt `doubt:"S_OutControl,S_EDM1,S_EDM2,S_StartReset,Reset"`
 }
 
 var edmType = declare("SF_EDM", EDM{}, edmTable,
@@ -30,6 +32,7 @@ const (
 	contactorsWanted condition = 1 << iota
 	droppedOut1
 	droppedOut2
+	wantUnknown // S_OutControl is in doubt
 )
 
 var edmTable = func() *table {
@@ -41,10 +44,12 @@ var edmTable = func() *table {
 		running(0x8010, "The contactors are switched off", 0,
 			when(on, not(e1), e2).to(0xC010), when(on, e1, not(e2)).to(0xC020), when(on, not(e1), not(e2)).to(0xC030),
 			when(expired, not(e1), e2).to(0xC040), when(expired, e1, not(e2)).to(0xC050), when(expired, not(e1), not(e2)).to(0xC060),
-			when(on).to(0x8000)),
+			when(on).to(0x8000)).onLoss(0xC060),
 		running(0x8000, "The contactors are switched on", q,
 			when(expired, e1, not(e2)).to(0xC070), when(expired, not(e1), e2).to(0xC080), when(expired, e1, e2).to(0xC090),
-			when(not(on)).to(0x8010)),
+			// A loss must not cut the check of the pull-in short.
+			when(wantUnknown, e1).to(0xC090), when(wantUnknown, e2).to(0xC090),
+			when(not(on)).to(0x8010)).onLoss(0xC090),
 		resetHeld(0xC001, afterStart, 0x8001),
 		resetTied(0xC111, "S_OutControl", afterStart, 0x8001),
 	}
@@ -81,6 +86,8 @@ func notPulledIn(code fblocks.Word, meaning string) []row {
 
 // Step implements [fblocks.Block].
 func (b *EDM) Step(c *fblocks.Cycle) {
-	b.Out = b.step(c, b, edmTable, bit(contactorsWanted, b.OutControl)|bit(droppedOut1, b.EDM1)|bit(droppedOut2, b.EDM2)|
-		bit(expired, b.lasted(c, b.MonitoringTime))|bit(startReset, b.StartReset)|bit(reset, b.Reset)).has(q)
+	d := &b.doubts
+	b.Out = b.step(c, b, edmTable, level(contactorsWanted, b.OutControl, d[0])|bit(wantUnknown, d[0] != 0)|
+		vital(droppedOut1, b.EDM1, d[1])|vital(droppedOut2, b.EDM2, d[2])|
+		bit(expired, b.lasted(c, b.MonitoringTime))|waiver(startReset, b.StartReset, d[3])|button(reset, b.Reset, d[4])).has(q)
 }

@@ -11,6 +11,8 @@ type EnableSwitch struct {
 	AutoReset    bool `fb:"in,S_AutoReset,safe" doc:"TRUE waives the reset after an error"`
 	Reset        bool `fb:"in,Reset" doc:"A rising edge acknowledges an error"`
 	Out          bool `fb:"out,S_EnableSwitchOut,safe" doc:"The switch is in its middle position, reached from released"`
+
+	doubts [5]fblocks.Doubt `doubt:"S_SafetyActive,S_EnableSwitchCh1,S_EnableSwitchCh2,S_AutoReset,Reset"`
 }
 
 var enableSwitchType = declare("SF_EnableSwitch", EnableSwitch{}, enableSwitchTable,
@@ -20,20 +22,19 @@ var enableSwitchType = declare("SF_EnableSwitch", EnableSwitch{}, enableSwitchTa
 		"pins and sequence from Schneider Electric's help, states from CODESYS's.")
 
 const (
-	switchReleased condition = 1 << iota
-	switchInMiddle
-	switchPressedThrough
+	switchPressed condition = 1 << iota
+	notPressedThrough
 	safeMode
 )
 
 var enableSwitchTable = func() *table {
-	const p1, p2, p3 = switchReleased, switchInMiddle, switchPressedThrough
+	p1, p2, p3 := when(not(switchPressed), notPressedThrough), when(switchPressed, notPressedThrough), not(notPressedThrough)
 	const letGo = "Release the enabling switch fully."
 	rows := []row{
 		waiting(0x8004, "The safe mode is off", "Select the safe operating mode.",
 			when(safeMode).to(0x8005)),
 		waiting(0x8005, "The safe mode has begun", "",
-			when(not(p1)).to(0xC010), when(p1).to(0x8006)),
+			when(p2).to(0xC010), when(p3).to(0xC010), when(p1).to(0x8006)),
 		running(0x8006, "The enabling switch is released", 0,
 			when(p2).to(0x8000), when(p3).to(0x8007)),
 		running(0x8000, "The enabling switch is in the middle; movement is permitted", q,
@@ -43,10 +44,10 @@ var enableSwitchTable = func() *table {
 		fault(0xC010, "The enabling switch was not released when the safe mode began", letGo+" If it is released, check its wiring.",
 			when(p1).to(0xC020)),
 		waiting(0xC020, "The enabling switch is released now; waiting for a reset", "Press Reset.",
-			when(not(p1)).to(0xC010), when(held(reset), not(autoReset)).to(0xC001),
+			when(p2).to(0xC010), when(p3).to(0xC010), when(held(reset), not(autoReset)).to(0xC001),
 			when(rose(reset)).to(0x8006), when(autoReset).to(0x8006)),
 		fault(0xC030, "The enabling switch went from pressed through to the middle", letGo,
-			when(not(p2)).to(0xC040)),
+			when(p1).to(0xC040), when(p3).to(0xC040)),
 		waiting(0xC040, "The enabling switch has left the middle; waiting for a reset", "Press Reset.",
 			when(p2).to(0xC030), when(held(reset), not(autoReset)).to(0xC002),
 			when(rose(reset)).to(0x8007), when(autoReset).to(0x8007)),
@@ -54,15 +55,19 @@ var enableSwitchTable = func() *table {
 		resetHeld(0xC002, "after the switch was pressed through", 0xC040),
 	}
 	for i, r := range rows {
-		rows[i] = r.first(when(not(safeMode)).to(0x8004))
+		if r = r.first(when(not(safeMode)).to(0x8004)); r.role == endsAlarm {
+			rows[i] = r.onLoss(0x8007)
+		} else {
+			rows[i] = r.waitsOutLoss()
+		}
 	}
-	return newTable(rows...)
+	return newTable(rows...).whenUnsure(0xC010)
 }()
 
 // Step implements [fblocks.Block].
 func (b *EnableSwitch) Step(c *fblocks.Cycle) {
+	d := &b.doubts
 	b.Out = b.step(c, b, enableSwitchTable,
-		bit(switchReleased, !b.Channel1 && b.Channel2)|bit(switchInMiddle, b.Channel1 && b.Channel2)|
-			bit(switchPressedThrough, !b.Channel2)|bit(safeMode, b.SafetyActive)|
-			bit(autoReset, b.AutoReset)|bit(reset, b.Reset)).has(q)
+		contact(safeMode, b.SafetyActive, d[0])|contact(switchPressed, b.Channel1, d[1])|contact(notPressedThrough, b.Channel2, d[2])|
+			waiver(autoReset, b.AutoReset, d[3])|button(reset, b.Reset, d[4])).has(q)
 }

@@ -117,7 +117,9 @@ func (e exploration[T]) run(t *testing.T) {
 
 	explained, reached := map[string]bool{}, map[string]bool{}
 	for _, code := range e.typ.Codes["DiagCode"] {
-		explained[fmt.Sprintf("%04X", code.Value)] = true
+		if code.Value != unsureMuting { // only a lost signal leads there
+			explained[fmt.Sprintf("%04X", code.Value)] = true
+		}
 	}
 	for code, seen := range x.reached {
 		if seen {
@@ -259,6 +261,10 @@ func (x *explorer[T]) forget() {
 		}
 	}
 	x.common.DiagCode, x.common.steady = 0, 0 // TestSteadyShortcutChangesNothing covers the latter
+	x.common.loss = loss{}                    // no signal is ever lost here
+	if selector, ok := x.block.(*ModeSelector); ok {
+		selector.position = position{}
+	}
 	if x.common.code&0xF00F == 0xC004 {
 		x.common.code &^= 0x00F0
 	}

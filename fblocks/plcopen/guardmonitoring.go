@@ -14,6 +14,8 @@ type GuardMonitoring struct {
 	DiscrepancyTime time.Duration `fb:"in,DiscrepancyTime" doc:"How long the switches may differ on closing; more than one cycle"`
 	Restart
 	Out bool `fb:"out,S_GuardMonitoring,safe" doc:"The guard is closed and operation is permitted"`
+
+	doubts [2]fblocks.Doubt `doubt:"S_GuardSwitch1,S_GuardSwitch2"`
 }
 
 var guardMonitoringType = declare("SF_GuardMonitoring", GuardMonitoring{}, guardMonitoringTable,
@@ -36,27 +38,27 @@ var guardMonitoringTable = func() *table {
 		waiting(0x8001, "Starting", "",
 			opened1, opened2, when(not(startReset)).to(0x8003), when(startReset).to(0x8000)),
 		demand(0x8002, "A guard switch has opened", "Open the guard fully, so that both switches open, then close it.",
-			fullyOpen),
+			fullyOpen).waitsOutLoss(),
 		waiting(0x8012, "The guard is open", "Close the guard.",
-			when(g1).to(0x8004), when(g2).to(0x8014)),
+			when(g1).to(0x8004), when(g2).to(0x8014)).waitsOutLoss(),
 		waiting(0x8004, "Closing; waiting for switch 2", "Close the guard fully.",
-			when(expired).to(0xC011), opened1, when(g2).to(0x8005)),
+			when(expired).to(0xC011), opened1, when(g2).to(0x8005)).waitsOutLoss(),
 		waiting(0x8014, "Closing; waiting for switch 1", "Close the guard fully.",
-			when(expired).to(0xC012), opened2, when(g1).to(0x8005)),
+			when(expired).to(0xC012), opened2, when(g1).to(0x8005)).waitsOutLoss(),
 		waiting(0x8005, "The guard has closed", "",
-			opened1, opened2, when(not(autoReset)).to(0x8003), when(autoReset).to(0x8000)),
+			opened1, opened2, when(not(autoReset)).to(0x8003), when(autoReset).to(0x8000)).waitsOutLoss(),
 		waiting(0x8003, "The guard is closed; waiting for a reset", pressReset,
-			when(held(reset)).to(0xC001), opened1, opened2, when(rose(reset)).to(0x8000)),
+			when(held(reset)).to(0xC001), opened1, opened2, when(rose(reset)).to(0x8000)).waitsOutLoss(),
 		running(0x8000, "The guard is closed; operation is permitted", q,
-			opened1, opened2),
+			when(lost, not(g1), not(g2)).to(0x8012), opened1, opened2),
 		resetHeld(0xC001, "with the guard closed", 0x8003),
 		fault(0xC011, "Discrepancy: guard switch 2 did not close in time", "Check switch 2"+thenOpen, fullyOpen),
 		fault(0xC012, "Discrepancy: guard switch 1 did not close in time", "Check switch 1"+thenOpen, fullyOpen),
-	)
+	).whenUnsure(0x8002)
 }()
 
 // Step implements [fblocks.Block].
 func (b *GuardMonitoring) Step(c *fblocks.Cycle) {
-	b.Out = b.step(c, b, guardMonitoringTable, bit(guardSwitch1, b.Switch1)|bit(guardSwitch2, b.Switch2)|
+	b.Out = b.step(c, b, guardMonitoringTable, contact(guardSwitch1, b.Switch1, b.doubts[0])|contact(guardSwitch2, b.Switch2, b.doubts[1])|
 		bit(expired, b.lasted(c, b.DiscrepancyTime))|b.signals()).has(q)
 }

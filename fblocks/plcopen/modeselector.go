@@ -34,9 +34,13 @@ type ModeSelector struct {
 	Mode7Sel   bool `fb:"out,S_Mode7Sel,safe" doc:"Mode 7 is selected"`
 	AnyModeSel bool `fb:"out,S_AnyModeSel,safe" doc:"A mode is selected"`
 
+	modeDoubts [8]fblocks.Doubt `doubt:"S_Mode0,S_Mode1,S_Mode2,S_Mode3,S_Mode4,S_Mode5,S_Mode6,S_Mode7"`
+	position   position
 	selected   uint8 // a bit for each mode
 	blank      bool  // the block is waiting for a mode, and no mode input is TRUE
 	blankSince time.Duration
+
+	doubts [4]fblocks.Doubt `doubt:"S_Unlock,S_SetMode,AutoSetMode,Reset"`
 }
 
 var modeSelectorType = declare("SF_ModeSelector", ModeSelector{}, modeSelectorTable,
@@ -53,35 +57,57 @@ const (
 	modeUnlocked
 	setMode
 	autoSetMode
+	switchTurned // changes whenever a mode input is seen to change
 )
 
 var modeSelectorTable = newTable(
 	waiting(0x8005, "Waiting for a mode", "Turn the switch to a position, and confirm it with S_SetMode while S_Unlock is TRUE.",
 		when(manyModes).to(0xC001), when(expired).to(0xC002),
-		when(oneMode, modeUnlocked, autoSetMode).to(0x8000), when(oneMode, modeUnlocked, rose(setMode)).to(0x8000)),
+		when(oneMode, modeUnlocked, autoSetMode).to(0x8000), when(oneMode, modeUnlocked, rose(setMode)).to(0x8000)).waitsOutLoss(),
 	running(0x8000, "A mode is selected", q,
-		when(manyModes).to(0xC001), when(modeChanged).to(0x8005), when(not(modeUnlocked)).to(0x8004)),
+		when(manyModes).to(0xC001), when(modeChanged).to(0x8005), when(not(modeUnlocked)).to(0x8004)).onLoss(0x8005),
 	running(0x8004, "The selected mode is locked", q,
-		when(modeUnlocked, manyModes).to(0xC001), when(modeUnlocked, modeChanged).to(0x8005), when(modeUnlocked).to(0x8000)),
+		when(modeUnlocked, manyModes).to(0xC001), when(modeUnlocked, modeChanged).to(0x8005), when(modeUnlocked).to(0x8000)).onLoss(0x8005),
 	fault(0xC001, "Two mode inputs are on together", "Look for a short circuit at the selector switch, then press Reset.",
 		when(held(reset)).to(0xC003), when(rose(reset)).to(0x8005)),
 	fault(0xC002, "No mode input has been on for too long", "Look for a broken wire or a switch between positions, then press Reset.",
 		when(held(reset)).to(0xC004), when(rose(reset)).to(0x8005)),
 	resetHeld(0xC003, "after a short circuit", 0xC001),
 	resetHeld(0xC004, "after an open circuit", 0xC002),
-)
+).whenUnsure(0xC002)
+
+// position follows the selector switch through its mode inputs, of which some may be lost.
+type position struct {
+	seen, known, visible uint8
+	turned               bool
+}
+
+func (p *position) follow(modes uint8, doubts *[8]fblocks.Doubt) (doubt fblocks.Doubt) {
+	var visible uint8
+	for i, d := range doubts {
+		doubt, visible = doubt|d, visible|uint8(bit(1<<i, d == 0))
+	}
+	p.turned = p.turned != ((modes^p.seen)&p.known&visible != 0)
+	p.seen, p.known, p.visible = p.seen&^visible|modes&visible, p.known|visible, visible
+	return doubt
+}
 
 // Step implements [fblocks.Block].
 func (b *ModeSelector) Step(c *fblocks.Cycle) {
 	modes := uint8(bit(1<<0, b.Mode0) | bit(1<<1, b.Mode1) | bit(1<<2, b.Mode2) | bit(1<<3, b.Mode3) |
 		bit(1<<4, b.Mode4) | bit(1<<5, b.Mode5) | bit(1<<6, b.Mode6) | bit(1<<7, b.Mode7))
+	d, doubt := &b.doubts, b.position.follow(modes, &b.modeDoubts)
+	modes &= b.position.visible
 	count := bits.OnesCount8(modes)
 	if !b.blank {
 		b.blankSince = c.Now
 	}
+	if b.code == 0x8004 && !b.Unlock && d[0] == 0 {
+		doubt = 0 // a locked mode does not depend on the switch
+	}
 	b.AnyModeSel = b.step(c, b, modeSelectorTable,
-		bit(oneMode, count == 1)|bit(manyModes, count > 1)|bit(modeChanged, modes != b.selected)|
-			bit(modeUnlocked, b.Unlock)|bit(setMode, b.SetMode)|bit(autoSetMode, b.AutoSetMode)|bit(reset, b.Reset)|
+		vital(oneMode, count == 1, doubt)|contact(switchTurned, b.position.turned, 0)|bit(manyModes, count > 1)|bit(modeChanged, modes != b.selected)|
+			contact(modeUnlocked, b.Unlock, d[0])|button(setMode, b.SetMode, d[1])|level(autoSetMode, b.AutoSetMode, d[2])|button(reset, b.Reset, d[3])|
 			bit(expired, modes == 0 && c.Now-b.blankSince >= b.ModeMonitorTime)).has(q)
 	b.blank = modes == 0 && b.code == 0x8005
 

@@ -40,6 +40,9 @@ const (
 	wrongDisabled = 0xCF04
 )
 
+// unsureMuting is our own code.
+const unsureMuting = 0xC009
+
 const (
 	clearSwitches = "Remove the material, so that no muting switch is covered. "
 	mutingEnds    = " If the beam is interrupted when muting ends, the output falls in that call. " +
@@ -61,13 +64,13 @@ func mutingRows(switches condition, wrong, starts []transition) []row {
 		waiting(0x8001, "Waiting for the first reset", pressReset,
 			when(held(reset), not(startReset)).to(0xC001), when(badTime).to(0xC005), when(rose(reset)).to(0x8005), when(startReset).to(0x8005)),
 		waiting(0x8005, "Checking the beam and the lamp", "",
-			beamBroken, lampFailed, when(free).to(0x8000)),
+			beamBroken, lampFailed, when(free).to(0x8000)).onLoss(0x8002),
 		running(0x8000, "The beam is free; operation is permitted", q,
-			slices.Concat(wrong, []transition{beamBroken, lampFailed}, starts)...),
+			slices.Concat(wrong, []transition{beamBroken, lampFailed}, starts)...).onLoss(0x8002),
 		demand(0x8002, "The beam is interrupted without muting", clearBeam,
-			when(free).to(0x8003)),
+			when(free).to(0x8003)).waitsOutLoss(),
 		waiting(0x8003, "Waiting for a reset", pressReset,
-			when(held(reset)).to(0xC002), when(rose(reset)).to(0x8005)),
+			when(held(reset)).to(0xC002), when(rose(reset)).to(0x8005)).waitsOutLoss(),
 		resetHeld(0xC001, afterStart, 0x8001),
 		resetHeld(0xC002, afterDemand, 0x8003),
 		fault(0xC003, "The muting lamp has failed", "Repair the lamp or its wiring, then press Reset.",
@@ -78,6 +81,24 @@ func mutingRows(switches condition, wrong, starts []transition) []row {
 		wrongSequence(wrongAtRest, "before muting", switches),
 		mutingFault(wrongDisabled, "Material entered without MutingEnable", "Check the signal from the conveyor's control, then press Reset.").showing(switches),
 	}
+}
+
+// mutingTable adds that a block cannot follow a passage through a loss. It is an error until no switch is covered.
+func mutingTable(switches condition, rows []row) *table {
+	var covered []transition
+	for s := switch11; s&switches != 0; s <<= 1 {
+		covered = append(covered, when(recovering, not(lost), s).to(unsureMuting))
+	}
+	for i, r := range rows {
+		switch {
+		case r.role == endsAlarm && r.code != 0x8000:
+			rows[i] = r.onLoss(unsureMuting)
+		case r.code == 0x8002 || r.code == 0x8003 || r.code == 0x8005:
+			rows[i] = r.first(covered...)
+		}
+	}
+	rows = append(rows, mutingFault(unsureMuting, "Material moved, or was in the passage, while a signal was lost", "Then press Reset."))
+	return newTable(rows...).whenUnsure(unsureMuting)
 }
 
 func mutingFault(code fblocks.Word, meaning, advice string) row {
@@ -140,13 +161,16 @@ type Muting struct {
 	MutingActive  bool          `fb:"out,S_MutingActive,safe" doc:"The beam is muted; drives the lamp"`
 
 	leftRest time.Duration
+
+	mutingDoubts [3]fblocks.Doubt `doubt:"MutingEnable,S_StartReset,Reset"`
 }
 
-func (m *Muting) run(c *fblocks.Cycle, b fblocks.Block, machine *Common, t *table, signals condition) {
+func (m *Muting) run(c *fblocks.Cycle, b fblocks.Block, machine *Common, t *table, signals reading) {
 	if machine.code == 0x8000 {
 		m.leftRest = c.Now
 	}
-	out := machine.step(c, b, t, signals|bit(mutingEnabled, m.MutingEnable)|bit(startReset, m.StartReset)|bit(reset, m.Reset)|
+	d := &m.mutingDoubts
+	out := machine.step(c, b, t, signals|button(mutingEnabled, m.MutingEnable, d[0])|waiver(startReset, m.StartReset, d[1])|button(reset, m.Reset, d[2])|
 		bit(expired, c.Now-m.leftRest >= min(m.MaxMutingTime, longestMuting))|bit(badTime, outside(m.MaxMutingTime, longestMuting)))
 	m.Out, m.MutingActive = out.has(q), out.has(muted)
 }

@@ -19,6 +19,8 @@ type MutingPar struct {
 	DiscTimePair1 time.Duration `fb:"in,DiscTime11_12" doc:"Limit between switches 11 and 12; up to 4 s"`
 	DiscTimePair2 time.Duration `fb:"in,DiscTime21_22" doc:"Limit between switches 21 and 22; up to 4 s"`
 	Muting
+
+	doubts [6]fblocks.Doubt `doubt:"S_AOPD_In,S_MutingLamp,MutingSwitch11,MutingSwitch12,MutingSwitch21,MutingSwitch22"`
 }
 
 // MutingPar2Sensor is SF_MutingPar_2Sensor: a light curtain muted by two crossed beams.
@@ -30,6 +32,8 @@ type MutingPar2Sensor struct {
 	Lamp          bool          `fb:"in,S_MutingLamp,safe" doc:"The muting lamp works"`
 	DiscTimeEntry time.Duration `fb:"in,DiscTimeEntry" doc:"Limit between the two sensors; up to 4 s"`
 	Muting
+
+	doubts [4]fblocks.Doubt `doubt:"S_AOPD_In,S_MutingLamp,S_MutingSwitch11,S_MutingSwitch12"`
 }
 
 const parallelSourcing = "weak. Pins, ranges and timing from Schneider Electric's and CODESYS's help; " +
@@ -67,7 +71,7 @@ var (
 	backwardExit  = pairSteps{step{0x8114, 0xCA04}, step{0x8414, 0xCB04}, step{0x8112, 0xCC04}}
 )
 
-var mutingParTable = newTable(slices.Concat(
+var mutingParTable = mutingTable(allSwitches, slices.Concat(
 	mutingRows(allSwitches,
 		slices.Concat(pair1.unexpected(), pair2.unexpected(), pair1.outOfStep(), pair2.outOfStep(),
 			anyOf(wrongAtRest, when(switch11, switch21), when(switch11, switch22), when(switch12, switch21), when(switch12, switch22))),
@@ -77,16 +81,16 @@ var mutingParTable = newTable(slices.Concat(
 	parallelPassage("forward", pair1, pair2, forwardEntry.both, forwardExit),
 	parallelPassage("backward", pair2, pair1, backwardEntry.both, backwardExit),
 	[]row{latePair(0xC007, "11 and 12", "DiscTime11_12"), latePair(0xC008, "21 and 22", "DiscTime21_22")},
-)...)
+))
 
-var mutingPar2SensorTable = newTable(slices.Concat(
+var mutingPar2SensorTable = mutingTable(entrySwitches, slices.Concat(
 	mutingRows(entrySwitches, slices.Concat(pair1.unexpected(), pair1.outOfStep()), pair1.reached(forwardEntry)),
 	pair1.entering(forwardEntry, entrySwitches),
 	[]row{
 		running(0x8012, "Muting", q|muted, endMuting(fell(switch11), fell(switch12))...).first(mutedTooLong, lampFailed),
 		latePair(0xC007, "11 and 12", "DiscTimeEntry"),
 	},
-)...)
+))
 
 func (p pair) unexpected() []transition {
 	return anyOf(wrongDisabled, when(not(mutingEnabled), rose(p.a)), when(not(mutingEnabled), rose(p.b)))
@@ -136,19 +140,22 @@ func parallelPassage(direction string, entry, exit pair, entered step, s pairSte
 }
 
 // pairTimer returns the signals of a pair's discrepancy time.
-func (m *Common) pairTimer(c *fblocks.Cycle, late condition, limit time.Duration) condition {
+func (m *Common) pairTimer(c *fblocks.Cycle, late condition, limit time.Duration) reading {
 	return bit(late, m.lasted(c, min(limit, longestDiscrepancy))) | bit(badTime, outside(limit, longestDiscrepancy))
 }
 
 // Step implements [fblocks.Block].
 func (b *MutingPar) Step(c *fblocks.Cycle) {
-	b.run(c, b, &b.Common, mutingParTable, bit(free, b.In)|bit(lampWorks, b.Lamp)|
-		bit(switch11, b.Switch11)|bit(switch12, b.Switch12)|bit(switch21, b.Switch21)|bit(switch22, b.Switch22)|
+	d := &b.doubts
+	b.run(c, b, &b.Common, mutingParTable, vital(free, b.In, d[0])|vital(lampWorks, b.Lamp, d[1])|
+		contact(switch11, b.Switch11, d[2])|contact(switch12, b.Switch12, d[3])|
+		contact(switch21, b.Switch21, d[4])|contact(switch22, b.Switch22, d[5])|
 		b.pairTimer(c, pair1Late, b.DiscTimePair1)|b.pairTimer(c, pair2Late, b.DiscTimePair2))
 }
 
 // Step implements [fblocks.Block].
 func (b *MutingPar2Sensor) Step(c *fblocks.Cycle) {
-	b.run(c, b, &b.Common, mutingPar2SensorTable, bit(free, b.In)|bit(lampWorks, b.Lamp)|
-		bit(switch11, b.Switch11)|bit(switch12, b.Switch12)|b.pairTimer(c, pair1Late, b.DiscTimeEntry))
+	d := &b.doubts
+	b.run(c, b, &b.Common, mutingPar2SensorTable, vital(free, b.In, d[0])|vital(lampWorks, b.Lamp, d[1])|
+		contact(switch11, b.Switch11, d[2])|contact(switch12, b.Switch12, d[3])|b.pairTimer(c, pair1Late, b.DiscTimeEntry))
 }

@@ -16,6 +16,8 @@ type MutingSeq struct {
 	Switch22 bool `fb:"in,MutingSwitch22" doc:"The second switch behind the curtain sees material"`
 	Lamp     bool `fb:"in,S_MutingLamp,safe" doc:"The muting lamp works"`
 	Muting
+
+	doubts [6]fblocks.Doubt `doubt:"S_AOPD_In,S_MutingLamp,MutingSwitch11,MutingSwitch12,MutingSwitch21,MutingSwitch22"`
 }
 
 var mutingSeqType = declare("SF_MutingSeq", MutingSeq{}, mutingSeqTable,
@@ -26,7 +28,7 @@ var mutingSeqType = declare("SF_MutingSeq", MutingSeq{}, mutingSeqTable,
 
 var mutingSeqTable = func() *table {
 	const a, b, c, d = switch11, switch12, switch21, switch22
-	return newTable(slices.Concat(
+	return mutingTable(allSwitches, slices.Concat(
 		mutingRows(allSwitches,
 			slices.Concat(
 				anyOf(wrongDisabled, when(not(mutingEnabled), rose(a)), when(not(mutingEnabled), rose(d))),
@@ -34,7 +36,7 @@ var mutingSeqTable = func() *table {
 			[]transition{rose(a).to(0x8011), rose(d).to(0x8122)}),
 		sequentialPassage("forward", a, b, c, d, step{0x8011, 0xC104}, step{0x8012, 0xC204}),
 		sequentialPassage("backward", d, c, b, a, step{0x8122, 0xC304}, step{0x8112, 0xC404}),
-	)...)
+	))
 }()
 
 // A step of a passage has a state, and an error for a wrong sequence in that state.
@@ -56,6 +58,8 @@ func sequentialPassage(direction string, a, b, c, d condition, start, muting ste
 
 // Step implements [fblocks.Block].
 func (b *MutingSeq) Step(c *fblocks.Cycle) {
-	b.run(c, b, &b.Common, mutingSeqTable, bit(free, b.In)|bit(lampWorks, b.Lamp)|
-		bit(switch11, b.Switch11)|bit(switch12, b.Switch12)|bit(switch21, b.Switch21)|bit(switch22, b.Switch22))
+	d := &b.doubts
+	b.run(c, b, &b.Common, mutingSeqTable, vital(free, b.In, d[0])|vital(lampWorks, b.Lamp, d[1])|
+		contact(switch11, b.Switch11, d[2])|contact(switch12, b.Switch12, d[3])|
+		contact(switch21, b.Switch21, d[4])|contact(switch22, b.Switch22, d[5]))
 }

@@ -10,6 +10,8 @@ type OutControl struct {
 	StaticControl  bool `fb:"in,StaticControl" doc:"FALSE needs a fresh edge of ProcessControl after activation or a demand"`
 	Restart
 	Out bool `fb:"out,S_OutControl,safe" doc:"The output"`
+
+	doubts [3]fblocks.Doubt `doubt:"S_SafeControl,ProcessControl,StaticControl"`
 }
 
 var outControlType = declare("SF_OutControl", OutControl{}, outControlTable,
@@ -52,6 +54,7 @@ var outControlTable = func() *table {
 
 // Step implements [fblocks.Block].
 func (b *OutControl) Step(c *fblocks.Cycle) {
+	d := &b.doubts
 	b.Out = b.step(c, b, outControlTable,
-		bit(free, b.SafeControl)|bit(processOn, b.ProcessControl)|bit(staticControl, b.StaticControl)|b.signals()).has(q)
+		vital(free, b.SafeControl, d[0])|button(processOn, b.ProcessControl, d[1])|level(staticControl, b.StaticControl, d[2])|b.signals()).has(q)
 }

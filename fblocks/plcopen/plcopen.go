@@ -11,6 +11,9 @@
 // Reset acts on its rising edge. ISO 13849-1 asks for the release of the button:
 // for that, feed Reset from a falling-edge detector.
 //
+// A lost signal is no evidence: it may switch a block off, but clears no error, makes
+// no edge and is no release. The runtime tells the blocks of it; see [fblocks.Doubt].
+//
 // The zero value of each block is idle and ready to use. It lacks the two
 // default inputs that are not zero, [Antivalent.NO] and [TestableSafetySensor.TestTime].
 package plcopen

@@ -15,6 +15,8 @@ type SafetyRequest struct {
 	Reset          bool          `fb:"in,Reset" doc:"A rising edge acknowledges activation or an error"`
 	SafetyActive   bool          `fb:"out,S_SafetyActive,safe" doc:"The safe state is demanded and confirmed"`
 	Request        bool          `fb:"out,S_SafetyRequest,safe" doc:"To the actuator: FALSE asks for the safe state"`
+
+	doubts [3]fblocks.Doubt `doubt:"S_OpMode,S_Acknowledge,Reset"`
 }
 
 // Drive holds the pins of a block whose safety function a drive carries out.
@@ -25,6 +27,8 @@ type Drive struct {
 	Reset          bool          `fb:"in,Reset" doc:"A rising edge acknowledges activation or an error"`
 	Acknowledge    bool          `fb:"in,S_Acknowledge,safe" doc:"From the drive: its safety function is in force. Not a PLCopen pin"`
 	Request        bool          `fb:"out,S_SafetyRequest,safe" doc:"To the drive: FALSE asks for its safety function. Not a PLCopen pin"`
+
+	driveDoubts [2]fblocks.Doubt `doubt:"S_Acknowledge,Reset"`
 }
 
 // SafeStop1 is SF_SafeStop1: a controlled stop, after which the drive removes its power.
@@ -33,6 +37,8 @@ type SafeStop1 struct {
 	StopIn  bool `fb:"in,S_StopIn,safe" doc:"FALSE demands the stop"`
 	Stopped bool `fb:"out,S_Stopped,safe" doc:"The stop is demanded and the drive has confirmed it"`
 	Drive
+
+	doubt fblocks.Doubt `doubt:"S_StopIn"`
 }
 
 // SafeStop2 is SF_SafeStop2: a controlled stop, after which the drive holds its position.
@@ -41,6 +47,8 @@ type SafeStop2 struct {
 	StopIn     bool `fb:"in,S_StopIn,safe" doc:"FALSE demands the stop"`
 	Standstill bool `fb:"out,S_Standstill,safe" doc:"The stop is demanded and the drive has confirmed its standstill"`
 	Drive
+
+	doubt fblocks.Doubt `doubt:"S_StopIn"`
 }
 
 // SafelyLimitedSpeed is SF_SafelyLimitedSpeed: it asks a drive to keep to a safe speed.
@@ -50,6 +58,8 @@ type SafelyLimitedSpeed struct {
 	Enabled      bool `fb:"in,S_Enabled,safe" doc:"Movement at the limited speed is enabled; wire it to the drive too"`
 	SafetyActive bool `fb:"out,S_SafetyActive,safe" doc:"The safe mode is demanded and the drive has confirmed it"`
 	Drive
+
+	doubts [2]fblocks.Doubt `doubt:"S_OpMode,S_Enabled"`
 }
 
 const (
@@ -85,7 +95,7 @@ const mayOperate = q << 1
 
 var (
 	safetyRequestTable = newTable(requestRows(when(acknowledged).to(0x8000),
-		confirmed(0x8000, "The safe state is confirmed"))...)
+		confirmed(0x8000, "The safe state is confirmed"))...).restartingWithActivate()
 	safeStopTable = driveTable(requestRows(when(acknowledged).to(0x8000),
 		confirmed(0x8000, "The drive has stopped")))
 	limitedSpeedTable = driveTable(requestRows(when(acknowledged, motionEnabled).to(0x8004),
@@ -124,34 +134,34 @@ func confirmed(code fblocks.Word, meaning string, next ...transition) row {
 // driveTable adds what only the drive blocks have: an error for a Reset held at activation.
 func driveTable(rows []row) *table {
 	rows[0] = rows[0].first(when(held(reset)).to(0xC001))
-	return newTable(append(rows, resetHeld(0xC001, afterStart, 0x8001))...)
+	return newTable(append(rows, resetHeld(0xC001, afterStart, 0x8001))...).restartingWithActivate()
 }
 
 // Step implements [fblocks.Block].
 func (b *SafetyRequest) Step(c *fblocks.Cycle) {
-	out := b.step(c, b, safetyRequestTable, bit(operate, b.OpMode)|bit(acknowledged, b.Acknowledge)|
-		bit(expired, b.lasted(c, b.MonitoringTime))|bit(reset, b.Reset))
+	out := b.step(c, b, safetyRequestTable, vital(operate, b.OpMode, b.doubts[0])|level(acknowledged, b.Acknowledge, b.doubts[1])|
+		bit(expired, b.lasted(c, b.MonitoringTime))|button(reset, b.Reset, b.doubts[2]))
 	b.SafetyActive, b.Request = out.has(q), out.has(mayOperate)
 }
 
-func (d *Drive) signals(c *fblocks.Cycle, m *Common) condition {
-	return bit(acknowledged, d.Acknowledge) | bit(expired, m.lasted(c, d.MonitoringTime)) | bit(reset, d.Reset)
+func (d *Drive) signals(c *fblocks.Cycle, m *Common) reading {
+	return level(acknowledged, d.Acknowledge, d.driveDoubts[0]) | bit(expired, m.lasted(c, d.MonitoringTime)) | button(reset, d.Reset, d.driveDoubts[1])
 }
 
 // Step implements [fblocks.Block].
 func (b *SafeStop1) Step(c *fblocks.Cycle) {
-	out := b.step(c, b, safeStopTable, bit(operate, b.StopIn)|b.signals(c, &b.Common))
+	out := b.step(c, b, safeStopTable, vital(operate, b.StopIn, b.doubt)|b.signals(c, &b.Common))
 	b.Stopped, b.Request = out.has(q), out.has(mayOperate)
 }
 
 // Step implements [fblocks.Block].
 func (b *SafeStop2) Step(c *fblocks.Cycle) {
-	out := b.step(c, b, safeStopTable, bit(operate, b.StopIn)|b.signals(c, &b.Common))
+	out := b.step(c, b, safeStopTable, vital(operate, b.StopIn, b.doubt)|b.signals(c, &b.Common))
 	b.Standstill, b.Request = out.has(q), out.has(mayOperate)
 }
 
 // Step implements [fblocks.Block].
 func (b *SafelyLimitedSpeed) Step(c *fblocks.Cycle) {
-	out := b.step(c, b, limitedSpeedTable, bit(operate, b.OpMode)|bit(motionEnabled, b.Enabled)|b.signals(c, &b.Common))
+	out := b.step(c, b, limitedSpeedTable, vital(operate, b.OpMode, b.doubts[0])|level(motionEnabled, b.Enabled, b.doubts[1])|b.signals(c, &b.Common))
 	b.SafetyActive, b.Request = out.has(q), out.has(mayOperate)
 }

@@ -8,6 +8,8 @@ type EmergencyStop struct {
 	In bool `fb:"in,S_EStopIn,safe" doc:"The button's contact; FALSE demands the stop"`
 	Restart
 	Out bool `fb:"out,S_EStopOut,safe" doc:"Operation is permitted"`
+
+	doubt fblocks.Doubt `doubt:"S_EStopIn"`
 }
 
 // ESPE is SF_ESPE: electro-sensitive protective equipment, such as a light curtain, with a restart interlock.
@@ -16,6 +18,8 @@ type ESPE struct {
 	In bool `fb:"in,S_ESPE_In,safe" doc:"The sensor's output; FALSE while its field is interrupted"`
 	Restart
 	Out bool `fb:"out,S_ESPE_Out,safe" doc:"Operation is permitted"`
+
+	doubt fblocks.Doubt `doubt:"S_ESPE_In"`
 }
 
 const stopSourcing = "good. An academic implementation by RWTH Aachen; pins and states agree with CODESYS's help. " +
@@ -59,10 +63,10 @@ func stopTable(demanded, released, remedy string) *table {
 
 // Step implements [fblocks.Block].
 func (b *EmergencyStop) Step(c *fblocks.Cycle) {
-	b.Out = b.step(c, b, emergencyStopTable, bit(free, b.In)|b.signals()).has(q)
+	b.Out = b.step(c, b, emergencyStopTable, vital(free, b.In, b.doubt)|b.signals()).has(q)
 }
 
 // Step implements [fblocks.Block].
 func (b *ESPE) Step(c *fblocks.Cycle) {
-	b.Out = b.step(c, b, espeTable, bit(free, b.In)|b.signals()).has(q)
+	b.Out = b.step(c, b, espeTable, vital(free, b.In, b.doubt)|b.signals()).has(q)
 }

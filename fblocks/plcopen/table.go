@@ -97,11 +97,30 @@ const (
 	firstErrorAt = 0xC000
 )
 
-// A table is a block's state machine. Row 0 is the idle state.
+func (r *row) isError() bool { return r.code >= firstErrorAt }
+
+// onLoss says where the row leads while a vital pin is in doubt, whatever the pins read.
+func (r row) onLoss(code fblocks.Word) row { return r.first(lost.to(code)) }
+
+// waitsOutLoss keeps the block in the row while a vital pin is in doubt.
+func (r row) waitsOutLoss() row { return r.onLoss(r.code) }
+
+// A table is a block's state machine.
 type table struct {
 	rows  []row
 	edges uint16 // the signals whose edges matter
+	// unsure is the row of a block that has missed a change of a contact.
+	unsure   uint8
+	restarts bool
+	// hasDemands says that the loss of a vital pin is a trip, and worth an alarm.
+	hasDemands bool
 }
+
+// Every table begins with these two rows.
+const (
+	idleRow uint8 = iota
+	startRow
+)
 
 // newTable links the rows. An activated block goes to the first of them.
 func newTable(rows ...row) *table {
@@ -109,9 +128,10 @@ func newTable(rows ...row) *table {
 	t := &table{rows: slices.Concat([]row{idle}, rows)}
 	for i := range t.rows {
 		r := &t.rows[i]
+		t.hasDemands = t.hasDemands || r.role == alarmsOnFall
 		r.next = slices.Clone(r.next) // rows may share their transitions
 		for j := range r.next {
-			target := slices.IndexFunc(t.rows, func(other row) bool { return other.code == r.next[j].code })
+			target := t.index(r.next[j].code)
 			if target < 0 {
 				panic(fmt.Sprintf("plcopen: state %04X leads to %04X, which has no row", r.code, r.next[j].code))
 			}
@@ -122,19 +142,35 @@ func newTable(rows ...row) *table {
 	return t
 }
 
-// follow returns the row of the first transition whose condition holds, or else stay.
-func (r *row) follow(holding condition, stay uint8) uint8 {
-	for _, next := range r.next {
-		if next.when&^holding == 0 {
-			return next.row
+func (t *table) index(code fblocks.Word) int {
+	return slices.IndexFunc(t.rows, func(r row) bool { return r.code == code })
+}
+
+func (t *table) whenUnsure(code fblocks.Word) *table {
+	t.unsure = uint8(t.index(code))
+	return t
+}
+
+// restartingWithActivate makes the loss of Activate start the block anew, unless it is in an error
+// or in a waiting row with a way of its own for a loss.
+func (t *table) restartingWithActivate() *table {
+	t.restarts = true
+	return t
+}
+
+// follow returns the first transition whose condition holds, or nil.
+func (r *row) follow(holding condition) *transition {
+	for i := range r.next {
+		if r.next[i].when&^holding == 0 {
+			return &r.next[i]
 		}
 	}
-	return stay
+	return nil
 }
 
 // diagCode returns the row's DiagCode when it is entered with these signals.
-func (r *row) diagCode(signals condition) fblocks.Word {
-	return r.code | fblocks.Word(signals&r.shown)<<4
+func (r *row) diagCode(signals uint16) fblocks.Word {
+	return r.code | fblocks.Word(signals&uint16(r.shown))<<4
 }
 
 // codes explains each DiagCode that the table can show.
@@ -143,7 +179,7 @@ func (t *table) codes() []fblocks.Code {
 	for i := range t.rows {
 		r := &t.rows[i]
 		for signals := range r.shown + 1 {
-			code := fblocks.Code{Value: int64(r.diagCode(signals)), Meaning: r.meaning, Advice: r.advice}
+			code := fblocks.Code{Value: int64(r.diagCode(uint16(signals))), Meaning: r.meaning, Advice: r.advice}
 			if r.shown != 0 {
 				if !t.canEnter(r.code, signals|not(r.shown&^signals), r.shown|not(r.shown)) {
 					continue

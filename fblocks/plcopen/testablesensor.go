@@ -18,6 +18,8 @@ type TestableSafetySensor struct {
 	TestOut      bool `fb:"out,S_TestOut,safe" doc:"To the sensor's test input; FALSE asks it to switch off"`
 	TestPossible bool `fb:"out,TestPossible" doc:"A test can be started"`
 	TestExecuted bool `fb:"out,TestExecuted" doc:"The last test was passed"`
+
+	doubts [3]fblocks.Doubt `doubt:"S_OSSD_In,StartTest,NoExternalTest"`
 }
 
 var testableSensorType = declare("SF_TestableSafetySensor",
@@ -52,9 +54,9 @@ var testableSensorTable = newTable(
 	running(0x8010, "The beam is free; the sensor is untested", q|testPossible,
 		when(not(free)).to(0x8002), when(rose(startTest)).to(0x8020)),
 	running(0x8020, "Testing: the sensor must switch off", q|testPulse,
-		when(expired).to(0xC010), when(not(free)).to(0x8030)),
+		when(expired).to(0xC010), when(not(free)).to(0x8030)).onLoss(0xC010),
 	running(0x8030, "Testing: the sensor must come back", q,
-		when(expired).to(0xC020), when(free).to(0x8000)),
+		when(expired).to(0xC020), when(free).to(0x8000)).onLoss(0xC020),
 	running(0x8000, "The beam is free; the sensor is tested", q|testPossible|tested,
 		when(not(free)).to(0x8012), when(rose(startTest)).to(0x8020)),
 	demand(0x8012, "The beam is interrupted", clearBeam,
@@ -90,8 +92,9 @@ func failedTest(code fblocks.Word, meaning string, ifHeld fblocks.Word) row {
 
 // Step implements [fblocks.Block].
 func (b *TestableSafetySensor) Step(c *fblocks.Cycle) {
+	d := &b.doubts
 	// The range is checked at activation only, so a later change must not lengthen a test.
-	out := b.step(c, b, testableSensorTable, bit(free, b.In)|bit(startTest, b.StartTest)|bit(noExternalTest, b.NoExternalTest)|
+	out := b.step(c, b, testableSensorTable, vital(free, b.In, d[0])|button(startTest, b.StartTest, d[1])|level(noExternalTest, b.NoExternalTest, d[2])|
 		bit(expired, b.lasted(c, min(b.TestTime, longestTest)))|bit(badTime, outside(b.TestTime, longestTest))|b.signals())
 	b.Out, b.TestOut = out.has(q), !out.has(testPulse)
 	b.TestPossible, b.TestExecuted = out.has(testPossible), out.has(tested)

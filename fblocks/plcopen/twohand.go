@@ -13,6 +13,8 @@ type TwoHandControlTypeII struct {
 	Button1 bool `fb:"in,S_Button1,safe" doc:"The first button is pressed"`
 	Button2 bool `fb:"in,S_Button2,safe" doc:"The second button is pressed"`
 	Out     bool `fb:"out,S_TwoHandOut,safe" doc:"Both buttons are pressed, and were pressed correctly"`
+
+	doubts [2]fblocks.Doubt `doubt:"S_Button1,S_Button2"`
 }
 
 // TwoHandControlTypeIII is SF_TwoHandControlTypeIII: as type II, and the buttons must be pressed within 500 ms.
@@ -56,7 +58,7 @@ func twoHandRows(tooSlow ...transition) []row {
 	const b1, b2 = button1, button2
 	const stuck = releaseBoth + " If they are not pressed, look for a jammed button or a short circuit."
 	waitEnds := slices.Concat([]transition{bothReleased}, tooSlow)
-	return []row{
+	rows := []row{
 		waiting(0x8001, "Starting", "",
 			when(b1, b2).to(0xC003), when(b1).to(0xC001), when(b2).to(0xC002), when().to(0x8004)),
 		running(0x8004, "Both buttons are released", 0,
@@ -74,19 +76,27 @@ func twoHandRows(tooSlow ...transition) []row {
 		waiting(0x8009, "A button was pressed again before both were released", releaseBoth,
 			bothReleased, when(not(b2)).to(0x8007), when(not(b1)).to(0x8008)),
 		waiting(0x8019, "One button was let go as the other was pressed", releaseBoth, bothReleased),
-		fault(0xC001, "Button 1 was pressed at activation", stuck, bothReleased),
-		fault(0xC002, "Button 2 was pressed at activation", stuck, bothReleased),
-		fault(0xC003, "Both buttons were pressed at activation", stuck, bothReleased),
+		fault(0xC001, "Button 1 was pressed at activation, or when a lost signal returned", stuck, bothReleased),
+		fault(0xC002, "Button 2 was pressed at activation, or when a lost signal returned", stuck, bothReleased),
+		fault(0xC003, "Both buttons were pressed at activation, or when a lost signal returned", stuck, bothReleased),
 	}
+	// After a loss the block starts again, so that both buttons must be seen released.
+	for i, r := range rows {
+		rows[i] = r.onLoss(0x8001)
+	}
+	return rows
+}
+
+func (b *TwoHandControlTypeII) buttons() reading {
+	return vital(button1, b.Button1, b.doubts[0]) | vital(button2, b.Button2, b.doubts[1])
 }
 
 // Step implements [fblocks.Block].
 func (b *TwoHandControlTypeII) Step(c *fblocks.Cycle) {
-	b.Out = b.step(c, b, twoHandIITable, bit(button1, b.Button1)|bit(button2, b.Button2)).has(q)
+	b.Out = b.step(c, b, twoHandIITable, b.buttons()).has(q)
 }
 
 // Step implements [fblocks.Block].
 func (b *TwoHandControlTypeIII) Step(c *fblocks.Cycle) {
-	b.Out = b.step(c, b, twoHandIIITable,
-		bit(button1, b.Button1)|bit(button2, b.Button2)|bit(expired, b.lasted(c, twoHandWindow))).has(q)
+	b.Out = b.step(c, b, twoHandIIITable, (*TwoHandControlTypeII)(b).buttons()|bit(expired, b.lasted(c, twoHandWindow))).has(q)
 }

@@ -51,6 +51,7 @@ type AnalogInput struct {
 	Out       fblocks.Signal[float64] `fb:"out,OUT,safe" doc:"The value in engineering units, with its status"`
 	Fault     AnalogFault             `fb:"out,FAULT" doc:"Why the block itself made the status bad"`
 	alarm     alarm
+	doubt     fblocks.Doubt `doubt:"CHANNEL"`
 	InputControl
 	ManualValue   float64 `fb:"param,MAN_VALUE" doc:"OUT in the mode MAN"`
 	SimulateValue float64 `fb:"param,SIMULATE_VALUE" doc:"The simulated channel's value, in raw units"`
@@ -69,7 +70,7 @@ func analogInputType() *fblocks.Type {
 
 // Step implements [fblocks.Block].
 func (a *AnalogInput) Step(c *fblocks.Cycle) {
-	in, state, fault := a.Channel, InputGood, AnalogNoFault
+	in, state, fault := trusted(a.Channel, a.doubt), InputGood, AnalogNoFault
 	if !a.live(c) {
 		switch state = a.choose(c, a); state {
 		case InputOutOfService:

@@ -51,6 +51,7 @@ type Comparator struct {
 	// verdict is the last one on a good value, so that a bad spell does not undo the hysteresis.
 	verdict ComparatorState
 	alarm   alarm
+	doubt   fblocks.Doubt `doubt:"IN"`
 }
 
 // NewComparator returns a comparator with neither limit set.
@@ -68,7 +69,7 @@ func comparatorType() *fblocks.Type {
 
 // Step implements [fblocks.Block].
 func (m *Comparator) Step(c *fblocks.Cycle) {
-	state, status := ComparatorBadInput, m.In.Status
+	state, status := ComparatorBadInput, trusted(m.In, m.doubt).Status
 	usable := m.Hysteresis >= 0 && m.HighLimit-m.LowLimit > m.Hysteresis && (finite(m.HighLimit) || finite(m.LowLimit))
 	switch {
 	case outOfService(c):

@@ -114,6 +114,8 @@ type DiscreteInput struct {
 	ManualValue   bool                 `fb:"param,MAN_VALUE" doc:"OUT in the mode MAN"`
 	SimulateValue bool                 `fb:"param,SIMULATE_VALUE" doc:"The simulated channel's value, before inversion"`
 	InputControl
+
+	doubt fblocks.Doubt `doubt:"CHANNEL"`
 }
 
 func discreteInputType() *fblocks.Type {
@@ -127,7 +129,7 @@ func discreteInputType() *fblocks.Type {
 
 // Step implements [fblocks.Block].
 func (d *DiscreteInput) Step(c *fblocks.Cycle) {
-	in, state := d.Channel, InputGood
+	in, state := trusted(d.Channel, d.doubt), InputGood
 	if !d.live(c) {
 		switch state = d.choose(c, d); state {
 		case InputOutOfService:

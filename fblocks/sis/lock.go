@@ -6,6 +6,9 @@ import "github.com/fplc-runtime/fplc/fblocks"
 type Lock struct {
 	Key      fblocks.Signal[bool] `fb:"in,KEY,safe" doc:"TRUE with a good status unlocks; anything else locks"`
 	Unlocked bool                 `fb:"out,UNLOCKED,safe" doc:"The write-lock is off"`
+
+	doubt           fblocks.Doubt `doubt:"KEY"`
+	turned, stepped bool
 }
 
 func lockType() *fblocks.Type {
@@ -20,8 +23,21 @@ func lockType() *fblocks.Type {
 
 // Step implements [fblocks.Block].
 func (l *Lock) Step(c *fblocks.Cycle) {
-	if c.Resource != nil {
-		c.Resource.TurnKey(l.Key.Value && l.Key.Status.IsGood())
-	}
+	l.turned, l.stepped = l.Key.Value && l.Key.Status.IsGood() && l.doubt == 0, true
+	l.tell(c)
 	l.Unlocked = unlocked(c)
+}
+
+// Watch implements [fblocks.Watcher]. It speaks for the key between the runs of a
+// slow task. A block that was due, and was not called, locks.
+func (l *Lock) Watch(c *fblocks.Cycle) bool {
+	l.turned, l.stepped = l.turned && (l.stepped || c.Resting), false
+	l.tell(c)
+	return false
+}
+
+func (l *Lock) tell(c *fblocks.Cycle) {
+	if c.Resource != nil {
+		c.Resource.TurnKey(l.turned)
+	}
 }

@@ -96,6 +96,8 @@ type Logic struct {
 	Demands   int16                `fb:"out,DEMANDS" doc:"How many inputs are good and FALSE"`
 	BadInputs int16                `fb:"out,BAD_INPUTS" doc:"How many inputs are not good"`
 
+	doubts       [maxVoters]fblocks.Doubt `doubt:"IN1,IN2,IN3,IN4,IN5,IN6,IN7,IN8"`
+	doubt        fblocks.Doubt            `doubt:"*"`
 	hasPermitted bool
 	alarm        alarm
 }
@@ -114,6 +116,7 @@ func logicType() *fblocks.Type {
 // Step implements [fblocks.Block].
 func (l *Logic) Step(c *fblocks.Cycle) {
 	state, status := LogicOutOfService, fblocks.BadOutOfService
+	l.doubt = 0
 	if !outOfService(c) {
 		state, status = l.vote()
 	}
@@ -146,13 +149,17 @@ func (l *Logic) vote() (LogicState, fblocks.Status) {
 		l.Demands, l.BadInputs = 0, 0
 		return LogicBadParameters, fblocks.BadConfiguration
 	}
-	var demands, bad int16
+	var demands, doubted, bad int16
 	var firstBad fblocks.Status
-	for _, in := range inputs[:l.N] {
+	var doubt fblocks.Doubt
+	for i, in := range inputs[:l.N] {
+		doubt |= doubtOf(in.Status, l.doubts[i])
 		if !in.Status.IsGood() {
 			if bad++; bad == 1 {
 				firstBad = in.Status
 			}
+		} else if l.doubts[i] != 0 {
+			demands, doubted = demands+1, doubted+1
 		} else if !in.Value {
 			demands++
 		}
@@ -162,6 +169,10 @@ func (l *Logic) vote() (LogicState, fblocks.Status) {
 	trips := demands+bad >= needed
 	if l.OnBad == BadIsLeftOut {
 		trips = demands >= min(needed, l.N-bad)
+	}
+	// A trip is certain only if the certain votes are enough.
+	if trips && demands-doubted < needed {
+		l.doubt = doubt
 	}
 	switch {
 	case trips && demands > 0:

@@ -29,11 +29,17 @@ type Output struct {
 	Cause      Cause                `fb:"out,CAUSE" doc:"The cause that is present now"`
 	Latched    bool                 `fb:"out,LATCHED,retain" doc:"The latch is set"`
 	FirstCause Cause                `fb:"out,FIRST_CAUSE,retain" doc:"The cause that set the latch"`
+	LatchedOn  bool                 `fb:"out,LATCHED_ON,retain" doc:"The latch holds a trip that energises the output"`
+
+	cascadeDoubt     fblocks.Doubt `doubt:"CAS_IN"`
+	resetDoubt       fblocks.Doubt `doubt:"RESET_IN"`
+	deviceFaultDoubt fblocks.Doubt `doubt:"DEVICE_FAULT"`
+	doubt            fblocks.Doubt `doubt:"*"`
 
 	// held is the value that a delay, a latch or the option Hold keeps.
 	held                      bool
 	hasPermitted, resetWasLow bool
-	stepped, watched          bool
+	resumed, stepped, watched bool
 	faultTimerRuns            bool
 	// source is the mode that chose the input, whatever overrides it.
 	source               fblocks.Mode
@@ -68,7 +74,7 @@ func outputType() *fblocks.Type {
 
 // Step implements [fblocks.Block].
 func (o *Output) Step(c *fblocks.Cycle) {
-	resetGood := o.ResetIn.Status.IsGood()
+	resetGood := o.ResetIn.Status.IsGood() && o.resetDoubt == 0
 	reset := resetGood && o.ResetIn.Value && o.resetWasLow
 	o.resetWasLow, o.stepped = resetGood && !o.ResetIn.Value, true
 	if o.staysPermitted(c) {
@@ -88,12 +94,19 @@ func (o *Output) Step(c *fblocks.Cycle) {
 		o.Latched, o.FirstCause = false, NoCause
 	}
 	o.react(c, cause)
+	if o.doubt = 0; !o.Feedback.Value {
+		o.doubt = doubtOf(o.CascadeIn.Status, o.cascadeDoubt) | o.deviceFaultDoubt
+	}
 }
+
+// Resume implements [fblocks.Resumer]. With LATCH the block then starts latched, even if its first call finds no cause.
+func (o *Output) Resume() { o.resumed = true }
 
 // staysPermitted is the short way through for a block in normal operation.
 func (o *Output) staysPermitted(c *fblocks.Cycle) bool {
 	r := c.Resource
 	return o.State == OutputPermitted && o.CascadeIn.Value && o.CascadeIn.Status.IsGood() && o.Channel.Status.IsGood() &&
+		o.cascadeDoubt|o.deviceFaultDoubt == 0 &&
 		o.Mode == fblocks.ModeCascade && o.TargetMode == fblocks.ModeCascade && !o.Setpoint && !o.DeviceFault && !o.Latched &&
 		(r == nil || !r.FaultState && r.Mode != fblocks.ModeOutOfService)
 }
@@ -106,7 +119,7 @@ func (o *Output) restore() {
 	if int(o.FirstCause) >= len(reactions) {
 		o.FirstCause = NoCause
 	}
-	o.held = o.EnergiseToTrip && (o.FirstCause == CauseDemand || reactions[o.FirstCause].faultState && o.FaultAction == Energise)
+	o.held = o.EnergiseToTrip && (o.LatchedOn || o.FirstCause == CauseDemand || reactions[o.FirstCause].faultState && o.FaultAction == Energise)
 }
 
 // chooseInput settles the mode, and returns what stands for CAS_IN in it.
@@ -129,7 +142,8 @@ func (o *Output) chooseInput(c *fblocks.Cycle) fblocks.Signal[bool] {
 	case fblocks.ModeManual:
 		return fblocks.Signal[bool]{Value: o.Setpoint != o.EnergiseToTrip, Status: fblocks.Good}
 	}
-	return o.CascadeIn
+	// A value that a lost signal has touched permits nothing.
+	return fblocks.Signal[bool]{Value: o.CascadeIn.Value && o.cascadeDoubt == 0, Status: o.CascadeIn.Status}
 }
 
 // findCause returns the first of the present causes, in their order of rank.
@@ -137,11 +151,11 @@ func (o *Output) findCause(c *fblocks.Cycle, in fblocks.Signal[bool]) Cause {
 	const limitBits = 0x03
 	channel, status := o.Channel.Status&^limitBits, in.Status&^limitBits
 	switch {
-	case o.DeviceFault || channel == fblocks.BadDeviceFailure || channel == fblocks.BadSensorFailure:
+	case o.DeviceFault && o.deviceFaultDoubt == 0 || channel == fblocks.BadDeviceFailure || channel == fblocks.BadSensorFailure:
 		return CauseDeviceFailure
 	case o.source == fblocks.ModeOutOfService:
 		return CauseOutOfService
-	case !channel.IsGood():
+	case !channel.IsGood() || o.deviceFaultDoubt != 0:
 		return CausePassivated
 	case status.IsGood() && !in.Value:
 		return CauseDemand
@@ -162,11 +176,17 @@ func faultStateSet(c *fblocks.Cycle) bool { return c.Resource != nil && c.Resour
 // react moves the latch and the outputs.
 func (o *Output) react(c *fblocks.Cycle, cause Cause) {
 	r := &reactions[cause]
-	delaying := r.delayed && c.Now-o.faultSince < o.FaultTime
+	// At start-up there is no value to keep for the fault-state time, and the latch does not wait for a cause.
+	startsLatched := o.State == OutputNotRun && o.Latch && !o.AutoStart
+	delaying := r.delayed && c.Now-o.faultSince < o.FaultTime && !startsLatched
+	if startsLatched && !o.Latched && (cause == NoCause && o.resumed || r.delayed && o.FaultTime > 0) {
+		o.Latched, o.FirstCause = true, CauseStartUp
+	}
 	o.move(cause, delaying)
 	if cause != NoCause && !delaying && !o.Latched && (r.alwaysLatches || o.Latch && (o.hasPermitted || !o.AutoStart)) {
 		o.Latched, o.FirstCause = true, cause
 	}
+	o.LatchedOn = o.Latched && o.held && o.EnergiseToTrip
 
 	state := OutputTripped
 	switch {
@@ -190,7 +210,7 @@ func (o *Output) react(c *fblocks.Cycle, cause Cause) {
 	// An output that is driven on purpose has a good status, or it could not be energised.
 	o.Out = fblocks.Signal[bool]{Value: o.held, Status: fblocks.Good}
 	o.Feedback = fblocks.Signal[bool]{Value: state == OutputPermitted, Status: r.feedback}
-	if cause == CausePassivated {
+	if cause == CausePassivated && !o.Channel.Status.IsGood() {
 		o.Feedback.Status = o.Channel.Status
 	}
 	if r.off {
@@ -226,6 +246,8 @@ func (o *Output) report(c *fblocks.Cycle, state OutputState, cause Cause) {
 		if o.hasPermitted {
 			c.Report(o, fblocks.Noted, "the input is not good: the fault-state time is running")
 		}
+	case o.FirstCause == CauseStartUp && o.State == OutputNotRun:
+		o.alarm.raise(c, o, "starts latched, and needs a reset")
 	case o.FirstCause == CauseNotStored && o.State == OutputNotRun:
 		o.alarm.raise(c, o, reactions[CauseNotStored].latched)
 	case o.Latched && o.State == OutputNotRun && o.FirstCause != cause, o.Latched && cause == NoCause && !o.alarm.raised:
@@ -270,7 +292,7 @@ func (o *Output) ClearLatch(c *fblocks.Cycle) bool {
 		return false
 	}
 	if o.State == OutputAwaitingReset {
-		o.Latched, o.FirstCause = false, NoCause
+		o.Latched, o.LatchedOn, o.FirstCause = false, false, NoCause
 	}
 	return !o.Latched
 }

@@ -70,6 +70,8 @@ const (
 	CauseOutOfService
 	// CauseNotStored is only ever a first cause: that of [Output.SetLatch].
 	CauseNotStored
+	// CauseStartUp is only ever a first cause too.
+	CauseStartUp
 )
 
 var causes = enum("SR_CAUSE", []fblocks.Code{
@@ -92,6 +94,8 @@ var causes = enum("SR_CAUSE", []fblocks.Code{
 	CauseOutOfService: {Name: "OUT_OF_SERVICE", Meaning: "Out of service", Advice: adviceInService},
 	CauseNotStored: {Name: "NOT_STORED", Meaning: "It is not known whether the block was latched before the restart",
 		Advice: "Treat it as a trip: make sure that it is safe to restart, then reset the block."},
+	CauseStartUp: {Name: "START_UP", Meaning: "A latching output starts latched",
+		Advice: "Make sure that it is safe to start, then reset the block."},
 })
 
 // Enum implements [fblocks.Enumerated].
@@ -132,4 +136,5 @@ var reactions = [...]reaction{
 	CausePassivated:   reaction{off: true, feedback: fblocks.BadNoCommunication}.because("the output channel is passivated"),
 	CauseOutOfService: reaction{off: true, feedback: fblocks.BadOutOfService}.because("the block is out of service"),
 	CauseNotStored:    reaction{}.because("a trip may not have been stored"),
+	CauseStartUp:      reaction{}.because("the block has not been reset since start-up"),
 }

@@ -62,6 +62,22 @@ func nameIn(e *fblocks.Enum, value uint8) string {
 	return e.Values[value].Name
 }
 
+// doubtOf is the doubt of a signal's value.
+func doubtOf(status fblocks.Status, doubt fblocks.Doubt) fblocks.Doubt {
+	if !status.IsGood() {
+		return fblocks.Lost
+	}
+	return doubt
+}
+
+// trusted gives a bad status to a value that was computed from a lost signal.
+func trusted[T fblocks.Scalar](s fblocks.Signal[T], doubt fblocks.Doubt) fblocks.Signal[T] {
+	if doubt != 0 && s.Status.IsGood() {
+		s.Status = fblocks.Bad
+	}
+	return s
+}
+
 func unlocked(c *fblocks.Cycle) bool { return c.Resource != nil && c.Resource.Unlocked }
 
 // outOfService reports whether the resource takes all its blocks out of service.

@@ -107,12 +107,12 @@ END_PROGRAM`,
 		"wrong-switch.test.yaml": "steps: [run: 100ms, set: {main.mute.MutingSwitch12: true}, run: 50ms, expect: {main.mute.DiagCode: 0xC024}]",
 	}))
 	brief := fplc(t, "test", ".").stdout
-	assert.Contains(t, brief, "coverage: 1 of 2 branches, 5 of 21 block states\n    main.st:4:1: IF is never taken\n")
+	assert.Contains(t, brief, "coverage: 1 of 2 branches, 5 of 22 block states\n    main.st:4:1: IF is never taken\n")
 	assert.Contains(t, brief, "main.st:2:5: main.mute.DiagCode is never 16#8002 (The beam is interrupted without muting) or 5 others\n")
 	assert.NotContains(t, brief, "16#C")
 
 	full := fplc(t, "test", ".", "--coverage").stdout
 	assert.Contains(t, full, "16#C1x4 (Wrong muting sequence on the forward approach)\n")
 	assert.NotContains(t, full, "16#C0x4", "one code of a family stands for all")
-	assert.Equal(t, 16, strings.Count(full, "\n        16#"))
+	assert.Equal(t, 17, strings.Count(full, "\n        16#"))
 }

@@ -6,6 +6,7 @@ import (
 	"github.com/fplc-runtime/fplc/fblocks"
 	"github.com/fplc-runtime/fplc/internal/cell"
 	"github.com/fplc-runtime/fplc/internal/diag"
+	"github.com/fplc-runtime/fplc/internal/link"
 	"github.com/fplc-runtime/fplc/internal/yamlfile"
 	"github.com/fplc-runtime/fplc/supervise"
 )
@@ -15,6 +16,17 @@ type Binding struct{ Variable, Signal Variable }
 
 // Bindings returns the project's bindings.
 func (b *Build) Bindings() []Binding { return b.bindings }
+
+// boundToInputs returns the variables that may be bound to an input, before the logic is compiled.
+func (b *Build) boundToInputs() (variables []string) {
+	for _, entry := range b.Project.Bindings {
+		connection, signal, err := b.FindConnection(entry.Value.Text())
+		if err == nil && signal != link.Whole && (Signal{&b.Connections[connection], signal}).IsInput() {
+			variables = append(variables, entry.Key.Text())
+		}
+	}
+	return variables
+}
 
 func (b *Build) readBindings() (warnings diag.List) {
 	// Each place takes its value from one source.
@@ -117,4 +129,29 @@ func (t transfer) run(memory []byte) {
 		sample.Value = 0
 	}
 	t.to.Store(memory, sample)
+}
+
+// passDoubt stands in for the status, where an input's variable has none.
+func (t transfer) passDoubt(memory, doubts []byte) {
+	if doubts == nil || t.to.Type.Signal {
+		return
+	}
+	if doubts[t.to.Offset] = 0; !t.from.Load(memory).Status.IsGood() {
+		doubts[t.to.Offset] = byte(fblocks.Lost)
+	}
+}
+
+// readBacks returns the reverse of each output's binding whose variable a block drives. The
+// block then finds the channel's status in the variable, as it would in the signal.
+func (b *Build) readBacks() (transfers []transfer) {
+	driven := map[int]bool{}
+	for _, wire := range b.Program.Wires() {
+		driven[wire.To] = true
+	}
+	for _, binding := range b.bindings {
+		if v := binding.Variable; !binding.isInput() && v.Type.Signal && driven[v.Offset] {
+			transfers = append(transfers, transfer{binding.Signal.Cell(), v.Cell()})
+		}
+	}
+	return transfers
 }

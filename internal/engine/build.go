@@ -65,8 +65,9 @@ type Build struct {
 	firstBlockAlarm int
 	hasKeySwitch    bool
 	bindings        []Binding
-	buttons         buttons
-	writable        map[int]bool
+	// passage is the scans that a change may take to pass through the logic.
+	passage  uint64
+	writable map[int]bool
 	// outputs are the program's variables that must be off unless it runs.
 	outputs []cell.Cell
 	// kept are the cells that keep their values when the logic restarts.
@@ -107,6 +108,7 @@ func Load(config Config) (*Build, error) {
 	reserved := b.layOut()
 	program, problems := st.Compile(st.Config{
 		Sources: p.Sources, Blocks: blocks, Externals: b.externals(), Reserved: reserved, Cycle: p.Cycle, Coverage: config.Coverage,
+		Bound: b.boundToInputs(),
 	})
 	if b.Program = program; program != nil {
 		problems = append(problems, b.checkRoots()...)
@@ -119,7 +121,7 @@ func Load(config Config) (*Build, error) {
 	}
 	b.findNatives()
 	b.findOutputs()
-	b.findButtons()
+	b.findPassage()
 	b.assessFunctions()
 	b.cautionAboutConnections()
 	b.Warnings = slices.Concat(p.File.Problems, problems)
@@ -219,12 +221,14 @@ type native struct {
 	path   string
 	offset int
 	block  *fblocks.Type
+	// retains says that the instance is RETAIN, or has a retain pin.
+	retains bool
 }
 
 func (b *Build) findNatives() {
-	b.natives = []native{{project.ResourceName, b.resource, fblocks.ResourceType}}
+	b.natives = []native{{project.ResourceName, b.resource, fblocks.ResourceType, true}}
 	for _, symbol := range b.Program.Natives() {
-		b.natives = append(b.natives, native{symbol.Path, symbol.Offset, symbol.Block})
+		b.natives = append(b.natives, native{symbol.Path, symbol.Offset, symbol.Block, symbol.Retain || slices.ContainsFunc(symbol.Block.Pins, isRetained)})
 		b.hasKeySwitch = b.hasKeySwitch || symbol.Block.Name == "SR_LOCK"
 	}
 	slices.SortFunc(b.natives, func(x, y native) int { return x.offset - y.offset })
@@ -232,6 +236,8 @@ func (b *Build) findNatives() {
 		b.kept = append(b.kept, cell.Cell{Offset: symbol.Offset, Type: symbol.Type})
 	}
 }
+
+func isRetained(pin fblocks.Pin) bool { return pin.Retain }
 
 // nativeAt returns the index of the native block that lies at offset, or -1.
 func (b *Build) nativeAt(offset int) int {

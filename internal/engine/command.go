@@ -323,6 +323,10 @@ func (c *Controller) clearLatch(index int) (err error) {
 	}
 	defer c.recoverBlock()
 	n := c.Build.natives[index]
+	if witness, ok := c.machine.Witness(n.block, n.offset).(fblocks.Latcher); ok {
+		resource := *c.resource
+		witness.ClearLatch(&fblocks.Cycle{Now: c.cycle.Now, Resource: &resource})
+	}
 	if err = errCauseLasts; n.block.At(c.memory[n.offset:]).(fblocks.Latcher).ClearLatch(&c.cycle) {
 		return nil
 	}

@@ -49,7 +49,11 @@ type Controller struct {
 	connections []*link.Connection
 	shared      link.Scan
 	watchers    []watcher
-	buttons     buttons
+	// doubts lie beside the memory, if the logic has any.
+	doubts []byte
+	// clearButton is CLR_FSTATE, and sinceReturn counts the scans since a signal came back.
+	clearButton link.Button
+	sinceReturn uint64
 	// clearAsked is an operator's command to clear every latch, until the resource block runs.
 	clearAsked bool
 	// inputs and outputs are the bindings.
@@ -91,15 +95,14 @@ func (b *Build) Open(options Options) (*Controller, error) {
 		return nil, b.Unmet
 	}
 	c := &Controller{Build: b, machine: b.Program.NewMachine(), commands: ring.New[*request](maxQueuedCommands)}
-	c.memory = c.machine.Memory()
+	c.memory, c.doubts = c.machine.Memory(), c.machine.Doubts()
 	c.journal.open(b.firstBlockAlarm+len(b.natives), options.Unobserved)
 	c.resource = fblocks.ResourceType.At(c.memory[b.resource:]).(*fblocks.Resource)
 	c.cycle = fblocks.Cycle{Resource: c.resource, OnReport: c.blockReport}
 	c.machine.Reset()
 	c.resetResource()
 	c.findWatchers()
-	c.buttons = b.buttons
-	c.buttons.signals = slices.Clone(b.buttons.signals)
+	c.inputs = b.readBacks()
 	for _, binding := range b.bindings {
 		from, to := binding.ends()
 		if binding.isInput() {
@@ -116,6 +119,7 @@ func (b *Build) Open(options Options) (*Controller, error) {
 		c.parameters = make([]parameter, 0, maxChangedParameters)
 	}
 	c.restore(options.Retained.Values)
+	c.resume()
 	c.begin(options)
 	return c, nil
 }

@@ -103,6 +103,9 @@ func (b *Build) pinVariables(path string, block *fblocks.Type, offset int) []Var
 	for i, pin := range block.Pins {
 		v := newVariable(path, pin.Name, cell.Cell{Offset: offset + pin.Offset, Type: pin.Type}, pinRoles[pin.Direction], pin.Doc)
 		v.Retain, v.Codes = pin.Retain, pin.Codes
+		if at, ok := pin.DoubtOffset(); ok {
+			v.doubt = offset + at
+		}
 		v.Access = b.accessOf(v)
 		variables[i] = v
 	}
@@ -161,6 +164,9 @@ func (c *Connection) brokenVariables() []Variable {
 	return variables
 }
 
+// whileFlowing has the pins of a connection that tell of a loss, and what they read without one.
+var whileFlowing = map[string]*uint8{"FV_activated_S": new(uint8(0)), "State": new(uint8(link.Running))}
+
 // externals are the groups that the logic can use.
 func (b *Build) externals() []st.External {
 	bound := map[string]bool{}
@@ -177,6 +183,9 @@ func (b *Build) externals() []st.External {
 		}
 		for _, v := range g.variables() {
 			member := st.Member{Name: v.Name, Type: v.Type, Offset: v.Offset, Writable: v.Role != supervise.Output && v.Role != supervise.InputSignal}
+			if member.Doubt = v.doubt; g.Kind == supervise.Connection && !v.Type.Signal {
+				member.Flowing = whileFlowing[v.Name]
+			}
 			if v.Role == supervise.OutputSignal {
 				// Where a project names the channels that it uses, the others are spares.
 				named := b.Connections[g.connection].Named

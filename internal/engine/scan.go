@@ -33,14 +33,17 @@ func (c *Controller) Begin(now time.Duration) {
 		Running:        c.status.State == supervise.Run && !c.restarted,
 		SecondWatchdog: c.status.ConfiguringInRun,
 		Shutdown:       c.status.Ending,
-		DistrustEdges:  c.buttons.distrust(),
+		Starting:       c.logicScans <= c.Build.passage,
+		Returned:       c.sinceReturn < c.Build.passage,
 	}
 	for i := range c.stations {
 		c.guard(i, (*link.Station).Fetch)
 		c.guard(i, (*link.Station).Receive)
 	}
 	c.restarted = false
-	c.cycle.DoubtReset = c.buttons.watch(c.memory)
+	if c.sinceReturn++; c.shared.SignalBack {
+		c.sinceReturn = 0
+	}
 	c.resource.BlackChannelFailure = c.shared.BlackChannel
 	c.resource.CRCErrors += c.shared.CRCErrors
 	c.resource.Timeouts += c.shared.Timeouts
@@ -98,6 +101,7 @@ func (c *Controller) guard(station int, half func(*link.Station, *link.Scan)) {
 func (c *Controller) runLogic() {
 	for _, binding := range c.inputs {
 		binding.run(c.memory)
+		binding.passDoubt(c.memory, c.doubts)
 	}
 	fault := c.machine.Run(&c.cycle, c.logicScans)
 	c.logicScans++

@@ -36,7 +36,6 @@ func (c *Controller) leaveRun(state supervise.State, cause string) {
 
 func (c *Controller) start(message string) {
 	c.status.State, c.status.Cause, c.logicScans = supervise.Run, "", 0
-	c.buttons.doubt = c.buttons.passage + 1
 	c.record(entry{kind: supervise.StateChange, message: message})
 }
 
@@ -50,6 +49,7 @@ func (c *Controller) restart() {
 	for i, kept := range c.Build.kept {
 		kept.Store(c.memory, c.spare[i])
 	}
+	c.resume()
 	c.resetResource()
 	for _, p := range c.parameters {
 		p.cell.Set(c.memory, p.value)
@@ -64,6 +64,16 @@ func (c *Controller) restart() {
 	}
 	c.restarted = true
 	c.start("restarted")
+}
+
+// resume lets the blocks that have retained pins work out the rest of their state.
+func (c *Controller) resume() {
+	defer c.recoverBlock()
+	for _, n := range c.Build.natives {
+		if block, ok := n.block.At(c.memory[n.offset:]).(fblocks.Resumer); ok && n.retains {
+			block.Resume()
+		}
+	}
 }
 
 // longestConfigureInRun is the time that an operator has to begin a reconfiguration. IEC 61784-3-3, 6.1

@@ -20,6 +20,8 @@ type Variable struct {
 	Offset int
 	// Symbol is nil unless the variable belongs to the logic.
 	Symbol *st.Symbol
+	// doubt is where the doubt of a provided pin lies, or 0.
+	doubt int
 }
 
 // Cell returns the variable's place in memory.

@@ -14,6 +14,8 @@ type watcher struct {
 	// wires copy its outputs, and gates carry a FALSE further, nearest first.
 	wires []st.Wire
 	gates []st.Gate
+	// every is the number of scans between two runs of its task.
+	every uint64
 }
 
 func (c *Controller) findWatchers() {
@@ -32,7 +34,8 @@ func (c *Controller) findWatchers() {
 	}
 	for i, n := range b.natives {
 		if block, ok := n.block.At(c.memory[n.offset:]).(fblocks.Watcher); ok {
-			c.watchers = append(c.watchers, watcher{block, wires[i], followGates(first[i], after)})
+			_, every := b.Program.TaskAt(n.offset)
+			c.watchers = append(c.watchers, watcher{block, wires[i], followGates(first[i], after), max(every, 1)})
 		}
 	}
 }
@@ -52,7 +55,9 @@ func (c *Controller) runWatchers() {
 	defer c.recoverBlock()
 	for i := range c.watchers {
 		w := &c.watchers[i]
-		if !w.block.Watch(&c.cycle) {
+		c.cycle.Resting = w.every > 1 && (c.logicScans-1)%w.every != 0
+		overrides := w.block.Watch(&c.cycle)
+		if c.cycle.Resting = false; !overrides {
 			continue
 		}
 		for _, wire := range w.wires {

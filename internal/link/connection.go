@@ -45,13 +45,12 @@ type Scan struct {
 	// Running is false in the stop and fault states.
 	Running                  bool
 	SecondWatchdog, Shutdown bool
-	// DistrustEdges says that a button's signal has just come back, or the logic has
-	// just started. A button that was held down all along then looks like a fresh press.
-	DistrustEdges bool
+	// Starting and Returned say that the logic's start, or the return of a signal, may still be passing through it.
+	Starting, Returned bool
 
 	// The connections add to these.
-	BlackChannel        bool
-	CRCErrors, Timeouts uint32
+	BlackChannel, SignalBack bool
+	CRCErrors, Timeouts      uint32
 }
 
 // Connection is this controller's end of one connection.
@@ -70,10 +69,12 @@ type Connection struct {
 	lastFault layer.Fault
 	// latched holds the connection passivated until it is acknowledged.
 	latched bool
+	// deviceFailed says that one of the reasons was a failure of the device. However short that was, the logic sees it once.
+	deviceFailed, failureUnseen bool
 	// shown is Good while process values flow, and otherwise why they do not.
-	shown                   fblocks.Status
-	lastAck, lastChannelAck bool
-	asked, askedChannels    bool
+	shown                fblocks.Status
+	ack, channelAck      Button
+	asked, askedChannels bool
 	// offersValues says that a device end sends its signals even if it gets none.
 	// A sensor does not wait for its host's outputs, and qualifiers that went bad
 	// meanwhile would cost the host an acknowledgement.
@@ -172,10 +173,8 @@ func (c *Connection) obeysHost() bool { return c.isDevice && c.ready }
 // takeRequests turns the pins and the operator's commands into the layer's control.
 func (c *Connection) takeRequests(s *Scan) {
 	pins := c.pins
-	trusted := s.Running && !s.DistrustEdges
-	ackEdge := pins.Acknowledge && !c.lastAck && trusted
-	channelEdge := pins.ChannelAck && !c.lastChannelAck && trusted
-	c.lastAck, c.lastChannelAck = pins.Acknowledge, pins.ChannelAck
+	ackEdge := c.ack.Pressed(s, pins.Acknowledge, pins.doubts[0])
+	channelEdge := c.channelAck.Pressed(s, pins.ChannelAck, pins.doubts[1])
 
 	if (ackEdge || c.asked) && c.pins.AckRequest {
 		c.release("acknowledged")
@@ -225,6 +224,10 @@ func (c *Connection) explainWait(now time.Duration, detail string) {
 
 // trip passivates the whole connection. The first cause is the one that stays.
 func (c *Connection) trip(fault layer.Fault, detail string) {
+	// With channel-granular passivation a device has no other way to report its failure than to go to fail-safe values.
+	if !c.deviceFailed && (fault == layer.DeviceFault || fault == layer.PeerReset && c.granular && !c.isDevice) {
+		c.deviceFailed, c.failureUnseen = true, true
+	}
 	if !c.latched {
 		c.latched, c.pins.Fault = true, Fault(fault)
 		c.alarm(Whole, true, faults.Values[fault].Meaning, detail)
@@ -232,7 +235,7 @@ func (c *Connection) trip(fault layer.Fault, detail string) {
 }
 
 func (c *Connection) release(why string) {
-	c.latched, c.pins.Fault = false, Fault(layer.NoFault)
+	c.latched, c.deviceFailed, c.pins.Fault = false, false, Fault(layer.NoFault)
 	c.alarm(Whole, false, why, "")
 }
 
@@ -242,16 +245,19 @@ func (c *Connection) show(s *Scan, flowing bool) {
 	switch {
 	case flowing:
 		c.waiting = false
-	case c.latched && c.ready:
+	case c.latched && c.ready && !c.failureUnseen:
 		state, why = AwaitingAck, fblocks.BadUnacknowledged
 	case c.latched:
 		state, why = Passivated, passivationStatus(c.lastFault)
+		if c.deviceFailed {
+			why = fblocks.BadDeviceFailure
+		}
 	case c.control.FailSafe, c.obeysHost():
 		state, why = FailSafe, fblocks.BadOutOfService
 	default:
 		state, why = Starting, fblocks.BadNoCommunication
 	}
-	c.shown = why
+	c.shown, c.failureUnseen = why, false
 	c.offersValues = c.isDevice && !c.latched && !c.control.FailSafe
 	if !flowing {
 		c.forgetAcknowledgements()
@@ -265,8 +271,6 @@ func (c *Connection) show(s *Scan, flowing bool) {
 
 func passivationStatus(fault layer.Fault) fblocks.Status {
 	switch fault {
-	case layer.DeviceFault:
-		return fblocks.BadDeviceFailure
 	case layer.BadParameters:
 		return fblocks.BadConfiguration
 	case layer.BlackChannel:
@@ -342,7 +346,7 @@ func (c *Connection) writeSignals(blocked fblocks.Status) {
 // ResetInputs gives the input pins their initial values, as when the logic restarts.
 func (c *Connection) ResetInputs() {
 	c.pins.ActivateFV, c.pins.IParEnable = false, false
-	c.pins.Acknowledge, c.pins.ChannelAck = false, false
+	c.pins.Acknowledge, c.pins.ChannelAck, c.pins.doubts = false, false, [2]fblocks.Doubt{}
 }
 
 // Acknowledge is an operator's acknowledgement of one signal, or of the [Whole]

@@ -254,9 +254,11 @@ func TestButtonThatComesBackHeldIsNoPress(t *testing.T) {
 	r := newRig(func(_ *project.Connection, o *layer.Options) { o.StoredFault = true })
 	r.scan(2)
 	require.Equal(t, AwaitingAck, r.pins.State)
-	r.shared.DistrustEdges, r.pins.Acknowledge = true, true
+	r.pins.doubts[0] = fblocks.Lost
 	r.scan(1)
-	r.shared.DistrustEdges = false
+	r.shared.Returned, r.pins.Acknowledge, r.pins.doubts[0] = true, true, 0
+	r.scan(1)
+	r.shared.Returned = false
 	r.scan(5)
 	assert.Equal(t, AwaitingAck, r.pins.State)
 }

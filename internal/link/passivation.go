@@ -71,6 +71,7 @@ func (c *Connection) readSignals(s *Scan, resuming bool) bool {
 			}
 		}
 		if i < c.inputs {
+			s.SignalBack = s.SignalBack || !fblocks.Status(*f.status(memory)).IsGood()
 			f.Decode(memory, in)
 		}
 		*f.status(memory) = byte(status)

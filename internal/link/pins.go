@@ -25,6 +25,8 @@ type Pins struct {
 	Indicator   Indicator `fb:"out" doc:"What the profile's status LED would show"`
 	CRCErrors   uint32    `fb:"out" doc:"CRC, sequence and address errors, at either end"`
 	Timeouts    uint32    `fb:"out" doc:"Watchdog errors, at either end"`
+
+	doubts [2]fblocks.Doubt `doubt:"OA_C,ChF_Ack_C"`
 }
 
 // Step does nothing: the scan runs a connection before and after the logic.

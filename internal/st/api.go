@@ -20,6 +20,10 @@ type Config struct {
 	// first Reserved octets of memory, which the compiler leaves alone.
 	Externals []External
 	Reserved  int
+	// Bound has the paths or addresses of the variables into which the runtime copies signals.
+	Bound []string
+	// DoubtAll gives a doubt to every value that a signal can reach, which only a test needs.
+	DoubtAll bool
 	// Cycle is the time between scans. Zero means unknown, as when a lone file is checked.
 	Cycle time.Duration
 	// Coverage makes the program count which branches it takes.
@@ -46,6 +50,10 @@ type Member struct {
 	Writable bool
 	// Output marks a signal that drives the field, and so should be written exactly once.
 	Output bool
+	// Doubt, unless it is 0, is where the member's fblocks.Doubt lies.
+	Doubt int
+	// Flowing, if it is set, is what the member reads unless the connection's signals are lost.
+	Flowing *uint8
 }
 
 // Wire is a copy from a native block's output or in-out pin to a fixed place.

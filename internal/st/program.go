@@ -11,6 +11,7 @@ import (
 	"github.com/fplc-runtime/fplc/fblocks"
 	"github.com/fplc-runtime/fplc/internal/diag"
 	"github.com/fplc-runtime/fplc/internal/st/check"
+	"github.com/fplc-runtime/fplc/internal/st/doubt"
 	"github.com/fplc-runtime/fplc/internal/st/flow"
 	"github.com/fplc-runtime/fplc/internal/st/gen"
 	"github.com/fplc-runtime/fplc/internal/st/ir"
@@ -57,7 +58,13 @@ func Compile(config Config) (*Program, diag.List) {
 		flow.Enforce(p.set, p.unit, order, size)
 	}
 	if wellFormed {
-		p.code = gen.Generate(p.set, p.unit, order, gen.Options{Reserved: config.Reserved, Coverage: config.Coverage})
+		options := gen.Options{Reserved: config.Reserved, Coverage: config.Coverage, Externals: externals}
+		// Without connections there are no signals to lose.
+		if config.DoubtAll || slices.ContainsFunc(config.Externals, hasSignals) {
+			p.markBound(config.Bound)
+			options.Doubts = doubt.Find(p.unit, order, config.DoubtAll)
+		}
+		p.code = gen.Generate(p.set, p.unit, order, options)
 	}
 	if p.code != nil {
 		p.usage = flow.Survey(p.set, p.unit, externals, order, p.code.Image, config.Cycle)
@@ -69,12 +76,36 @@ func Compile(config Config) (*Program, diag.List) {
 	return p, p.set.Problems()
 }
 
+func hasSignals(e External) bool {
+	return slices.ContainsFunc(e.Members, func(m Member) bool { return m.Type.Signal })
+}
+
+// markBound leaves a name that it cannot find to the caller, who resolves them all again.
+func (p *Program) markBound(names []string) {
+	if len(names) == 0 {
+		return
+	}
+	p.index()
+	for _, name := range names {
+		s := p.LocatedAt(strings.TrimSpace(name))
+		if s == nil {
+			s, _ = p.Lookup(name)
+		}
+		if s != nil {
+			s.v.Bound = true
+		}
+	}
+}
+
 func externalsOf(externals []External) []*ir.Var {
 	vars := make([]*ir.Var, len(externals))
 	for i, external := range externals {
 		members := &ir.Members{ByKey: make(map[string]*ir.Var, len(external.Members))}
 		for _, m := range external.Members {
-			v := &ir.Var{Name: m.Name, Type: &ir.Type{Data: m.Type}, Offset: m.Offset, ReadOnly: !m.Writable, Drives: m.Output}
+			v := &ir.Var{Name: m.Name, Type: &ir.Type{Data: m.Type}, Offset: m.Offset, ReadOnly: !m.Writable, Drives: m.Output, Flowing: m.Flowing}
+			if m.Doubt != 0 {
+				v.Doubt = m.Doubt + 1
+			}
 			members.Fields, members.ByKey[strings.ToUpper(m.Name)] = append(members.Fields, v), v
 		}
 		vars[i] = &ir.Var{Name: external.Name, Type: &ir.Type{Class: ir.External, Name: external.TypeName, Members: members, Content: ir.HoldsInstance}}
@@ -83,7 +114,7 @@ func externalsOf(externals []External) []*ir.Var {
 }
 
 func (p *Program) index() {
-	p.rootNamed = map[string]*Symbol{}
+	p.roots, p.rootNamed = nil, map[string]*Symbol{}
 	for _, v := range p.unit.Roots {
 		root := (&Symbol{set: p.set}).member(v)
 		p.roots, p.rootNamed[strings.ToUpper(v.Name)] = append(p.roots, root), root
@@ -178,8 +209,24 @@ type Machine struct {
 // NewMachine returns a machine that needs a Reset before it runs.
 func (p *Program) NewMachine() *Machine { return &Machine{p, vm.New(p.code.Code)} }
 
-// Memory returns the machine's memory, which never moves.
-func (m *Machine) Memory() []byte { return m.vm.Memory }
+// Memory returns the machine's variables, which never move.
+func (m *Machine) Memory() []byte { return m.vm.Memory[:m.program.code.Values] }
+
+// Doubts returns the doubts of the variables, at the same offsets, or nil if none has one.
+func (m *Machine) Doubts() []byte {
+	if shadow := m.program.code.Shadow; shadow != 0 {
+		return m.vm.Memory[shadow:][:shadow]
+	}
+	return nil
+}
+
+// Witness returns the copy that may run beside the instance at offset, or nil if its type needs none.
+func (m *Machine) Witness(t *fblocks.Type, offset int) fblocks.Block {
+	if !vm.NeedsWitness(t) {
+		return nil
+	}
+	return t.At(m.vm.Memory[offset+vm.WitnessOffset(t):])
+}
 
 // Reset gives all variables their initial values, and leaves the reserved memory alone.
 func (m *Machine) Reset() {

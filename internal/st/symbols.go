@@ -66,6 +66,8 @@ type Symbol struct {
 	// Subrange holds the bounds of a subrange type, and is nil otherwise.
 	Subrange *[2]int64
 
+	// v is the variable or member that the symbol is, or is an element of.
+	v   *ir.Var
 	t   *ir.Type
 	set *source.Set
 }
@@ -90,7 +92,7 @@ func (s *Symbol) withType(t *ir.Type) *Symbol {
 func (s *Symbol) member(v *ir.Var) *Symbol {
 	child := &Symbol{
 		Name: v.Name, Path: v.Name, Section: v.Section, Pos: s.Pos, Offset: s.Offset + v.Offset, Pin: v.Pin,
-		Retain: s.Retain || v.Retain, Constant: s.Constant || v.Constant, Location: v.Location, set: s.set,
+		Retain: s.Retain || v.Retain, Constant: s.Constant || v.Constant, Location: v.Location, v: v, set: s.set,
 	}
 	if s.Path != "" {
 		child.Path = s.Path + "." + v.Name
@@ -102,7 +104,7 @@ func (s *Symbol) member(v *ir.Var) *Symbol {
 		child.Section = s.Section
 	}
 	if v.Alias != nil {
-		child.Offset = v.Alias.Offset
+		child.Offset, child.v = v.Alias.Offset, v.Alias
 	}
 	return child.withType(v.Type)
 }
@@ -111,7 +113,7 @@ func (s *Symbol) element(i int64) *Symbol {
 	name := "[" + strconv.FormatInt(s.t.Low+i, 10) + "]"
 	child := &Symbol{
 		Name: name, Path: s.Path + name, Section: s.Section, Pos: s.Pos, Offset: s.Offset + int(i)*s.t.Element.Size,
-		Retain: s.Retain, Constant: s.Constant, set: s.set,
+		Retain: s.Retain, Constant: s.Constant, v: s.v, set: s.set,
 	}
 	return child.withType(s.t.Element)
 }

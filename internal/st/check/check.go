@@ -125,6 +125,9 @@ func (c *checker) native(block *fblocks.Type) *ir.Type {
 	for i := range block.Pins {
 		pin := &block.Pins[i]
 		v := &ir.Var{Name: pin.Name, Type: c.pinType(pin.Type), Section: sections[pin.Direction], Pin: pin, Offset: pin.Offset, Retain: pin.Retain}
+		if offset, ok := pin.DoubtOffset(); ok {
+			v.Doubt = offset + 1
+		}
 		if addMember(t.Members, v); pin.Alias != "" {
 			t.ByKey[strings.ToUpper(pin.Alias)] = v
 		}

@@ -32,7 +32,7 @@ func TestMachineAgreesWithEvaluator(t *testing.T) {
 	endings := map[fault]int{}
 	for seed := first; seed <= last; seed++ {
 		g := generate(seed)
-		if err := g.compareRuns(seed%3 == 0, endings); err != nil {
+		if err := g.compareRuns(seed%3 == 0, seed%2 == 0, endings); err != nil {
 			for i, line := range g.lines {
 				fmt.Fprintf(t.Output(), "%4d %s\n", i+1, line)
 			}
@@ -56,11 +56,11 @@ type twin struct {
 	input bool
 }
 
-func (g *generator) compareRuns(coverage bool, endings map[fault]int) error {
+func (g *generator) compareRuns(coverage, doubts bool, endings map[fault]int) error {
 	const reserved = 24
 	program, problems := st.Compile(st.Config{
 		Sources: []st.Source{{Path: "random.st", Text: strings.Join(g.lines, "\n")}},
-		Blocks:  iec.Types(), Cycle: cycleTime, Coverage: coverage, Reserved: reserved,
+		Blocks:  iec.Types(), Cycle: cycleTime, Coverage: coverage, Reserved: reserved, DoubtAll: doubts,
 	})
 	if program == nil {
 		return slices.DeleteFunc(problems, func(d *diag.Diagnostic) bool { return d.Severity != diag.Error })

@@ -11,10 +11,24 @@ import (
 )
 
 func (b *builder) call(x *ir.Call, to int) int {
-	if x.Instance == nil {
+	outer := b.doubt
+	defer func() { b.doubt = outer }()
+	if b.doubt = anywhere; x.Instance == nil {
 		return b.callFunction(x, to)
 	}
-	instance := b.place(x.Instance)
+	var instance place
+	if b.indexInDoubt(x.Instance) {
+		b.region([]ir.Stmt{&ir.Evaluate{X: x}}, func(guard int) {
+			b.collecting(guard, func() { instance = b.place(x.Instance) })
+			b.callBlock(x, instance)
+		})
+	} else {
+		b.callBlock(x, b.place(x.Instance))
+	}
+	return to
+}
+
+func (b *builder) callBlock(x *ir.Call, instance place) {
 	b.pinned[x.Instance] = instance
 	defer delete(b.pinned, x.Instance)
 	start := b.here()
@@ -22,14 +36,28 @@ func (b *builder) call(x *ir.Call, to int) int {
 	for _, r := range x.References {
 		slot, top := instance, b.scratch.top
 		slot.offset += r.Var.Offset
-		b.store(slot, b.address(b.place(r.Place)), addressSize)
+		b.store(slot, b.address(b.referent(r.Place)), addressSize)
 		b.scratch.top = top
 	}
-	if x.Callee.Class != ir.External && !b.stepInline(x, instance, start) {
-		b.step(x, instance)
+	block := x.Callee.Native
+	switch {
+	case block != nil && vm.NeedsWitness(block) && slices.ContainsFunc(x.Callee.Fields, func(pin *ir.Var) bool { return b.plan.TracksPin(x.Instance, pin) }):
+		b.stepWitnessed(x, instance)
+	case x.Callee.Class != ir.External && !b.stepInline(x, instance, start):
+		if b.step(x, instance); block != nil && !block.HeedsDoubt() {
+			b.passThrough(x, instance)
+		}
 	}
 	b.assignAll(x.Outputs)
-	return to
+}
+
+func (b *builder) stepWitnessed(x *ir.Call, instance place) {
+	block := x.Callee.Native
+	if _, known := b.witnesses[block]; !known {
+		b.witnesses[block], b.Witnesses = len(b.Witnesses), append(b.Witnesses, vm.NewWitness(block))
+	}
+	b.pos = x.From
+	b.emit3(vm.Witnessed, int(intern(b.blocks, &b.Blocks, block)), b.address(instance), b.witnesses[block])
 }
 
 func (b *builder) step(x *ir.Call, instance place) {
@@ -118,6 +146,8 @@ func (b *builder) passArguments(x *ir.Call) {
 	type argument struct {
 		to         *ir.Var
 		from, size int
+		// doubt is anywhere unless the argument has one.
+		doubt int
 	}
 	var arguments []argument
 	careful, later := b.careful, x.Inputs
@@ -125,15 +155,26 @@ func (b *builder) passArguments(x *ir.Call) {
 		slices.ContainsFunc(x.References, func(r ir.Reference) bool { return ir.HasEffect(r.Place) })
 	for ; b.careful && len(later) > 0; later = later[1:] {
 		a := later[0]
-		arguments = append(arguments, argument{ir.Root(a.Target).Var, b.value(a.Value, anywhere), a.Target.Type().Size})
+		next := argument{to: ir.Root(a.Target).Var, size: a.Target.Type().Size, doubt: anywhere}
+		if b.plan.Tracks(a.Target) {
+			next.doubt = b.guarded()
+		}
+		b.collecting(next.doubt, func() { next.from = b.value(a.Value, anywhere) })
+		arguments = append(arguments, next)
 	}
 	for _, r := range x.References {
-		arguments = append(arguments, argument{r.Var, b.address(b.place(r.Place)), addressSize})
+		arguments = append(arguments, argument{r.Var, b.address(b.referent(r.Place)), addressSize, anywhere})
 	}
 	b.careful = careful
 	b.emit(vm.Instruction{Op: vm.Fill, X: 1, A: uint32(x.Callee.POU.Frame), B: b.template(x.Callee), C: uint32(x.Callee.Size)})
+	if slices.ContainsFunc(x.Callee.Fields, func(v *ir.Var) bool { return b.plan.Has(v, nil) }) {
+		b.emit(vm.Instruction{Op: vm.Fill, X: 1, A: uint32(x.Callee.POU.Frame + b.Shadow), B: b.zeros(x.Callee.Size), C: uint32(x.Callee.Size)})
+	}
 	for _, a := range arguments {
-		b.store(b.variable(a.to), a.from, a.size)
+		if b.store(b.variable(a.to), a.from, a.size); a.doubt != anywhere {
+			shadow, size := b.shadow(&ir.Ref{Node: ir.Node{T: a.to.Type}, Var: a.to}, b.variable(a.to))
+			b.setDoubt(shadow, size, a.doubt)
+		}
 	}
 	b.assignAll(later)
 }

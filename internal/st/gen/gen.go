@@ -3,8 +3,10 @@ package gen
 
 import (
 	"cmp"
+	"slices"
 
 	"github.com/fplc-runtime/fplc/fblocks"
+	"github.com/fplc-runtime/fplc/internal/st/doubt"
 	"github.com/fplc-runtime/fplc/internal/st/ir"
 	"github.com/fplc-runtime/fplc/internal/st/source"
 	"github.com/fplc-runtime/fplc/internal/st/vm"
@@ -15,6 +17,9 @@ type Options struct {
 	// Reserved is the start of memory, which the runtime uses.
 	Reserved int
 	Coverage bool
+	// Doubts says which values get a doubt beside them.
+	Doubts    *doubt.Plan
+	Externals []*ir.Var
 }
 
 // Result is a compiled program, with the position of each instruction.
@@ -27,12 +32,15 @@ type Result struct {
 type generator struct {
 	Result
 	options   Options
+	plan      *doubt.Plan
 	memory    *layout
 	starts    map[*ir.POU]uint32
 	blocks    map[*fblocks.Type]uint32
 	inlined   map[*fblocks.Type]vm.Op
 	bounds    map[vm.Bounds]uint32
 	templates map[*ir.Type]uint32
+	blanks    map[int]uint32
+	witnesses map[*fblocks.Type]int
 	// labels has the instruction that each label stands before.
 	labels     []uint32
 	lastMarked uint32
@@ -63,8 +71,12 @@ func Generate(set *source.Set, unit *ir.Unit, order []*ir.POU, options Options) 
 			g.static(pou, pou.Frame, func(b *builder) { b.body() })
 		}
 	}
-	for _, scheduled := range unit.Schedule {
-		g.program(scheduled)
+	for i, scheduled := range unit.Schedule {
+		var faded []*ir.Var
+		if g.plan != nil {
+			faded = g.fadedBy(unit, i)
+		}
+		g.program(scheduled, faded)
 	}
 	if !g.fits(set, unit) {
 		return nil
@@ -80,14 +92,21 @@ func Generate(set *source.Set, unit *ir.Unit, order []*ir.POU, options Options) 
 }
 
 func newGenerator(unit *ir.Unit, options Options) *generator {
-	return &generator{
+	g := &generator{
+		plan: options.Doubts, blanks: map[int]uint32{}, witnesses: map[*fblocks.Type]int{},
 		Result: Result{Code: &vm.Code{}}, options: options, memory: layOut(unit, options.Reserved), starts: map[*ir.POU]uint32{},
 		inlined: map[*fblocks.Type]vm.Op{}, blocks: map[*fblocks.Type]uint32{}, bounds: map[vm.Bounds]uint32{}, templates: map[*ir.Type]uint32{},
 	}
+	g.Values = alignUp(g.memory.size+1, 8)
+	g.memory.size = g.Values
+	if g.plan != nil && g.plan.Shadows {
+		g.Shadow, g.memory.shadows, g.memory.size = g.Values, g.Values, 2*g.Values
+	}
+	return g
 }
 
 func (g *generator) fits(set *source.Set, unit *ir.Unit) bool {
-	size, largest, at := g.memory.size, 0, source.Pos(0)
+	size, largest, at := g.memory.size-g.memory.shadows, 0, source.Pos(0)
 	for _, pou := range unit.POUs {
 		if pou.Type.Size > largest {
 			largest, at = pou.Type.Size, pou.Pos
@@ -117,9 +136,26 @@ func (g *generator) static(pou *ir.POU, base int, build func(*builder)) {
 	g.memory.take(b.scratch.most-start, 8)
 }
 
-func (g *generator) program(s ir.Scheduled) {
+// fadedBy returns the globals whose doubts fade when a program runs: its own instance, and
+// for the first of the slowest all that are no program's. So no doubt fades before it is renewed.
+func (g *generator) fadedBy(unit *ir.Unit, program int) []*ir.Var {
+	globals := []*ir.Var{ir.Root(unit.Schedule[program].Call.Instance).Var}
+	if unit.Schedule[program] == slices.MaxFunc(unit.Schedule, func(a, b ir.Scheduled) int { return cmp.Compare(a.Every, b.Every) }) {
+		for _, v := range slices.Concat(unit.Globals, g.options.Externals) {
+			if v.Alias == nil && (v.Type.POU == nil || v.Type.POU.Kind != ir.Program) {
+				globals = append(globals, v)
+			}
+		}
+	}
+	return globals
+}
+
+func (g *generator) program(s ir.Scheduled, faded []*ir.Var) {
 	g.Entries = append(g.Entries, vm.Entry{Start: g.here(), Every: s.Every})
 	g.static(s.Call.Callee.POU, ir.Root(s.Call.Instance).Var.Offset, func(b *builder) {
+		for _, v := range faded {
+			b.fade(v)
+		}
 		b.assignAll(s.Call.Inputs)
 		b.body()
 		b.assignAll(s.Call.Outputs)
@@ -151,6 +187,14 @@ func (g *generator) constant(size int, fill func([]byte)) uint32 {
 		fill(g.Constants[start:])
 	}
 	return uint32(start)
+}
+
+// zeros returns where there are so many zeros among the constants.
+func (g *generator) zeros(size int) uint32 {
+	if _, known := g.blanks[size]; !known {
+		g.blanks[size] = g.constant(size, func([]byte) {})
+	}
+	return g.blanks[size]
 }
 
 // template returns where the initial value of a type is among the constants.

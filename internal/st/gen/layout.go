@@ -5,6 +5,7 @@ import (
 	"github.com/fplc-runtime/fplc/internal/cell"
 	"github.com/fplc-runtime/fplc/internal/st/ir"
 	"github.com/fplc-runtime/fplc/internal/st/scalar"
+	"github.com/fplc-runtime/fplc/internal/st/vm"
 )
 
 const (
@@ -19,6 +20,8 @@ func alignUp(offset, align int) int { return (offset + align - 1) / align * alig
 type layout struct {
 	done map[*ir.Type]bool
 	size int
+	// shadows is the room for doubts, which does not count towards the limit.
+	shadows int
 }
 
 func layOut(unit *ir.Unit, reserved int) *layout {
@@ -38,7 +41,7 @@ func layOut(unit *ir.Unit, reserved int) *layout {
 
 func (l *layout) take(size, align int) int {
 	offset := alignUp(l.size, align)
-	l.size = min(offset+size, MaxMemory+1)
+	l.size = min(offset+size, MaxMemory+l.shadows+1)
 	return offset
 }
 
@@ -53,6 +56,9 @@ func (l *layout) measure(t *ir.Type) {
 		t.Size, t.Align = int(min(t.Length*int64(t.Element.Size), MaxMemory+8)), t.Element.Align
 	case ir.Native:
 		t.Size, t.Align = alignUp(max(len(t.Native.Initial()), 1), t.Native.Alignment()), t.Native.Alignment()
+		if vm.NeedsWitness(t.Native) {
+			t.Size, t.Align = vm.WitnessedSize(t.Native), 8
+		}
 	default:
 		l.measureMembers(t)
 	}
@@ -88,7 +94,9 @@ func initialise(memory []byte, t *ir.Type) {
 	case t.Base != nil:
 		initialise(memory, t.Base)
 	case t.Class == ir.Native:
-		copy(memory, t.Native.Initial())
+		if copy(memory, t.Native.Initial()); vm.NeedsWitness(t.Native) {
+			copy(memory[vm.WitnessOffset(t.Native):], t.Native.Initial())
+		}
 	case t.Class == ir.Array:
 		initialise(memory, t.Element)
 		for filled := t.Element.Size; filled < t.Size; filled *= 2 {

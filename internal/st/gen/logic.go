@@ -72,7 +72,7 @@ func (b *builder) formula(x ir.Expr) formula {
 	if constant, ok := x.(*ir.Const); ok {
 		return formula{table: -uint16(constant.Value)}
 	}
-	if !isLogic(x) {
+	if !isLogic(x) || b.settles(x) {
 		return formula{[]int{b.value(x, anywhere)}, identity}
 	}
 	if not, ok := x.(*ir.Unary); ok {
@@ -173,18 +173,21 @@ func rangeTest(x ir.Expr) (operand ir.Expr, w window, ok bool) {
 	return operand, window{uint32(low), uint32(high - low)}, true
 }
 
-// branch jumps if the condition has the value.
-func (b *builder) branch(condition ir.Expr, value bool, to label) {
+// branch jumps if the condition, which it evaluates through decide, has the value.
+func (b *builder) branch(condition ir.Expr, value bool, to label, decide func(func())) {
 	top := b.scratch.top
 	defer func() { b.scratch.top = top }()
 	if operand, w, ok := rangeTest(condition); ok {
 		if !value {
 			w = window{w.low + w.span + 1, -w.span - 2}
 		}
-		b.jumpInRange(b.value(operand, anywhere), operand.Type().Size, w, to)
+		var at int
+		decide(func() { at = b.value(operand, anywhere) })
+		b.jumpInRange(at, operand.Type().Size, w, to)
 		return
 	}
-	f := b.formula(condition)
+	var f formula
+	decide(func() { f = b.formula(condition) })
 	if !value {
 		f.table = ^f.table
 	}

@@ -24,6 +24,12 @@ type builder struct {
 	// pinned holds the instances that are being called, so that their indexes are evaluated once.
 	pinned              map[ir.Expr]place
 	exit, next, returns label
+
+	// doubt is the octet that collects the doubt of the value that is being computed, or anywhere.
+	doubt int
+	// guards are those of the regions around the statement. Two may be those of a RETURN and of the loop.
+	guards                 []int
+	returnGuard, loopGuard int
 }
 
 // scratch is a stack of intermediate values.
@@ -33,7 +39,10 @@ type scratch struct{ top, most, align int }
 const anywhere = -1
 
 func (g *generator) newBuilder(pou *ir.POU, scratchStart int) *builder {
-	return &builder{generator: g, pou: pou, pos: pou.Pos, scratch: scratch{scratchStart, scratchStart, 1}, pinned: map[ir.Expr]place{}}
+	return &builder{
+		generator: g, pou: pou, pos: pou.Pos, scratch: scratch{scratchStart, scratchStart, 1}, pinned: map[ir.Expr]place{},
+		doubt: anywhere, returnGuard: anywhere, loopGuard: anywhere,
+	}
 }
 
 func (b *builder) emit(in vm.Instruction) {

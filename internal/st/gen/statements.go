@@ -1,6 +1,8 @@
 package gen
 
 import (
+	"slices"
+
 	"github.com/fplc-runtime/fplc/fblocks"
 	"github.com/fplc-runtime/fplc/internal/st/ir"
 	"github.com/fplc-runtime/fplc/internal/st/scalar"
@@ -17,11 +19,27 @@ func (b *builder) body() {
 				override(memory, v.Type, v.Init)
 			})
 			b.emit3(vm.Fill, b.variable(v).offset, int(start), v.Type.Size)
+			if b.plan.Has(v, nil) {
+				b.emit3(vm.Fill, b.variable(v).offset+b.Shadow, int(b.zeros(v.Type.Size)), v.Type.Size)
+			}
 		}
 	}
 	b.returns = b.newLabel()
-	b.statements(b.pou.Body)
-	b.mark(b.returns)
+	list := b.pou.Body
+	first := slices.IndexFunc(list, func(s ir.Stmt) bool { return b.jumpsInDoubt(s, true) })
+	if first < 0 {
+		b.statements(list)
+		b.mark(b.returns)
+		return
+	}
+	returns := b.returns
+	b.statements(list[:first])
+	b.region(list[first:], func(guard int) {
+		b.returnGuard, b.returns = guard, b.newLabel()
+		b.statements(list[first:])
+		b.mark(b.returns)
+	})
+	b.mark(returns)
 }
 
 func (b *builder) statements(list []ir.Stmt) {
@@ -34,15 +52,11 @@ func (b *builder) statements(list []ir.Stmt) {
 		case *ir.Evaluate:
 			b.value(s.X, anywhere)
 		case *ir.If:
-			b.ifStatement(s)
+			b.choice(s, conditionsOf(s), func(decide func(func())) { b.ifStatement(s, decide) })
 		case *ir.Case:
-			b.careful = ir.HasEffect(s.Selector)
-			b.choose(b.value(s.Selector, anywhere), s.Selector.Type().Kind(), s.Arms, func(i int) {
-				b.scratch.top = top
-				b.arm(s.Arms[i])
-			})
+			b.choice(s, conditionsOf(s), func(decide func(func())) { b.caseStatement(s, decide) })
 		case *ir.For:
-			b.loop(s)
+			b.forStatement(s)
 		case *ir.Jump:
 			b.jump([...]label{ir.Exit: b.exit, ir.Continue: b.next, ir.Return: b.returns}[s.Kind])
 		}
@@ -60,8 +74,15 @@ func (b *builder) assign(a *ir.Assign) {
 	top, careful := b.scratch.top, b.careful
 	defer func() { b.scratch.top, b.careful = top, careful }()
 	b.careful = ir.HasEffect(a.Value) || ir.HasEffect(a.Target)
-	bit, isBit := a.Target.(*ir.Bit)
-	if isBit {
+	if b.plan.Tracks(a.Target) {
+		b.assignInDoubt(a)
+	} else {
+		b.collecting(anywhere, func() { b.assignValue(a) })
+	}
+}
+
+func (b *builder) assignValue(a *ir.Assign) {
+	if bit, ok := a.Target.(*ir.Bit); ok {
 		p, t := b.place(bit.Of), bit.Of.Type()
 		value := b.value(a.Value, anywhere)
 		word := b.load(anywhere, b.scratch.top, p, t)
@@ -81,13 +102,23 @@ func (b *builder) arm(arm ir.Arm) {
 	b.statements(arm.Body)
 }
 
-func (b *builder) ifStatement(s *ir.If) {
+func (b *builder) caseStatement(s *ir.Case, decide func(func())) {
+	top, selector := b.scratch.top, 0
+	b.careful = ir.HasEffect(s.Selector)
+	decide(func() { selector = b.value(s.Selector, anywhere) })
+	b.choose(selector, s.Selector.Type().Kind(), s.Arms, func(i int) {
+		b.scratch.top = top
+		b.arm(s.Arms[i])
+	})
+}
+
+func (b *builder) ifStatement(s *ir.If, decide func(func())) {
 	end, last := b.newLabel(), len(s.Arms)-1
 	hasElse := len(s.Arms[last].Body) > 0 || b.options.Coverage
 	for i, arm := range s.Arms[:last] {
 		next := b.newLabel()
 		b.careful = ir.HasEffect(arm.Condition)
-		b.branch(arm.Condition, false, next)
+		b.branch(arm.Condition, false, next, decide)
 		if b.arm(arm); i < last-1 || hasElse {
 			b.jump(end)
 		}
@@ -166,12 +197,32 @@ func (b *builder) jumpByTable(selector int, kind fblocks.Kind, arms []ir.Arm, st
 	return true
 }
 
+func (b *builder) forStatement(s *ir.For) {
+	outer := b.loopGuard
+	defer func() { b.loopGuard = outer }()
+	if b.loopGuard = anywhere; !slices.ContainsFunc(conditionsOf(s), b.touches) && !b.jumpsInDoubt(s, false) {
+		b.loop(s)
+		return
+	}
+	b.region([]ir.Stmt{s}, func(guard int) {
+		b.loopGuard = guard
+		b.loop(s)
+	})
+}
+
 // loop counts its turns apart from the counter, so nothing that happens to the counter can prolong it.
 func (b *builder) loop(s *ir.For) {
 	t, left := s.Counter.T, b.reserve(8, 8)
 	top := b.scratch.top
-	first := b.value(s.First, anywhere)
-	last := b.value(s.Last, anywhere)
+	var first, last int
+	b.collecting(b.loopGuard, func() { first, last = b.value(s.First, anywhere), b.value(s.Last, anywhere) })
+	if b.loopGuard != anywhere && b.returnGuard != anywhere && hasJump(s.Body, true) {
+		b.join(b.returnGuard, b.loopGuard)
+	}
+	if b.plan.Tracks(s.Counter) {
+		shadow, _ := b.shadow(s.Counter, b.place(s.Counter))
+		b.store(shadow, b.guarded(), 1)
+	}
 	b.emit(vm.Instruction{Op: vm.CountTurn, Kind: t.Kind(), A: uint32(left), B: uint32(first), C: uint32(last)}.WithN(uint64(s.Step)))
 	counter := b.place(s.Counter)
 	b.store(counter, first, t.Size)

@@ -11,6 +11,11 @@ import (
 // Only the last instruction writes there, so x may read its own destination.
 func (b *builder) value(x ir.Expr, to int) int {
 	top := b.scratch.top
+	if b.doubt != anywhere {
+		if at, done := b.valueInDoubt(x, to); done {
+			return at
+		}
+	}
 	if isLogic(x) {
 		return b.flush(b.formula(x), to, top)
 	}
@@ -30,13 +35,8 @@ func (b *builder) value(x ir.Expr, to int) int {
 	case *ir.Convert:
 		return b.convert(x, to)
 	case *ir.Good:
-		if x.AndValue {
-			return b.operate(vm.Instruction{Op: vm.GoodAndTrue}, x, x.Signal, to)
-		}
-		status := b.value(x.Signal, anywhere) + x.Signal.Type().Kind().Size()
-		to = b.settle(to, top, x.T)
-		b.emit3(vm.Good, to, status, 0)
-		return to
+		signal := b.value(x.Signal, anywhere)
+		return b.good(x, signal, b.settle(to, top, x.T))
 	case *ir.Qualify:
 		if x.T.Kind() == fblocks.KindBool {
 			return b.operate(vm.Instruction{Op: vm.QualifyBool}, x, x.X, to)
@@ -52,6 +52,15 @@ func (b *builder) value(x ir.Expr, to int) int {
 		return b.call(x, to)
 	}
 	return b.load(to, top, b.place(x), x.Type())
+}
+
+func (b *builder) good(x *ir.Good, signal, to int) int {
+	if x.AndValue {
+		b.emit3(vm.GoodAndTrue, to, signal, 0)
+	} else {
+		b.emit3(vm.Good, to, signal+x.Signal.Type().Kind().Size(), 0)
+	}
+	return to
 }
 
 func flags(code uint8, checked bool) uint16 {
@@ -179,21 +188,24 @@ func (b *builder) enabled(x *ir.Enabled, to int) int {
 	if x.T != nil {
 		result = b.reserve(x.T.Size, x.T.Align)
 	}
-	top, skipped, end := b.scratch.top, b.newLabel(), b.newLabel()
-	if x.EN != nil {
-		b.branch(x.EN, false, skipped)
-	}
-	b.value(x.X, result)
-	b.assignAll(x.Done)
-	b.jump(end)
-	b.mark(skipped)
-	b.assignAll(x.Skipped)
-	if x.T == nil {
+	top := b.scratch.top
+	b.choice(&ir.Evaluate{X: x}, []ir.Expr{x.EN}, func(decide func(func())) {
+		skipped, end := b.newLabel(), b.newLabel()
+		if x.EN != nil {
+			b.branch(x.EN, false, skipped, decide)
+		}
+		b.value(x.X, result)
+		b.assignAll(x.Done)
+		b.jump(end)
+		b.mark(skipped)
+		if b.assignAll(x.Skipped); x.T != nil {
+			b.emit3(vm.Fill, result, int(b.template(x.T)), x.T.Size)
+		}
 		b.mark(end)
+	})
+	if x.T == nil {
 		return to
 	}
-	b.emit3(vm.Fill, result, int(b.template(x.T)), x.T.Size)
-	b.mark(end)
 	b.scratch.top = top
 	return b.move(to, result, x.T.Size)
 }

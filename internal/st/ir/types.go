@@ -120,6 +120,12 @@ type Var struct {
 	Drives bool
 	// Assigned says that some statement writes the variable or a part of it.
 	Assigned bool
+	// Bound says that the runtime copies a signal into the variable, or into a part of it.
+	Bound bool
+	// Doubt is one more than the offset of the member's fblocks.Doubt, if it has one of its own, or else 0.
+	Doubt int
+	// Flowing, if it is set, is what this pin of a connection reads unless the signals are lost.
+	Flowing *uint8
 	// Offset is set by the layout. It counts from the start of what holds the variable.
 	Offset int
 }

@@ -9,6 +9,10 @@
 // do the work of several: Logic is any function of four BOOLs, and InRange any
 // comparison with a constant. The rest go through package scalar.
 //
+// Where a lost signal can reach a safety block, the compiler adds instructions that
+// compute the fblocks.Doubt of each value on the way. A native block's pin keeps its
+// doubt in the instance, and any other variable at a fixed distance, in its shadow.
+//
 // The compiler is trusted: only indexes are checked at run time.
 package vm
 
@@ -86,6 +90,10 @@ const (
 	RisingEdge // Native for an R_TRIG, with CLK like that IN
 	Turn       // if [B] is not zero, count it down and go to A
 
+	DoubtOf    // [A] = fblocks.Lost unless the status at [B] is good, or else 0
+	JoinDoubts // [A] = [B] | [C]
+	DoubtLogic // [A] |= [D] | [E], the doubts of the BOOLs [B] and [C], unless one of them is certainly X
+
 	Element // do the work of the Index that follows, and skip it, if its INT or DINT is in range
 
 	// These stand for a run of moves. The others of the run stay in place, so a jump may lead to them.
@@ -110,6 +118,10 @@ const (
 	GetBit    // [A] = bit C of [B], of Kind
 	SetBit    // bit C of [A], of Kind, = [B]
 	CountTurn // [A] = the turns from [B] to [C], of Kind, by N
+	Gather    // [A] |= each of C octets at [B]
+	Spread    // each of C octets at [A] |= [B]
+	Fade      // fade the doubts in C octets at [A]
+	Witnessed // NativeAt, with the Witnesses[C] of the block
 	Cover     // note that the branch A was taken
 )
 
@@ -154,8 +166,11 @@ type Code struct {
 	Tables       []uint32
 	Arrays       []Bounds
 	Blocks       []*fblocks.Type
+	Witnesses    []Witness
 	Constants    []byte
 	// Image is the memory at the start.
 	Image    []byte
 	Branches int
+	// Shadow is the distance from a variable to its doubt, and Values is where the variables end.
+	Shadow, Values int
 }

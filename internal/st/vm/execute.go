@@ -28,6 +28,13 @@ func (f frame) logic2(table uint16, first, second uint32) uint8 {
 	return uint8(uint32(table)>>((*f.u8(first)+2**f.u8(second))&31)) & 1
 }
 
+func doubtOf(status fblocks.Status) uint8 {
+	if status.IsGood() {
+		return 0
+	}
+	return uint8(fblocks.Lost)
+}
+
 func (f frame) move1(in *Instruction) { *f.u8(in.A) = *f.u8(in.B) }
 func (f frame) move2(in *Instruction) { *f.u16(in.A) = *f.u16(in.B) }
 
@@ -162,6 +169,15 @@ func (m *Machine) execute(cycle *fblocks.Cycle, entry uint32) {
 			goto tested
 		case QualifyBool:
 			*(*fblocks.Signal[bool])(f.at(in.A)) = fblocks.Signal[bool]{Value: *f.bool(in.B), Status: fblocks.Good}
+		case DoubtOf:
+			*f.u8(in.A) = doubtOf(fblocks.Status(*f.u8(in.B)))
+		case JoinDoubts:
+			*f.u8(in.A) = *f.u8(in.B) | *f.u8(in.C)
+		case DoubtLogic:
+			first, second := *f.u8(in.D), *f.u8(in.E)
+			if (first != 0 || *f.u8(in.B) != uint8(in.X)) && (second != 0 || *f.u8(in.C) != uint8(in.X)) {
+				*f.u8(in.A) |= first | second
+			}
 		case Less32:
 			*f.bool(in.A) = *f.f32(in.B) < *f.f32(in.C)
 			goto tested

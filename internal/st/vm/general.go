@@ -78,6 +78,20 @@ func (m *Machine) general(cycle *fblocks.Cycle, in *Instruction, f frame) bool {
 		f.store(in.A, in.Kind, f.load(in.A, in.Kind)&^(1<<in.C)|scalar.Value(*f.u8(in.B))<<in.C)
 	case CountTurn:
 		*f.u64(in.A) = scalar.Turns(in.Kind, f.load(in.B, in.Kind), f.load(in.C, in.Kind), int64(in.n()))
+	case Gather:
+		for _, doubt := range f.octets(in.B, in.C) {
+			*f.u8(in.A) |= doubt
+		}
+	case Spread:
+		for i, doubt := uint32(0), *f.u8(in.B); i < in.C && doubt != 0; i++ {
+			*f.u8(in.A + i) |= doubt
+		}
+	case Fade:
+		for i, doubt := range f.octets(in.A, in.C) {
+			*f.u8(in.A + uint32(i)) = uint8(fblocks.Doubt(doubt).Faded())
+		}
+	case Witnessed:
+		m.stepWitnessed(cycle, in, int(*f.u32(in.B)))
 	case Cover:
 		m.Taken[in.A] = true
 	default:

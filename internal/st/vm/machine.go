@@ -23,6 +23,9 @@ type Machine struct {
 	// calling is the address of the last instruction that called a native block.
 	calling uintptr
 	fault   *Fault
+	// quiet and quietResource are what a witness sees of the scan, so that it changes nothing but itself.
+	quiet         fblocks.Cycle
+	quietResource fblocks.Resource
 }
 
 // blockValue is how Go lays out an interface value.
