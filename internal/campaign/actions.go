@@ -73,7 +73,15 @@ func (s *script) rest(b button) supervise.Value {
 	return b.at.Load(s.running).Value
 }
 
-func (s *script) push(b button)    { s.act("the change of "+b.path, b.set(s.rest(b)^1)) }
+func (s *script) push(b button) {
+	if s.last == "" {
+		// The start may end with this button's release, which the logic has yet to see.
+		s.act("the start")
+		s.wait(s.passage)
+	}
+	s.act("the change of "+b.path, b.set(s.rest(b)^1))
+}
+
 func (s *script) release(b button) { s.act("the return of "+b.path, b.set(s.rest(b))) }
 
 func (s *script) press(buttons ...button) {

@@ -63,21 +63,25 @@ func (u *subject) add(kind, title string, play func(*script)) {
 	u.exercises = append(u.exercises, exercise{subject: u, kind: kind, title: u.Name + ": " + title, play: play})
 }
 
-// demand sees the outputs go off in time, and holds them.
-func (u *subject) demand(s *script, d engine.Demand) {
+func (s *script) beginDemand(d engine.Demand) {
 	s.held = nil
 	s.act("the demand")
 	for _, level := range d {
 		s.do(setInput(level.Signal, level.Value))
 	}
+}
+
+// demand sees the outputs go off in time, and holds them.
+func (u *subject) demand(s *script, d engine.Demand) {
+	s.beginDemand(d)
 	allowed := betweenTerminals(u.Function, u.Response.Standard)
 	s.wait(max(s.scans(allowed), 1))
 	for _, o := range u.Outputs {
 		if s.isOn(o) {
-			s.wronglyOn(o, "was still on, "+tooLate(u.Function, d, allowed))
+			s.wronglyOn(o, "was still on, "+tooLate(u.Function, d, allowed)+s.bypass)
 		}
 	}
-	s.hold(u.Outputs, "came on, although the demand still lasted")
+	s.hold(u.Outputs, "came on, although the demand still lasted"+s.bypass)
 }
 
 func (u *subject) endDemand(s *script, d engine.Demand) {
@@ -92,11 +96,20 @@ func (u *subject) endDemand(s *script, d engine.Demand) {
 }
 
 // resetIfOff is an operator who wants the machine to run again.
-func (u *subject) resetIfOff(s *script) {
-	s.held = nil
-	if slices.ContainsFunc(u.Outputs, func(o engine.Signal) bool { return !s.isOn(o) }) {
-		s.press(u.resets...)
+func (u *subject) resetIfOff(s *script, resets []button) {
+	if s.held = nil; u.anyOff(s) {
+		s.press(resets...)
 	}
+}
+
+func (u *subject) anyOff(s *script) bool {
+	return slices.ContainsFunc(u.Outputs, func(o engine.Signal) bool { return !s.isOn(o) })
+}
+
+// byFeedback reports whether a feedback contact has a part in a demand.
+// It demands only while the output is on, so a start cannot wait for it.
+func byFeedback(d engine.Demand) bool {
+	return slices.ContainsFunc(d, func(l engine.Level) bool { return feedbackOf(l.Signal) != nil })
 }
 
 // tryDemand looks for what would keep a demand from switching off.
@@ -111,23 +124,72 @@ func (u *subject) tryDemand(d engine.Demand, phases int) {
 		s.settle(u.variables)
 		u.demand(s, d)
 		s.settle(u.variables)
-		// A feedback contact demands only while the output is on, so a start cannot wait for it.
-		if !slices.ContainsFunc(d, func(l engine.Level) bool { return feedbackOf(l.Signal) != nil }) {
+		if !byFeedback(d) {
 			s.press(u.resets...)
 		}
 		u.endDemand(s, d)
 		s.settle(u.variables)
-		u.resetIfOff(s)
+		u.resetIfOff(s, u.resets)
 		u.demand(s, d)
 	})
 	for _, b := range slices.Concat(u.others, u.resets) {
 		u.add("bypass", fmt.Sprintf("%s changes for a moment, and the demand %v comes later", b.path, d), func(s *script) {
 			s.press(b)
 			s.settle(u.variables)
-			u.resetIfOff(s)
-			u.demand(s, d)
+			u.resetIfOff(s, u.resets)
+			if u.demand(s, d); !u.RestartsItself {
+				u.endDemand(s, d)
+				s.settle(u.variables)
+			}
+		})
+		if !u.mayBypass(b, d) {
+			u.tryHeld(b, d)
+		}
+	}
+	if !u.RestartsItself {
+		u.add("short-demand", fmt.Sprintf("the demand %v ends as soon as an output is off", d), func(s *script) {
+			s.beginDemand(d)
+			for left := s.scans(u.Response.Standard); left > 0 && !u.anyOff(s); left-- {
+				s.wait(1)
+			}
+			u.endDemand(s, d)
+			s.settle(u.variables)
 		})
 	}
+}
+
+// mayBypass reports whether the function lets a button suspend a demand:
+// as a part of it, or as an input that no demand names, such as a muting sensor.
+func (u *subject) mayBypass(b button, d engine.Demand) bool {
+	isButton := func(l engine.Level) bool { return l.Signal == b.signal }
+	return slices.ContainsFunc(d, isButton) ||
+		slices.Contains(u.Inputs, b.signal) && !slices.ContainsFunc(slices.Concat(u.Demands...), isButton)
+}
+
+// tryHeld sees that a demand prevails over a button, whichever comes first.
+func (u *subject) tryHeld(b button, d engine.Demand) {
+	bypass := fmt.Sprintf("; %s bypasses the demand; if that is meant, add it to the function's inputs and to none of its demands", b.path)
+	resets := slices.DeleteFunc(slices.Clone(u.resets), func(reset button) bool { return reset.path == b.path })
+	u.add("held-button", fmt.Sprintf("%s is held, and the demand %v comes later", b.path, d), func(s *script) {
+		s.push(b)
+		s.settle(u.variables)
+		u.resetIfOff(s, resets)
+		s.bypass = bypass
+		u.demand(s, d)
+	})
+	if byFeedback(d) {
+		return
+	}
+	u.add("held-button", fmt.Sprintf("the demand %v lasts, and %s is held meanwhile", d, b.path), func(s *script) {
+		u.demand(s, d)
+		s.why += bypass
+		s.push(b)
+		s.wait(s.passage)
+		s.press(resets...)
+		s.settle(u.variables)
+		s.release(b)
+		s.wait(s.passage)
+	})
 }
 
 // trip is a way to switch a function off. Its cause is gone again when it returns, and what went off is held.
@@ -190,6 +252,10 @@ func (u *subject) tryRestarts() {
 			s.release(b)
 		})
 	}
+	after(some, "early-reset", " ends, after a reset while it ran", func(s *script) {
+		s.press(u.resets...)
+		u.resetIfOff(s, u.resets)
+	}, nothing)
 	for _, stuck := range u.stuckSets() {
 		after(all, "stuck-reset", " ends"+stuck.title(), stuck.stick, nothing)
 		for _, l := range lossesOf(signalsOf(stuck)) {

@@ -72,6 +72,8 @@ func TestSoundFunctionsPass(t *testing.T) {
 		"two out of three":       {anyTwo, latched("io.a AND io.b OR io.a AND io.c OR io.b AND io.c", "panel.reset")},
 		"both, as one map":       {"inputs: [io.a, io.b], demand: {io.a: false, io.b: false}", latched("io.a OR io.b", "panel.reset")},
 		"a reset from a screen":  {"inputs: [io.a], reset: [panel.reset, main.screen]", latched("io.a", "panel.reset") + "resource_block.CLR_FSTATE := screen;"},
+		"a declared override":    {"inputs: [io.a, io.key], demand: {io.a: false}, reset: [panel.reset]", latched("io.a OR io.key", "panel.reset")},
+		"a stop button":          {onlyA, latched("io.a AND NOT screen", "panel.reset")},
 		"hold to run":            {"inputs: [io.a], restart: automatic", "out.motor := io.a;"},
 		"a trip by activate_FV":  {"inputs: [io.a], restart: automatic", "out.activate_FV_C := NOT io.a; out.motor := io.b;"},
 		"a blinker on the way":   {onlyA, "t(IN := NOT t.Q, PT := T#730ms);" + latched("io.a AND (t.Q OR NOT t.Q)", "panel.reset")},
@@ -90,6 +92,21 @@ func TestEachMistakeIsFoundAndReplays(t *testing.T) {
 		"OR for AND":          {"inputs: [io.a, io.b]", latched("io.a OR io.b", "panel.reset"), "demand", "that input alone must switch it off"},
 		"a vote that omits":   {anyTwo, latched("io.a OR io.b AND io.c", "panel.reset"), "demand", "io.b = FALSE and io.c = FALSE"},
 		"a bypass that stays": {onlyA, "old := old OR io.key;" + latched("io.a OR old", "panel.reset"), "bypass", "still on"},
+		"a held key":          {onlyA, latched("io.a OR io.key", "panel.reset"), "held-button", "io.key bypasses the demand"},
+		"a screen's override": {onlyA, latched("io.a OR BOOL_TO_SAFEBOOL(screen)", "panel.reset"), "held-button", "main.screen bypasses"},
+		"a long press": {
+			onlyA, "t(IN := panel.reset, PT := T#3s);" + latched("io.a OR BOOL_TO_SAFEBOOL(t.Q)", "panel.reset"), "held-button", "panel.reset bypasses",
+		},
+		"a jog during the demand": {
+			onlyA, "t(IN := io.key, PT := T#50ms);" + latched("io.a", "panel.reset") + "out.motor := m.OUT OR io.key AND NOT t.Q AND NOT io.a;", "held-button", "still lasted",
+		},
+		"two demands cancel": {"inputs: [io.a, io.b], reset: [panel.reset]", latched("io.a.Good AND io.a.Value = io.b.Value", "panel.reset"), "held-button", "bypasses"},
+		"a filtered interlock": {
+			onlyA, "t(IN := NOT io.a, PT := T#100ms);" + latched("NOT t.Q", "panel.reset") + "out.motor := m.OUT AND io.a;", "short-demand", "restarted by itself",
+		},
+		"a reset in advance": {
+			onlyA, "edge(CLK := panel.reset); seen := seen OR edge.Q AND run;" + sealed("edge.Q OR seen"), "early-reset", "restarted by itself",
+		},
 		"a bypass after 10 s": {onlyA, "t(IN := io.b, PT := T#10s); old := BOOL_TO_SAFEBOOL(t.Q);" + latched("io.a OR old", "panel.reset"), "demand", "still on"},
 		"timers in a row": {
 			onlyA, "t(IN := io.a, PT := T#3s); u(IN := t.Q, PT := T#3s);" + latched("io.a", "panel.reset OR u.Q"), "restart", "6.0",
@@ -113,6 +130,15 @@ func TestEachMistakeIsFoundAndReplays(t *testing.T) {
 			assert.Positive(t, result.Exercises[0].Violations)
 		})
 	}
+}
+
+func TestAPressDoesNotMergeWithThatOfTheStart(t *testing.T) {
+	skipIfShort(t)
+	build, scenarios := loadCabinet(t, onlyA, "edge(CLK := panel.reset); seen := seen OR edge.Q AND run;"+sealed("edge.Q OR seen"),
+		strings.TrimSuffix(pressing, "  - run: 200ms\n"))
+	result, err := Run(t.Context(), build, Config{Start: scenarios[0], Seed: 1, Phases: 1})
+	require.NoError(t, err)
+	assert.Contains(t, replay(t, build, result), "stop-early-reset")
 }
 
 func TestFaultTrialsAcknowledgeAndWatch(t *testing.T) {

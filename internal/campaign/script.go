@@ -29,6 +29,8 @@ type script struct {
 	// held are the outputs that must stay off, and why says what it means if one does not.
 	held []engine.Signal
 	why  string
+	// bypass ends the text of a demand that fails while a button is held.
+	bypass string
 	// restarted, if it is set, hears of each held output that is on, which is then no problem.
 	restarted func(engine.Signal)
 	// stopped says that the case itself has stopped the runtime, and stuck that it holds a reset down.
