@@ -131,6 +131,9 @@ func TestModuleWarnings(t *testing.T) {
 		{"module: Mixed, " + input, logic, "as in " + output, "DI"},
 		{"module: Mixed, names: {spare: in5}, " + input, noLogic, "{name: spare, qualifier: Value_status_DI_5}", "DO"},
 		{attached, logic, "", "qualifier"},
+		{"module: Mixed, inputs: [{name: in1, qualifier: Value_status_DI_0}], " + output, logic, "the qualifier of in1 is Value_status_DI_1", "unused"},
+		{"module: Mixed, names: {door: in1}, inputs: [{name: door, qualifier: in2}]", noLogic, "the qualifier of door is Value_status_DI_1", "unused"},
+		{"module: Mixed, inputs: [{name: in1, qualifier: 1.0}], " + output, logic, "", "qualifier"},
 		// The value is that of 01 F4 01, by a bitwise CRC outside Go.
 		{attached + changed, logic, "set F_iPar_CRC: 0xC68D5CE2", "qualifier"},
 		{attached + changed + ", parameters: {F_iPar_CRC: 0xC68D5CE2}", logic, "", "F_iPar_CRC"},

@@ -53,6 +53,16 @@ func (l *connectionLoader) adaptModule() bool {
 	return true
 }
 
+// likelyQualifier returns the input that the file's texts suggest as a signal's qualifier, or "".
+func (l *connectionLoader) likelyQualifier(signal string) string {
+	for _, q := range l.module.LooseQualifiers {
+		if l.projectName(q.Channel) == signal {
+			return l.projectName(q.Name)
+		}
+	}
+	return ""
+}
+
 // findLooseQualifiers keeps those of the module that the project has not attached either.
 func (l *connectionLoader) findLooseQualifiers() {
 	signals := l.c.AllSignals()

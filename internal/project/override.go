@@ -127,6 +127,9 @@ func (l *connectionLoader) readQualifier(o *override, in *side) {
 		node.Errorf("%s cannot be both a signal and a qualifier; take it out of inputs, and give the qualifier's place here", named.Name)
 	} else if bit, ok = named.Bit, widthOf(named.Kind) == width; !ok {
 		node.Errorf("%s is a %s; a qualifier is one bit, and a status one octet", named.Name, named.Kind)
+	} else if own := l.likelyQualifier(o.signal.Name); own != "" && !strings.EqualFold(own, named.Name) {
+		node.Warnf("by the file's texts the qualifier of %s is %s, and with another one its failure goes unseen; "+
+			"use that, or if the device's manual says %s, confirm it by its place, %d.%d", o.signal.Name, own, named.Name, named.Bit/8, named.Bit%8)
 	}
 	if ok {
 		o.signal.Qualifier = layer.Qualifier{Form: form, Bit: bit}
