@@ -50,8 +50,10 @@ type Comparator struct {
 
 	// verdict is the last one on a good value, so that a bad spell does not undo the hysteresis.
 	verdict ComparatorState
-	alarm   alarm
-	doubt   fblocks.Doubt `doubt:"IN"`
+	// unseen says that the value may have reached either limit since that verdict.
+	unseen bool
+	alarm  alarm
+	doubt  fblocks.Doubt `doubt:"IN"`
 }
 
 // NewComparator returns a comparator with neither limit set.
@@ -77,10 +79,11 @@ func (m *Comparator) Step(c *fblocks.Cycle) {
 	case !usable:
 		state, status = ComparatorBadParameters, fblocks.BadConfiguration
 	case !status.IsGood():
+		m.unseen = m.verdict != ComparatorNotRun
 	case !finite(m.In.Value):
 		status = fblocks.BadSensorFailure
 	default:
-		m.verdict = m.compare(m.In.Value)
+		m.verdict, m.unseen = m.compare(m.In.Value), false
 		state, status = m.verdict, fblocks.Good
 	}
 	if state != m.State {
@@ -92,9 +95,13 @@ func (m *Comparator) Step(c *fblocks.Cycle) {
 
 func (m *Comparator) compare(value float64) ComparatorState {
 	switch {
-	case value >= m.HighLimit, m.verdict == ComparatorHigh && value >= m.HighLimit-m.Hysteresis:
+	case value >= m.HighLimit:
 		return ComparatorHigh
-	case value <= m.LowLimit, m.verdict == ComparatorLow && value <= m.LowLimit+m.Hysteresis:
+	case value <= m.LowLimit:
+		return ComparatorLow
+	case (m.unseen || m.verdict == ComparatorHigh) && value >= m.HighLimit-m.Hysteresis:
+		return ComparatorHigh
+	case (m.unseen || m.verdict == ComparatorLow) && value <= m.LowLimit+m.Hysteresis:
 		return ComparatorLow
 	}
 	return ComparatorWithin

@@ -41,6 +41,9 @@ type Output struct {
 	hasPermitted, resetWasLow bool
 	resumed, stepped, watched bool
 	faultTimerRuns            bool
+	// sawDemand says that the block has had its first good values, and they were a demand. armed says that it
+	// has permitted operation, or would have but for a loss since: from then on AUTO_START waives no latch.
+	sawDemand, armed bool
 	// source is the mode that chose the input, whatever overrides it.
 	source               fblocks.Mode
 	alarm                alarm
@@ -93,6 +96,8 @@ func (o *Output) Step(c *fblocks.Cycle) {
 	if cause == NoCause && (reset || c.Resource.Clearing()) {
 		o.Latched, o.FirstCause = false, NoCause
 	}
+	o.sawDemand = o.sawDemand || cause == CauseDemand && o.cascadeDoubt == 0
+	o.armed = o.armed || cause == NoCause || o.sawDemand && cause == CausePassivated && in.Value
 	o.react(c, cause)
 	if o.doubt = 0; !o.Feedback.Value {
 		o.doubt = doubtOf(o.CascadeIn.Status, o.cascadeDoubt) | o.deviceFaultDoubt
@@ -183,7 +188,7 @@ func (o *Output) react(c *fblocks.Cycle, cause Cause) {
 		o.Latched, o.FirstCause = true, CauseStartUp
 	}
 	o.move(cause, delaying)
-	if cause != NoCause && !delaying && !o.Latched && (r.alwaysLatches || o.Latch && (o.hasPermitted || !o.AutoStart)) {
+	if cause != NoCause && !delaying && !o.Latched && (r.alwaysLatches || o.Latch && (o.armed || !o.AutoStart)) {
 		o.Latched, o.FirstCause = true, cause
 	}
 	o.LatchedOn = o.Latched && o.held && o.EnergiseToTrip
