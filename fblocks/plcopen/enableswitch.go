@@ -61,7 +61,7 @@ var enableSwitchTable = func() *table {
 			rows[i] = r.waitsOutLoss()
 		}
 	}
-	return newTable(rows...).whenUnsure(0xC010)
+	return newTable(rows...).whenUnsure(0xC010).evenInErrors()
 }()
 
 // Step implements [fblocks.Block].

@@ -59,7 +59,7 @@ func (l *loss) follow(t *table, at uint8, in reading, holding condition) uint8 {
 	from, isLost := &t.rows[at], in.doubt() != 0
 	switch {
 	case at == idleRow:
-	case l.missed && !isLost && !from.isError():
+	case l.missed && !isLost && (!from.isError() || at == t.unsure || t.unsureInErrors):
 		l.missed = false
 		return t.unsure
 	case l.activate != 0 && t.restarts && !from.isError() && (from.role == endsAlarm || from.next[0].when != lost):

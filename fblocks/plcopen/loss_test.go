@@ -244,10 +244,23 @@ func (c *comparison) search() (states int, broken string) {
 	return len(queue), broken
 }
 
+// largeSearches have tests of their own, so that a mutant meets them last, and only if they reach it.
+var largeSearches = []*fblocks.Type{modeSelectorType, mutingSeqType, mutingParType, mutingPar2SensorType}
+
 func TestALostSignalNeverPermitsWhatAGoodOneDoesNot(t *testing.T) {
-	for _, typ := range Types() {
+	compare(t, slices.DeleteFunc(Types(), func(typ *fblocks.Type) bool { return slices.Contains(largeSearches, typ) })...)
+}
+
+func TestALostSignalNeverSelectsAMode(t *testing.T)        { compare(t, modeSelectorType) }
+func TestALostSignalNeverMutesInSequence(t *testing.T)     { compare(t, mutingSeqType) }
+func TestALostSignalNeverMutesInParallel(t *testing.T)     { compare(t, mutingParType) }
+func TestALostSignalNeverMutesWithTwoSensors(t *testing.T) { compare(t, mutingPar2SensorType) }
+
+func compare(t *testing.T, types ...*fblocks.Type) {
+	t.Parallel()
+	for _, typ := range types {
 		t.Run(typ.Name, func(t *testing.T) {
-			if t.Parallel(); testing.Short() && strings.HasPrefix(typ.Name, "SF_M") {
+			if t.Parallel(); testing.Short() && slices.Contains(largeSearches, typ) {
 				t.Skip("the largest searches are too slow under the race detector")
 			}
 			c := newComparison(typ)

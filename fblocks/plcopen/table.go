@@ -110,8 +110,9 @@ type table struct {
 	rows  []row
 	edges uint16 // the signals whose edges matter
 	// unsure is the row of a block that has missed a change of a contact.
-	unsure   uint8
-	restarts bool
+	unsure         uint8
+	unsureInErrors bool
+	restarts       bool
 	// hasDemands says that the loss of a vital pin is a trip, and worth an alarm.
 	hasDemands bool
 }
@@ -148,6 +149,12 @@ func (t *table) index(code fblocks.Word) int {
 
 func (t *table) whenUnsure(code fblocks.Word) *table {
 	t.unsure = uint8(t.index(code))
+	return t
+}
+
+// evenInErrors is for an unsure row that asks no less than any other error, so that one reset serves for both.
+func (t *table) evenInErrors() *table {
+	t.unsureInErrors = true
 	return t
 }
 
