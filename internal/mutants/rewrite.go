@@ -35,11 +35,20 @@ var (
 )
 
 func mutantIs(id int) bool {
-	if mutantLog != nil && !mutantReached[id] {
+	if mutantLog != nil {
+		mutantReach(id)
+	}
+	return id == mutantChosen
+}
+
+// Apart, so that mutantIs is small enough to be inlined.
+//
+//go:noinline
+func mutantReach(id int) {
+	if !mutantReached[id] {
 		mutantReached[id] = true
 		mutantLog.WriteAt(mutantMark, int64(id))
 	}
-	return id == mutantChosen
 }
 `
 
