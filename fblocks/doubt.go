@@ -12,7 +12,7 @@ import (
 // A block asks for the doubt of an input with a field that is tagged
 // `doubt:"PIN"`, and the runtime sets that field whenever the logic sets the pin.
 // An array serves several inputs, as in `doubt:"IN1,IN2"`. The block itself sets
-// the field that is tagged `doubt:"*"`, which is the doubt of its outputs.
+// the fields that name its outputs; `doubt:"*"` stands for all that have none of their own.
 //
 // A block with any such field keeps this rule itself: of two instances with the
 // same physical inputs, the one that loses signals never permits what the other
@@ -57,15 +57,15 @@ func (t *Type) readDoubt(goType reflect.Type, names []string, offset int) error 
 	for i, name := range names {
 		if name == "*" {
 			for j := range t.Pins {
-				if t.Pins[j].Direction == Out {
+				if t.Pins[j].Direction == Out && t.Pins[j].doubt == 0 {
 					t.Pins[j].doubt = offset + i + 1
 				}
 			}
 			continue
 		}
 		pin := t.pin(name)
-		if pin == nil || pin.Direction == Out {
-			return fmt.Errorf("%s is not an input; the doubt of the outputs is tagged *", name)
+		if pin == nil {
+			return fmt.Errorf("%s is not a pin", name)
 		}
 		pin.doubt = offset + i + 1
 	}

@@ -13,17 +13,16 @@ type TON struct {
 	running bool
 	// resuming says that a retained ET waits for the first certain value of IN.
 	resuming bool
-	doubt    timerDoubt
+	called   bool
 	PT       time.Duration `fb:"in,PT" doc:"The delay"`
 	ET       time.Duration `fb:"out,ET" doc:"Time since IN rose, up to PT"`
 	start    time.Duration
-	// earliest is when the delay began if IN was TRUE whenever it was in doubt.
-	earliest time.Duration
+	doubt    timerDoubt
 }
 
 // Step implements [fblocks.Block].
 func (t *TON) Step(c *fblocks.Cycle) {
-	if t.resuming || t.doubt.present() {
+	if !t.called || t.doubt.present() {
 		t.stepInDoubt(c.Now)
 	} else {
 		t.count(c.Now)
@@ -47,17 +46,23 @@ func (t *TON) stepInDoubt(now time.Duration) {
 	if t.resuming {
 		t.start, t.Q = now-t.ET, false
 		if t.resuming = t.doubt.in != 0; t.resuming {
-			t.doubt.out = t.doubt.in
+			t.doubt.q, t.doubt.et = t.doubt.in, t.doubt.in
 			return
 		}
 	}
-	if !t.doubt.unsure {
-		if t.earliest = now; t.running {
-			t.earliest = t.start
-		}
+	began := now
+	if t.running {
+		began = t.start
 	}
+	// Nobody knows since when an IN that starts TRUE has been so. It may be a button that is stuck.
+	if !t.called && t.In && !t.running {
+		t.doubt.late, t.doubt.earliest = true, now
+		t.doubt.held |= fblocks.Lost.Faded()
+	}
+	wasOver := t.Q
+	t.called = true
 	t.count(now)
-	t.doubt.delay(t.In, t.Q, now-t.earliest >= t.PT)
+	t.doubt.follow(delay{now: now, began: began, preset: t.PT, runs: t.In, over: t.Q, wasOver: wasOver})
 }
 
 // Resume implements [fblocks.Resumer]. The time for which the logic did not run does not count.
@@ -69,12 +74,11 @@ type TOF struct {
 	Q        bool `fb:"out,Q" doc:"IN is TRUE, or was within the last PT"`
 	last     bool
 	resuming bool
-	doubt    timerDoubt
+	begun    bool
 	PT       time.Duration `fb:"in,PT" doc:"The delay"`
 	ET       time.Duration `fb:"out,ET" doc:"Time since IN fell, up to PT"`
 	start    time.Duration
-	// earliest is when the delay began if IN was FALSE whenever it was in doubt.
-	earliest time.Duration
+	doubt    timerDoubt
 }
 
 // Step implements [fblocks.Block].
@@ -82,21 +86,23 @@ func (t *TOF) Step(c *fblocks.Cycle) {
 	if t.resuming {
 		t.resuming, t.start = false, c.Now-t.ET
 	}
-	if !t.doubt.present() {
+	if t.begun && !t.doubt.present() {
 		t.count(c.Now)
 		return
 	}
-	switch {
-	case t.doubt.unsure:
-	case t.last:
-		t.earliest = c.Now
-	case t.Q:
-		t.earliest = t.start
-	default:
-		t.earliest = c.Now - t.PT
+	// A timer at rest starts from the first good value of IN, with no delay to wait out.
+	if t.begun = t.begun || t.In || t.Q || t.doubt.in == 0; !t.begun {
+		t.doubt.q, t.doubt.et = t.doubt.in, t.doubt.in
+		return
+	}
+	began, wasOver := c.Now-t.PT, !t.Q
+	if t.last {
+		began = c.Now
+	} else if t.Q {
+		began = t.start
 	}
 	t.count(c.Now)
-	t.doubt.delay(!t.In, !t.Q, c.Now-t.earliest >= t.PT)
+	t.doubt.follow(delay{now: c.Now, began: began, preset: t.PT, runs: !t.In, over: !t.Q, wasOver: wasOver})
 }
 
 func (t *TOF) count(now time.Duration) {
@@ -157,28 +163,48 @@ func (t *TP) Step(c *fblocks.Cycle) {
 // Resume implements [fblocks.Resumer]. The time for which the logic did not run does not count.
 func (t *TP) Resume() { t.last, t.resuming = t.In, true }
 
-// timerDoubt passes doubt through a delay.
+// timerDoubt passes doubt through a delay, which a loss may have kept from running, or made run.
 type timerDoubt struct {
-	in  fblocks.Doubt `doubt:"IN"`
-	out fblocks.Doubt `doubt:"*"`
-	// unsure says that doubt may have kept the delay from running, and held is what remains of that doubt.
-	unsure bool
-	held   fblocks.Doubt
+	in fblocks.Doubt `doubt:"IN"`
+	q  fblocks.Doubt `doubt:"Q"`
+	et fblocks.Doubt `doubt:"ET"`
+	// held is what remains of the doubt, while the delay may be late or early.
+	held        fblocks.Doubt
+	late, early bool
+	// earliest and latest bound the time at which the delay really began.
+	earliest, latest time.Duration
 }
 
-func (d *timerDoubt) present() bool { return d.in|d.out != 0 || d.unsure }
+// delay is one call of a timer. It runs while the input of a TON is TRUE, or that of a TOF is FALSE.
+type delay struct {
+	// began is the start of the delay as it was known before this call, or else now.
+	now, began, preset  time.Duration
+	runs, over, wasOver bool
+}
 
-// delay doubts a delay that is over while its input is in doubt, and one that is not over but might be.
-func (d *timerDoubt) delay(runs, over, mayBeOver bool) {
+func (d *timerDoubt) present() bool { return d.in|d.q|d.et|d.held != 0 || d.late || d.early }
+
+func (d *timerDoubt) follow(call delay) {
 	// A doubt no stronger than the one held may be the timer's own, fed back.
-	fresh := d.in > d.held
+	doubt := d.held
 	switch {
-	case fresh && !runs:
-		d.unsure, d.held = true, d.in.Faded()
-	case over || !runs:
-		d.unsure, d.held = false, 0
+	case d.in > d.held:
+		if !d.late {
+			d.earliest = call.began
+		}
+		doubt, d.held = d.in, d.in.Faded()
+		d.late, d.early, d.latest = d.late || !call.runs, call.runs, call.now
+	case !call.runs:
+		d.late, d.early = false, false
+	case call.wasOver && call.now-d.latest >= call.preset:
+		d.early = false
 	}
-	d.out = doubtIf(over || d.unsure && mayBeOver, doubtIf(fresh, d.in)|d.held)
+	// The call in which a late delay ends is in doubt too, so that its edge always is.
+	mayBeOver := d.late && call.now-d.earliest >= call.preset && (!call.over || !call.wasOver)
+	d.q, d.et = doubtIf(mayBeOver || d.early && call.over, doubt), doubtIf(d.late || d.early, doubt)
+	if d.late = d.late && !call.over; !d.late && !d.early && d.q == 0 {
+		d.held = 0
+	}
 }
 
 // elapsed limits a timer's time to its preset, and reports whether that is reached.

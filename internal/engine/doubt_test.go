@@ -2,6 +2,7 @@ package engine
 
 import (
 	"fmt"
+	"strings"
 	"testing"
 	"time"
 
@@ -72,6 +73,7 @@ TYPE Desk : STRUCT key, other : BOOL; END_STRUCT END_TYPE
 VAR_GLOBAL shared : BOOL; END_VAR
 FUNCTION Same : BOOL VAR_INPUT x : BOOL; END_VAR Same := x; END_FUNCTION
 FUNCTION Early : BOOL VAR_INPUT x : BOOL; END_VAR IF NOT x THEN RETURN; END_IF; Early := TRUE; END_FUNCTION
+FUNCTION Put : BOOL VAR_IN_OUT y : BOOL; END_VAR y := TRUE; END_FUNCTION
 FUNCTION_BLOCK Copy VAR_INPUT x : BOOL; END_VAR VAR_IN_OUT y : BOOL; END_VAR y := x; END_FUNCTION_BLOCK
 FUNCTION_BLOCK Debounce VAR_INPUT x : BOOL; END_VAR VAR_OUTPUT y : BOOL; END_VAR VAR t : TON; END_VAR
 t(IN := x, PT := T#200ms); y := t.Q; END_FUNCTION_BLOCK
@@ -98,6 +100,8 @@ var waysOfAButton = map[string]string{
 	"EXIT":             "r := FALSE; FOR i := 0 TO 1 DO IF NOT panel.button THEN EXIT; END_IF; r := TRUE; END_FOR;",
 	"RETURN":           "r := Early(panel.button);",
 	"EN":               "r := Same(EN := panel.button, x := TRUE);",
+	"a skipped call":   "r := FALSE; last := panel.button AND_THEN Put(r);",
+	"an option":        "r := FALSE; last := SEL(panel.button, FALSE, Put(r));",
 	"functions":        "r := Same(Same(panel.button));",
 	"VAR_IN_OUT":       "pass(x := panel.button, y := r);",
 	"a global":         "pub(); r := shared;",
@@ -113,6 +117,7 @@ var waysOfAButton = map[string]string{
 	"TOF":              "off(IN := panel.button, PT := T#300ms); r := off.Q;",
 	"TOF of a release": "off(IN := NOT panel.button, PT := T#300ms); r := NOT off.Q;",
 	"TP":               "pulse(IN := panel.button, PT := T#300ms); r := pulse.Q;",
+	"a timer's ET":     "on(IN := panel.button, PT := T#1h); r := on.ET >= T#300ms;",
 	"two timers":       "d1(x := panel.button); d2(x := d1.y); r := d2.y;",
 	"RS":               "latch(S := panel.button, R1 := NOT panel.button); r := latch.Q1;",
 	"CTU":              "count(CU := panel.button, R := r, PV := 1); r := count.Q;",
@@ -154,13 +159,36 @@ func TestAStuckButtonThatIsLostAndReturnsResetsNothing(t *testing.T) {
 
 func TestAButtonThatIsDownAtPowerOnIsNoPress(t *testing.T) {
 	for interlock, use := range interlocks {
-		t.Run(interlock, func(t *testing.T) {
-			r := newDesk(t, "", passers+"r := panel.button;"+use+"END_PROGRAM")
-			r.set("sim.panel.button", "true")
-			r.keeps(time.Second, "sim.out.motor", "FALSE")
-			r.hold("sim.panel.button", "false")
-			r.hold("sim.panel.button", "true")
-			r.expect("sim.out.motor", "TRUE")
+		for _, way := range []string{"directly", "TON", "two timers"} {
+			t.Run(interlock+"/"+way, func(t *testing.T) {
+				r := newDesk(t, "", passers+waysOfAButton[way]+use+"END_PROGRAM")
+				r.set("sim.panel.button", "true")
+				r.keeps(time.Second, "sim.out.motor", "FALSE")
+				r.hold("sim.panel.button", "false")
+				r.hold("sim.panel.button", "true")
+				r.expect("sim.out.motor", "TRUE")
+			})
+		}
+	}
+}
+
+func TestTheTimeOfALossIsNoPartOfARunDown(t *testing.T) {
+	for timer, over := range map[string]string{
+		"on(IN := NOT io.a, PT := T#5s);": "on.Q", "on(IN := NOT io.a, PT := T#1h);": "on.ET >= T#5s", "off(IN := io.a, PT := T#5s);": "NOT off.Q",
+	} {
+		t.Run(timer, func(t *testing.T) {
+			r := newDesk(t, "", "PROGRAM main VAR on : TON; off : TOF; door : SR_DO; END_VAR "+timer+
+				"door(CAS_IN := BOOL_TO_SAFEBOOL("+over+"), CHANNEL := out.motor); END_PROGRAM")
+			r.run(time.Second)
+			r.set("sim.io.Link", "cut")
+			r.keeps(10*time.Second, "sim.out.motor", "FALSE")
+			r.set("sim.io.a", "false")
+			r.hold("sim.io.Link", "0")
+			require.NoError(t, r.apply(supervise.Acknowledge, "io", 0))
+			r.keeps(4900*time.Millisecond, "sim.out.motor", "FALSE")
+			if r.run(time.Second); !strings.Contains(over, "ET") {
+				r.expect("sim.out.motor", "TRUE")
+			}
 		})
 	}
 }
@@ -200,12 +228,13 @@ func TestDoubtEndsInFeedback(t *testing.T) {
 		"a filter":      "n := (n + BOOL_TO_SAFEINT(io.a)) MOD 100; ok := n >= 0;",
 		"a latch":       "IF NOT io.a THEN n := 1; END_IF; ok := n < 5;",
 		"a blinker":     "t1(IN := io.a AND NOT t2.Q, PT := T#50ms); t2(IN := t1.Q, PT := T#50ms); ok := t1.ET <= T#50ms;",
+		"an idle TOF":   "t4(IN := io.b AND NOT io.a, PT := T#1h); ok := io.a AND NOT t4.Q;",
 		"a long timer":  "t1(IN := io.a, PT := T#1h); ok := NOT t1.Q;",
 		"safety blocks": "pair(Activate := TRUE, S_ChannelA := io.a, S_ChannelB := io.b AND (stop.S_EStopOut OR NOT stop.S_EStopOut)); ok := pair.S_EquivalentOut;",
 	} {
 		t.Run(name, func(t *testing.T) {
 			r := newDesk(t, "", `PROGRAM main
-VAR stop : SF_EmergencyStop; pair : SF_Equivalent; t1, t2 : TON; ok : SAFEBOOL; n : SAFEINT; END_VAR
+VAR stop : SF_EmergencyStop; pair : SF_Equivalent; t1, t2 : TON; t4 : TOF; ok : SAFEBOOL; n : SAFEINT; END_VAR
 `+statements+`
 stop(Activate := TRUE, S_EStopIn := ok, Reset := panel.button); out.motor := stop.S_EStopOut;
 END_PROGRAM`)

@@ -225,6 +225,17 @@ func IsSource(x ir.Expr) bool {
 	return false
 }
 
+// Skips returns the operand of x that decides whether the others are evaluated, if those may change a variable.
+func Skips(x ir.Expr) (condition ir.Expr, skippable []ir.Expr) {
+	if binary, ok := x.(*ir.Binary); ok && binary.Lazy && ir.HasEffect(binary.Y) {
+		return binary.X, []ir.Expr{binary.Y}
+	}
+	if selection, ok := x.(*ir.Select); ok && slices.ContainsFunc(selection.Options, ir.HasEffect) {
+		return selection.Index, selection.Options
+	}
+	return nil, nil
+}
+
 // heeds reports whether a native block takes notice of the doubt of an input.
 func heeds(block *fblocks.Type, pin *ir.Var) bool {
 	return pin.Section != ir.Output && (pin.Doubt != 0 || !block.HeedsDoubt())

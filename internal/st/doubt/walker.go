@@ -168,6 +168,17 @@ func (w *walker) read(x ir.Expr, to *node) {
 			w.readPlace(key{v: x.Callee.POU.Result}, x.T, to)
 		}
 		return
+	case *ir.Binary, *ir.Select:
+		if condition, skippable := Skips(x); condition != nil {
+			w.guarded(func() {
+				w.read(condition, w.guard)
+				link(to, w.guard)
+				for _, operand := range skippable {
+					w.read(operand, to)
+				}
+			})
+			return
+		}
 	case *ir.Bit:
 		w.read(x.Of, to)
 		return

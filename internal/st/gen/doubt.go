@@ -156,6 +156,15 @@ func (b *builder) valueInDoubt(x ir.Expr, to int) (at int, done bool) {
 	return 0, false
 }
 
+// skipsInDoubt reports whether a lost signal may decide about a call within x.
+func (b *builder) skipsInDoubt(x ir.Expr) bool {
+	if b.plan == nil {
+		return false
+	}
+	condition, _ := doubt.Skips(x)
+	return b.touches(condition)
+}
+
 func (b *builder) andOr(x *ir.Binary, to int) int {
 	top, decisive := b.scratch.top, uint16(scalar.FromBool(x.Op == scalar.Or))
 	firstDoubt, secondDoubt := b.certain(), b.certain()
@@ -166,12 +175,15 @@ func (b *builder) andOr(x *ir.Binary, to int) int {
 			second = b.value(x.Y, anywhere)
 			return
 		}
-		skip := b.newLabel()
 		second = b.reserve(1, 1)
 		b.set(second, 1, uint64(1-decisive))
-		b.emit(vm.Instruction{Op: vm.JumpIf, X: decisive, A: uint32(skip), B: uint32(first)})
-		b.value(x.Y, second)
-		b.mark(skip)
+		b.region([]ir.Stmt{&ir.Evaluate{X: x.Y}}, func(guard int) {
+			skip := b.newLabel()
+			b.join(guard, firstDoubt)
+			b.emit(vm.Instruction{Op: vm.JumpIf, X: decisive, A: uint32(skip), B: uint32(first)})
+			b.value(x.Y, second)
+			b.mark(skip)
+		})
 	})
 	b.emit(vm.Instruction{
 		Op: vm.DoubtLogic, X: decisive, A: uint32(b.doubt), B: uint32(first), C: uint32(second), D: uint32(firstDoubt), E: uint32(secondDoubt),

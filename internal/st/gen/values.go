@@ -11,6 +11,10 @@ import (
 // Only the last instruction writes there, so x may read its own destination.
 func (b *builder) value(x ir.Expr, to int) int {
 	top := b.scratch.top
+	if b.doubt == anywhere && b.skipsInDoubt(x) {
+		b.collecting(b.certain(), func() { to = b.value(x, to) })
+		return to
+	}
 	if b.doubt != anywhere {
 		if at, done := b.valueInDoubt(x, to); done {
 			return at
@@ -163,8 +167,17 @@ func (b *builder) selection(x *ir.Select, to int) int {
 		return b.value(x.Options[0], to)
 	}
 	to = b.settle(to, b.scratch.top, x.T)
-	top, kind := b.scratch.top, x.Index.Type().Kind()
-	index := b.value(x.Index, anywhere)
+	if b.skipsInDoubt(x) {
+		b.choice(&ir.Evaluate{X: x}, []ir.Expr{x.Index}, func(decide func(func())) { b.selectOption(x, to, decide) })
+	} else {
+		b.selectOption(x, to, func(evaluate func()) { evaluate() })
+	}
+	return to
+}
+
+func (b *builder) selectOption(x *ir.Select, to int, decide func(func())) {
+	top, kind, index := b.scratch.top, x.Index.Type().Kind(), 0
+	decide(func() { index = b.value(x.Index, anywhere) })
 	if kind != fblocks.KindBool {
 		b.pos = x.Index.Info().From
 		b.confine(index, kind, vm.Bounds{High: int64(len(x.Options) - 1), Of: "MUX index"})
@@ -180,7 +193,6 @@ func (b *builder) selection(x *ir.Select, to int) int {
 		b.value(x.Options[i], to)
 	})
 	b.scratch.top = top
-	return to
 }
 
 func (b *builder) enabled(x *ir.Enabled, to int) int {

@@ -2,6 +2,7 @@ package vm
 
 import (
 	"bytes"
+	"slices"
 	"strings"
 	"unsafe"
 
@@ -17,8 +18,8 @@ import (
 type Witness struct {
 	size            int
 	inputs, outputs []span
-	// permits are the safe BOOL outputs.
-	permits []int
+	// permits are the values of the safe outputs, which permit unless they are zero.
+	permits []span
 	// reset is the index among the inputs of the one named Reset, or -1.
 	reset int
 }
@@ -60,8 +61,8 @@ func NewWitness(t *fblocks.Type) Witness {
 			w.inputs = append(w.inputs, at)
 		}
 		if pin.Direction == fblocks.Out || pin.Direction == fblocks.InOut {
-			if w.outputs = append(w.outputs, at); isBool && pin.Type.Safe {
-				w.permits = append(w.permits, pin.Offset)
+			if w.outputs = append(w.outputs, at); pin.Type.Safe {
+				w.permits = append(w.permits, span{offset: pin.Offset, size: pin.Type.Kind.Size()})
 			}
 		}
 	}
@@ -128,12 +129,12 @@ func (w *Witness) passOutputs(state *witnessState, own, other, doubts []byte, do
 	for _, pin := range w.outputs {
 		doubts[pin.offset] = uint8(doubt)
 	}
-	for _, offset := range w.permits {
-		if !state.started || other[offset] == 0 {
-			own[offset] = 0
-		}
-		if own[offset] != 0 {
-			doubts[offset] = 0
+	for _, pin := range w.permits {
+		value, witnessed := own[pin.offset:][:pin.size], other[pin.offset:][:pin.size]
+		if !state.started || slices.Max(witnessed) == 0 {
+			clear(value)
+		} else if bytes.Equal(value, witnessed) {
+			doubts[pin.offset] = 0
 		}
 	}
 }
