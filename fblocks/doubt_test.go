@@ -64,11 +64,8 @@ func TestWrongDoubtTagsAreRefused(t *testing.T) {
 		D [2]Doubt `doubt:"IN"`
 	}{})), "for each name")
 	assert.ErrorContains(t, refused(declarePinned(struct {
-		D Doubt `doubt:"Q"`
-	}{})), "Q is not an input")
-	assert.ErrorContains(t, refused(declarePinned(struct {
 		D Doubt `doubt:"INN"`
-	}{})), "INN is not an input")
+	}{})), "INN is not a pin")
 }
 
 func TestDoubtFadesWithinEightSteps(t *testing.T) {

@@ -88,18 +88,18 @@ func TestDoubtPassesThrough(t *testing.T) {
 		{"R_TRIG", "CLK=_#?#_!#?_#", "Q", "_#_!_!___#"},
 		{"F_TRIG", "CLK=#?#_!_!#_", "Q", "_!_#_!__#"},
 		{"TP", "IN=?#___!___?_#?_", "Q", "_!!__!!____##_"},
-		{"TON", "IN=###?###__", "Q", "__#???#__"},
+		{"TON", "IN=###?###__", "Q", "__!???!__"},
 		{"TON", "IN=_?__###", "Q", "______#"},
 		{"TON", "IN=?????_#", "Q", "__???__"},
-		{"TON", "IN=!!!#!#_", "Q", "__!#!#_"},
-		{"TON", "IN=#?###", "Q", "__??#"},
-		{"TON", "IN=___?####", "Q", "_____?##"},
+		{"TON", "IN=!!!#!#_", "Q", "__!!!!_"},
+		{"TON", "IN=#?###", "Q", "__??!"},
+		{"TON", "IN=___?####", "Q", "_____?!#"},
 		{"TOF", "IN=#????#", "Q", "###??#"},
-		{"TOF", "IN=___!___", "Q", "___!!!_"},
-		{"TOF", "IN=!___", "Q", "!!!_"},
+		{"TOF", "IN=___!___", "Q", "___!!!?"},
+		{"TOF", "IN=!___", "Q", "!!!?"},
 		{"TOF", "IN=###!!!#", "Q", "#####!#"},
-		{"TOF", "IN=#_!___", "Q", "###!!_"},
-		{"TOF", "IN=###_!___", "Q", "#####!!_"},
+		{"TOF", "IN=#_!___", "Q", "###!!?"},
+		{"TOF", "IN=###_!___", "Q", "#####!!?"},
 		{"SR", "S1=#?__!#?_ R=?_?#####", "Q1", "##!_!#?_"},
 		{"SR", "S1=!________", "Q1", "!!!!!!!##"},
 		{"RS", "S=!#?#_?_ R1=#__?#_#", "Q1", "_##!_?_"},
@@ -118,10 +118,10 @@ func TestATimersOwnDoubtDiesOutInALoop(t *testing.T) {
 	for i := range 40 {
 		timer.Step(&fblocks.Cycle{Now: time.Duration(i) * tick})
 		if i > 2 {
-			timer.doubt.in = timer.doubt.out.Faded()
+			timer.doubt.in = timer.doubt.q.Faded()
 		}
 	}
-	assert.Zero(t, timer.doubt.out)
+	assert.Zero(t, timer.doubt.q)
 }
 
 func TestAResumedBlockGoesOnAsIfNoTimeHadPassed(t *testing.T) {
@@ -142,8 +142,10 @@ func TestAResumedBlockGoesOnAsIfNoTimeHadPassed(t *testing.T) {
 				steady.now -= tick
 				for _, level := range wave[cut:] {
 					input := c[1] + "=" + string(level)
-					same := steady.play(input, c[2]) == resumed.play(input, c[2]) && bytes.Equal(steady.pins(), resumed.pins())
-					require.True(t, same, "%v %s|%s", c, wave[:cut], wave[cut:])
+					// Only values are compared: an input that rose while the logic was stopped is rightly in doubt.
+					steady.play(input, c[2])
+					resumed.play(input, c[2])
+					require.True(t, bytes.Equal(steady.pins(), resumed.pins()), "%v %s|%s", c, wave[:cut], wave[cut:])
 				}
 			}
 		}
