@@ -87,7 +87,7 @@ func TestDoubtPassesThrough(t *testing.T) {
 	for _, c := range []struct{ block, inputs, output, want string }{
 		{"R_TRIG", "CLK=_#?#_!#?_#", "Q", "_#_!_!___#"},
 		{"F_TRIG", "CLK=#?#_!_!#_", "Q", "_!_#_!__#"},
-		{"TP", "IN=?#___!___?_#?_", "Q", "_!!__!!____##_"},
+		{"TP", "IN=?#___!___?_#?_", "Q", "?##__!!__??!!?"},
 		{"TON", "IN=###?###__", "Q", "__!???!__"},
 		{"TON", "IN=_?__###", "Q", "______#"},
 		{"TON", "IN=?????_#", "Q", "__???__"},

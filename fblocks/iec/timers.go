@@ -13,7 +13,6 @@ type TON struct {
 	running bool
 	// resuming says that a retained ET waits for the first certain value of IN.
 	resuming bool
-	called   bool
 	PT       time.Duration `fb:"in,PT" doc:"The delay"`
 	ET       time.Duration `fb:"out,ET" doc:"Time since IN rose, up to PT"`
 	start    time.Duration
@@ -22,7 +21,7 @@ type TON struct {
 
 // Step implements [fblocks.Block].
 func (t *TON) Step(c *fblocks.Cycle) {
-	if !t.called || t.doubt.present() {
+	if t.resuming || t.doubt.present() {
 		t.stepInDoubt(c.Now)
 	} else {
 		t.count(c.Now)
@@ -55,12 +54,11 @@ func (t *TON) stepInDoubt(now time.Duration) {
 		began = t.start
 	}
 	// Nobody knows since when an IN that starts TRUE has been so. It may be a button that is stuck.
-	if !t.called && t.In && !t.running {
+	if !t.doubt.seen && t.doubt.in == 0 && t.In && !t.running {
 		t.doubt.late, t.doubt.earliest = true, now
 		t.doubt.held |= fblocks.Lost.Faded()
 	}
 	wasOver := t.Q
-	t.called = true
 	t.count(now)
 	t.doubt.follow(delay{now: now, began: began, preset: t.PT, runs: t.In, over: t.Q, wasOver: wasOver})
 }
@@ -74,7 +72,6 @@ type TOF struct {
 	Q        bool `fb:"out,Q" doc:"IN is TRUE, or was within the last PT"`
 	last     bool
 	resuming bool
-	begun    bool
 	PT       time.Duration `fb:"in,PT" doc:"The delay"`
 	ET       time.Duration `fb:"out,ET" doc:"Time since IN fell, up to PT"`
 	start    time.Duration
@@ -86,12 +83,12 @@ func (t *TOF) Step(c *fblocks.Cycle) {
 	if t.resuming {
 		t.resuming, t.start = false, c.Now-t.ET
 	}
-	if t.begun && !t.doubt.present() {
+	if !t.doubt.present() {
 		t.count(c.Now)
 		return
 	}
 	// A timer at rest starts from the first good value of IN, with no delay to wait out.
-	if t.begun = t.begun || t.In || t.Q || t.doubt.in == 0; !t.begun {
+	if !t.doubt.seen && !t.In && !t.Q && t.doubt.in != 0 {
 		t.doubt.q, t.doubt.et = t.doubt.in, t.doubt.in
 		return
 	}
@@ -130,15 +127,10 @@ type TP struct {
 	last     bool
 	resuming bool
 
-	inDoubt   fblocks.Doubt `doubt:"IN"`
-	doubt     fblocks.Doubt `doubt:"*"`
-	lastDoubt fblocks.Doubt
-	// edgeDoubt is that of the edge that began the pulse.
-	edgeDoubt fblocks.Doubt
-
 	PT    time.Duration `fb:"in,PT" doc:"The pulse's length"`
 	ET    time.Duration `fb:"out,ET" doc:"Time since the pulse began, up to PT; zero once both Q and IN are FALSE"`
 	start time.Duration
+	doubt pulseDoubt
 }
 
 // Step implements [fblocks.Block].
@@ -146,8 +138,9 @@ func (t *TP) Step(c *fblocks.Cycle) {
 	if t.resuming {
 		t.resuming, t.start = false, c.Now-t.ET
 	}
-	if rose(t.In, &t.last) && !t.Q {
-		t.Q, t.start, t.edgeDoubt = true, c.Now, (t.inDoubt | t.lastDoubt).Faded()
+	edge := rose(t.In, &t.last)
+	if t.doubt.follow(c.Now, t.PT, t.In, edge); edge && !t.Q {
+		t.Q, t.start = true, c.Now
 	}
 	if t.Q {
 		var over bool
@@ -157,11 +150,32 @@ func (t *TP) Step(c *fblocks.Cycle) {
 	if !t.Q && !t.In {
 		t.ET = 0
 	}
-	t.doubt, t.lastDoubt = doubtIf(t.Q, t.edgeDoubt), t.inDoubt
 }
 
 // Resume implements [fblocks.Resumer]. The time for which the logic did not run does not count.
 func (t *TP) Resume() { t.last, t.resuming = t.In, true }
+
+// pulseDoubt doubts a pulse timer for as long as a pulse could last that began, or should have, because of a loss.
+type pulseDoubt struct {
+	in         fblocks.Doubt `doubt:"IN"`
+	out        fblocks.Doubt `doubt:"*"`
+	last, held fblocks.Doubt
+	// seen says that the input has been certain. The timer starts from that value.
+	seen  bool
+	since time.Duration
+}
+
+func (d *pulseDoubt) follow(now, preset time.Duration, in, edge bool) {
+	switch {
+	case d.in != 0 && (in || d.seen), in && d.last != 0:
+		d.held, d.since = (d.in | d.last).Faded(), now
+	case edge && d.held != 0:
+		d.since = now // a false pulse may swallow it
+	case now-d.since >= preset:
+		d.held = 0
+	}
+	d.out, d.last, d.seen = d.in|d.held, doubtIf(d.seen, d.in), d.seen || d.in == 0
+}
 
 // timerDoubt passes doubt through a delay, which a loss may have kept from running, or made run.
 type timerDoubt struct {
@@ -171,6 +185,11 @@ type timerDoubt struct {
 	// held is what remains of the doubt, while the delay may be late or early.
 	held        fblocks.Doubt
 	late, early bool
+	// seen says that the input has been certain. A delay that is late only because its
+	// signal started bad is not interrupted, and its ET counts from the first good value.
+	seen, interrupted bool
+	// blind says that the input was in doubt in the last call.
+	blind bool
 	// earliest and latest bound the time at which the delay really began.
 	earliest, latest time.Duration
 }
@@ -182,16 +201,22 @@ type delay struct {
 	runs, over, wasOver bool
 }
 
-func (d *timerDoubt) present() bool { return d.in|d.q|d.et|d.held != 0 || d.late || d.early }
+func (d *timerDoubt) present() bool { return d.in|d.q|d.et|d.held != 0 || d.late || d.early || d.blind || !d.seen }
 
 func (d *timerDoubt) follow(call delay) {
-	// A doubt no stronger than the one held may be the timer's own, fed back.
 	doubt := d.held
+	if d.blind {
+		d.latest = call.now
+	}
+	d.blind = d.in != 0
+	d.interrupted = d.late && d.interrupted || d.in != 0 && d.seen
+	d.seen = d.seen || d.in == 0
 	switch {
-	case d.in > d.held:
+	case d.in != 0:
 		if !d.late {
 			d.earliest = call.began
 		}
+		// What is held is weaker than what came, so that it dies out where the timer feeds itself.
 		doubt, d.held = d.in, d.in.Faded()
 		d.late, d.early, d.latest = d.late || !call.runs, call.runs, call.now
 	case !call.runs:
@@ -201,8 +226,8 @@ func (d *timerDoubt) follow(call delay) {
 	}
 	// The call in which a late delay ends is in doubt too, so that its edge always is.
 	mayBeOver := d.late && call.now-d.earliest >= call.preset && (!call.over || !call.wasOver)
-	d.q, d.et = doubtIf(mayBeOver || d.early && call.over, doubt), doubtIf(d.late || d.early, doubt)
-	if d.late = d.late && !call.over; !d.late && !d.early && d.q == 0 {
+	d.q, d.et = doubtIf(mayBeOver || d.early && call.over, doubt), doubtIf(d.in != 0 || d.late && d.interrupted || d.early, doubt)
+	if d.late = d.late && !call.over; !d.late && !d.early {
 		d.held = 0
 	}
 }

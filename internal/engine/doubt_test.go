@@ -193,6 +193,30 @@ func TestTheTimeOfALossIsNoPartOfARunDown(t *testing.T) {
 	}
 }
 
+func TestAChainOfTimersThatHadExpiredStaysSo(t *testing.T) {
+	r := newDesk(t, "", `PROGRAM main VAR first, second : TON; door : SR_DO; END_VAR
+first(IN := io.a, PT := T#2s); second(IN := first.Q, PT := T#3s); door(CAS_IN := BOOL_TO_SAFEBOOL(NOT second.Q), CHANNEL := out.motor); END_PROGRAM`)
+	r.run(6 * time.Second)
+	r.hold("sim.io.Link", "cut")
+	r.hold("sim.io.Link", "0")
+	require.NoError(t, r.apply(supervise.Acknowledge, "io", 0))
+	r.keeps(8*time.Second, "sim.out.motor", "FALSE")
+}
+
+func TestAPulseThatALossBeganSwallowsNoRunDown(t *testing.T) {
+	r := newDesk(t, "", `PROGRAM main VAR down : TP; door : SR_DO; END_VAR
+down(IN := NOT io.a, PT := T#5s); door(CAS_IN := BOOL_TO_SAFEBOOL(NOT io.a AND NOT down.Q), CHANNEL := out.motor); END_PROGRAM`)
+	r.run(6 * time.Second)
+	r.hold("sim.io.Link", "cut")
+	r.hold("sim.io.Link", "0")
+	require.NoError(t, r.apply(supervise.Acknowledge, "io", 0))
+	r.run(time.Second)
+	r.set("sim.io.a", "false")
+	r.keeps(4900*time.Millisecond, "sim.out.motor", "FALSE")
+	r.run(time.Second)
+	r.expect("sim.out.motor", "TRUE")
+}
+
 func TestDoubtReachesOnlyThePinsThatItCanChange(t *testing.T) {
 	for input, keepsRunning := range map[string]bool{
 		"io.a":                            true,
@@ -229,6 +253,7 @@ func TestDoubtEndsInFeedback(t *testing.T) {
 		"a latch":       "IF NOT io.a THEN n := 1; END_IF; ok := n < 5;",
 		"a blinker":     "t1(IN := io.a AND NOT t2.Q, PT := T#50ms); t2(IN := t1.Q, PT := T#50ms); ok := t1.ET <= T#50ms;",
 		"an idle TOF":   "t4(IN := io.b AND NOT io.a, PT := T#1h); ok := io.a AND NOT t4.Q;",
+		"a time so far": "t1(IN := io.a, PT := T#1h); ok := t1.ET < T#30m;",
 		"a long timer":  "t1(IN := io.a, PT := T#1h); ok := NOT t1.Q;",
 		"safety blocks": "pair(Activate := TRUE, S_ChannelA := io.a, S_ChannelB := io.b AND (stop.S_EStopOut OR NOT stop.S_EStopOut)); ok := pair.S_EquivalentOut;",
 	} {
