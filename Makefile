@@ -32,7 +32,7 @@ LAYERS = ./fhost ./fdevice ./profisafe ./fsoe ./ffsis ./internal/layer ./interna
 PACKAGES ?= $(LAYERS) ./fblocks/...
 JUDGES ?= $(LAYERS)
 mutants:
-	$(GO) run ./internal/mutants -judges '$(JUDGES)' -only '$(ONLY)' -again '$(AGAIN)' $(PACKAGES)
+	$(GO) run ./internal/mutants -judges '$(JUDGES)' -only '$(ONLY)' -again '$(AGAIN)' -patience '$(or $(PATIENCE),0)' $(PACKAGES)
 
 # The figures of docs/performance.md. SECTIONS="scale wake" picks some.
 bench:

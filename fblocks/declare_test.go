@@ -129,3 +129,22 @@ func TestDataTypesMatchGosLayout(t *testing.T) {
 	checkDataType[LWord](t, "LWORD")
 	checkDataType[float64](t, "LREAL")
 }
+
+func TestTheNamesOfOddTypes(t *testing.T) {
+	beyond := Kind(len(kinds))
+	assert.Equal(t, []string{"invalid", "invalid", "SR_MODE"}, []string{Kind(0).String(), beyond.String(), DataType{Enum: modes}.String()})
+	assert.Zero(t, beyond.Size())
+}
+
+func TestOnlyEmbeddedStructsLendTheirPins(t *testing.T) {
+	type misplaced struct {
+		Q bool `fb:"out,retain"`
+	}
+	var typ Type
+	require.NoError(t, typ.readPins(reflect.TypeFor[struct {
+		Named diagnosis
+		Word
+	}](), 0))
+	assert.Empty(t, typ.Pins)
+	assert.ErrorContains(t, typ.readPins(reflect.TypeFor[struct{ misplaced }](), 0), "write out,,retain")
+}

@@ -51,7 +51,7 @@ type Resource struct {
 
 	clearWasLow, clearAsked, clearing bool
 	// keyed is set once a key switch has spoken. The other two sum up the switches since the last Step.
-	keyed, keyUnlocks, keyLocks bool
+	keyed, keySpoke, keyLocks bool
 }
 
 // ResourceType declares [Resource].
@@ -70,11 +70,11 @@ func (r *Resource) Step(c *Cycle) {
 		r.FaultState = faultState
 		r.note(c, faultState, "the logic set the fault state", "the fault state is cleared")
 	}
-	if unlocked := r.keyUnlocks && !r.keyLocks; r.keyed && unlocked != r.Unlocked {
+	if unlocked := r.keySpoke && !r.keyLocks; r.keyed && unlocked != r.Unlocked {
 		r.Unlocked = unlocked
 		r.note(c, unlocked, "unlocked by the key switch", "locked by the key switch")
 	}
-	r.keyUnlocks, r.keyLocks = false, false
+	r.keySpoke, r.keyLocks = false, false
 
 	// A target left over from the last time must not take effect at the next unlocking.
 	if !r.Unlocked || r.TargetMode != ModeOutOfService {
@@ -106,7 +106,7 @@ func (r *Resource) SetUnlocked(unlocked bool) bool {
 // the operator's hands. From then on a Step unlocks only if TurnKey was called
 // since the Step before, and every call asked for it.
 func (r *Resource) TurnKey(unlock bool) {
-	r.keyed, r.keyUnlocks, r.keyLocks = true, r.keyUnlocks || unlock, r.keyLocks || !unlock
+	r.keyed, r.keySpoke, r.keyLocks = true, true, r.keyLocks || !unlock
 }
 
 // RequestClear is an operator's clear-fault-state. It takes effect in the next Step.

@@ -66,3 +66,25 @@ func TestKeyOverrulesAnEarlierUnlocking(t *testing.T) {
 	assert.False(t, r.SetUnlocked(true))
 	assert.True(t, r.SetUnlocked(false))
 }
+
+func TestTheResourceTellsOfItsKeyAndItsMode(t *testing.T) {
+	var r Resource
+	var notes []string
+	c := Cycle{OnReport: func(_ Block, _ Report, reason string) { notes = append(notes, reason) }}
+	for _, target := range []Mode{ModeManual, ModeOutOfService, ModeOutOfService} {
+		r.TurnKey(true)
+		r.TargetMode = target
+		r.Step(&c)
+		assert.NotEqual(t, ModeManual, r.Mode)
+	}
+	r.Step(&c)
+	assert.Equal(t, []string{"unlocked by the key switch", "out of service", "locked by the key switch", "in service again"}, notes,
+		"a key that is silent locks")
+}
+
+func TestNoLatchIsClearedWhileTheFaultStateIsSet(t *testing.T) {
+	r := Resource{SetFaultState: true}
+	r.RequestClear()
+	r.Step(&Cycle{})
+	assert.False(t, r.Clearing())
+}

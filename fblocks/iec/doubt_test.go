@@ -124,6 +124,12 @@ func TestATimersOwnDoubtDiesOutInALoop(t *testing.T) {
 	assert.Zero(t, timer.doubt.q)
 }
 
+func TestAnOnDelayForgetsItsTime(t *testing.T) {
+	timer := TON{PT: time.Second, ET: tick}
+	timer.Step(&fblocks.Cycle{})
+	assert.Zero(t, timer.ET)
+}
+
 func TestAResumedBlockGoesOnAsIfNoTimeHadPassed(t *testing.T) {
 	const calls = 6
 	for _, c := range [][3]string{
@@ -157,6 +163,7 @@ func TestAResumedBlockWaitsForItsSignal(t *testing.T) {
 		{"TON", "IN=##", "IN=????##", "????_#"},
 		{"TON", "IN=###", "IN=!?#", "??#"},
 		{"TON", "IN=###", "IN=?_#", "?__"},
+		{"CTU", "CU=__", "CU=_#?#", "__?!"},
 		{"CTU", "CU=#", "CU=??##_#", "???__#"},
 		{"CTU", "CU=#_", "CU=!?##", "??!#"},
 	} {

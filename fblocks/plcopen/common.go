@@ -57,7 +57,7 @@ func (m *Common) advance(c *fblocks.Cycle, b fblocks.Block, t *table, pins readi
 	from, to, wasOn := &t.rows[m.row], &t.rows[target], m.out != 0
 	if target != m.row {
 		m.row, m.code, m.entered = target, to.diagCode(now), c.Now
-		m.report(c, b, from, to, in.doubt() != 0)
+		m.report(c, b, from, to)
 	}
 	if m.out = to.out; in.doubt() != 0 {
 		m.out = 0
@@ -73,7 +73,7 @@ func (m *Common) advance(c *fblocks.Cycle, b fblocks.Block, t *table, pins readi
 }
 
 // report raises the alarm once for each trip, and notes the faults that follow while it stands.
-func (m *Common) report(c *fblocks.Cycle, b fblocks.Block, from, to *row, isLost bool) {
+func (m *Common) report(c *fblocks.Cycle, b fblocks.Block, from, to *row) {
 	trips := to.role == alarms || to.role == alarmsOnFall && from.role == endsAlarm && from.out != 0
 	switch {
 	case trips && !m.alarm:
@@ -81,7 +81,7 @@ func (m *Common) report(c *fblocks.Cycle, b fblocks.Block, from, to *row, isLost
 		c.Report(b, fblocks.Tripped, to.meaning)
 	case trips && !from.isError():
 		c.Report(b, fblocks.Noted, to.meaning)
-	case to.role == endsAlarm && m.alarm && !isLost:
+	case to.role == endsAlarm && m.alarm:
 		m.alarm = false
 		c.Report(b, fblocks.Recovered, to.meaning)
 	}

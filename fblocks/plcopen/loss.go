@@ -30,7 +30,7 @@ func (l *loss) read(in reading, t *table, at uint8) (_ reading, edgeless uint16)
 	l.recovering = l.recovering || isLost || in.doubtful() != 0
 	l.watchContacts(in, isLost || l.recovering && t.rows[at].isError())
 	if l.activate != 0 {
-		l.deactivated = at != idleRow
+		l.deactivated = true
 	}
 	// A pin that has no vital signal of its own to read FALSE makes its demand through all the others.
 	if l.activate != 0 || isLost && in.doubtfulVitals() == 0 {

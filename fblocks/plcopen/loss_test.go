@@ -96,7 +96,10 @@ func (c *comparison) settle() string {
 	var cycle fblocks.Cycle
 	sure, lossy := c.typ.At(c.sure), c.typ.At(c.lossy)
 	for range 7 {
-		lossy.Step(&cycle)
+		alarm := common(c.lossy).alarm
+		if lossy.Step(&cycle); alarm && !common(c.lossy).alarm && common(c.lossy).loss.outputs == fblocks.Lost {
+			return "the end of its alarm"
+		}
 		if c.plant.started = c.plant.started || common(c.lossy).Ready && common(c.lossy).loss.outputs != fblocks.Lost; c.plant.started {
 			sure.Step(&cycle)
 		}

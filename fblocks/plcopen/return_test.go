@@ -18,25 +18,41 @@ func (r *rig) doubt(name string) *byte {
 	return &r.memory[offset]
 }
 
-// rest runs steps "INPUTS -> CODE OUTPUTS", parted by semicolons or lines, each until the block is at rest.
-// ?PIN loses a signal, and setting it brings it back. The code may be left out, and so may all from the arrow on.
+// apply sets inputs, and calls the block until it is at rest. It returns the reports, and "doubt" if the outputs end in doubt.
+func (r *rig) apply(inputs string) (told []string) {
+	for word := range strings.FieldsSeq(inputs) {
+		name := strings.TrimLeft(word, "?!")
+		switch {
+		case strings.ContainsAny(word, "+="):
+			r.set(word)
+		case word[0] == '?':
+			r.pin(name)[0], *r.doubt(name) = 0, byte(fblocks.Lost)
+		default:
+			r.set(word)
+			*r.doubt(name) = 0
+		}
+	}
+	r.cycle.OnReport = func(_ fblocks.Block, report fblocks.Report, _ string) {
+		told = append(told, [...]string{fblocks.Tripped: "tripped", fblocks.Recovered: "recovered", fblocks.Noted: "noted"}[report])
+	}
+	for range 7 {
+		r.block.Step(&r.cycle)
+	}
+	if *r.doubt("Ready") != 0 {
+		told = append(told, "doubt")
+	}
+	return told
+}
+
+// rest runs steps "INPUTS -> CODE OUTPUTS | REPORTS", parted by semicolons or lines, each until the block is at rest.
+// ?PIN loses a signal, and setting it brings it back. The code may be left out, and so may all from the bar or the arrow on.
 func (r *rig) rest(script string) {
 	for _, step := range strings.FieldsFunc(script, func(c rune) bool { return c == ';' || c == '\n' }) {
 		inputs, expected, checked := strings.Cut(step, "->")
-		for word := range strings.FieldsSeq(inputs) {
-			name := strings.TrimLeft(word, "?!")
-			switch {
-			case strings.ContainsAny(word, "+="):
-				r.set(word)
-			case word[0] == '?':
-				r.pin(name)[0], *r.doubt(name) = 0, byte(fblocks.Lost)
-			default:
-				r.set(word)
-				*r.doubt(name) = 0
-			}
-		}
-		for range 7 {
-			r.block.Step(&r.cycle)
+		told := r.apply(inputs)
+		expected, journal, hasJournal := strings.Cut(expected, "|")
+		if hasJournal {
+			require.Equal(r.tb, strings.TrimSpace(journal), strings.Join(told, " "), "%s in\n%s", step, script)
 		}
 		want := strings.Fields(expected)
 		if len(want) > 0 && len(want[0]) == len("8000") {
@@ -72,6 +88,7 @@ func stopStories(block, in, out string) lossStories {
 func contactStories(block, out, a, b, notA, notB, rearm string) lossStories {
 	s := strings.NewReplacer("OUT", out, "!A", notA, "!B", notB, "?A", "?"+a, "?B", "?"+strings.TrimPrefix(b, "!"), "<A", a, "<B", b).Replace
 	return lossStories{block, s(rearm + " DiscrepancyTime=1s !A !B; <A <B -> OUT"), []string{
+		s("!A !B; ?A <B; +2s; !A; <A ->"),
 		s("?A ?B ->; +1m; <A <B -> OUT"),
 		s("?A ->; <A ->; !A !B ->; <A <B -> OUT"),
 		s("?B ->; <B ->; !A !B ->; <A <B -> OUT"),
@@ -161,10 +178,111 @@ var storiesOfLoss = []lossStories{
 	mutingStories("SF_MutingPar_2Sensor", "DiscTimeEntry=1s", "S_MutingSwitch11", "S_MutingSwitch12"),
 }
 
+// edgeStories are the corners of the rule, and what a block reports there. Each is short, and follows its block's first start.
+var edgeStories = map[string][]string{
+	"SF_EmergencyStop": {"?S_EStopIn -> 8004 | tripped doubt; S_EStopIn -> 8005 |; Reset -> S_EStopOut | recovered"},
+	"SF_Equivalent": {
+		"?Activate ?S_ChannelA ->; Activate S_ChannelA -> S_EquivalentOut",
+		"!Activate; ?S_ChannelB; !S_ChannelB; Activate -> 8004",
+	},
+	"SF_GuardMonitoring": {
+		"?S_AutoReset -> 8012 | tripped doubt",
+		"?Activate; !Activate; S_StartReset; Activate -> S_GuardMonitoring | recovered",
+		"!S_GuardSwitch1 !S_GuardSwitch2; ?S_GuardSwitch2; S_GuardSwitch1 -> 8012",
+	},
+	"SF_TestableSafetySensor": {
+		"!Activate; ?S_AutoReset -> 0000 | doubt",
+		"StartTest; !S_OSSD_In; S_OSSD_In -> 8000 S_OSSD_Out; !S_OSSD_In -> | tripped; S_OSSD_In; !S_OSSD_In -> 8012 |",
+	},
+	"SF_SafelyLimitedSpeed": {"S_Acknowledge; ?S_OpMode -> 8000 | doubt"},
+	"SF_SafeStop1":          {"!Activate Reset; Activate -> C001; ?Activate -> C001", "!S_StopIn; ?Activate -> 8001"},
+	"SF_EnableSwitch": {
+		"!S_EnableSwitchCh1; ?S_AutoReset -> 8007 | doubt",
+		"?Activate; Activate; !S_SafetyActive -> 8004 |",
+		"!S_SafetyActive; ?S_EnableSwitchCh1 -> 8004",
+	},
+	"SF_EDM": {"S_EDM1; ?S_OutControl -> C090 | tripped"},
+	"SF_GuardLocking": {
+		"?S_GuardLock; !S_GuardLock -> 8014",
+		"?UnlockRequest; UnlockRequest; ?S_SafetyActive -> C004",
+		"?S_GuardMonitoring; S_GuardMonitoring; ?Activate -> C004",
+		"!Activate; Activate ?UnlockRequest -> 8001 | doubt",
+		"!Activate; Activate ?Reset -> 8001 | doubt",
+		"!Activate; Activate S_StartReset ?Reset -> S_GuardLocked",
+		"?Reset -> S_GuardLocked",
+	},
+	"SF_OutControl": {
+		"!Activate; Activate; ?Activate; Activate; ?S_StartReset; Reset; S_StartReset -> C001",
+		"!Activate; Activate; Reset -> C010; ?S_AutoReset -> 8002",
+	},
+	"SF_ModeSelector": {
+		"?S_Mode0; +2s; S_Mode0 -> 8005",
+		"!Activate; Activate; +2s; !S_Mode0 -> 8005",
+		"!S_Unlock; !Activate; Activate ?S_Mode0 -> 8005 | doubt",
+		"!S_Unlock; ?S_Mode1; S_Unlock -> 8005 | doubt",
+	},
+	"SF_MutingSeq": {
+		"?Activate; Activate; MutingSwitch22 -> C009",
+		"!S_AOPD_In; ?Reset; MutingSwitch22 -> C009",
+		"?S_AOPD_In; S_AOPD_In; Reset; !S_AOPD_In; MutingSwitch22 -> 8002",
+		"!S_AOPD_In; ?Reset; !Reset; MutingSwitch22 -> C009",
+		"!Activate; Activate ?Reset; MutingSwitch22; !Reset -> 8001; Reset -> C009",
+	},
+	"SF_MutingPar_2Sensor": {"!Activate; S_StartReset ?Reset; S_MutingSwitch12; !Reset; Activate -> S_AOPD_Out"},
+}
+
+func TestTheCornersOfTheRule(t *testing.T) {
+	for block, stories := range edgeStories {
+		start := storiesOfLoss[slices.IndexFunc(storiesOfLoss, func(s lossStories) bool { return s.block == block })].start
+		for _, story := range stories {
+			t.Run(block, func(t *testing.T) { newRig(t, block).rest(start + "\n" + story) })
+		}
+	}
+}
+
+func TestCodesAreListedInOrderWithTheirSwitches(t *testing.T) {
+	pins := newRig(t, "SF_MutingSeq").typ.Pins
+	codes := pins[slices.IndexFunc(pins, func(p fblocks.Pin) bool { return p.Name == "DiagCode" })].Codes
+	require.True(t, slices.IsSortedFunc(codes, func(a, b fblocks.Code) int { return int(a.Value - b.Value) }))
+	require.Contains(t, fmt.Sprint(codes), "(no switch covered)")
+}
+
 func TestBlocksComeBackAsTheManualSays(t *testing.T) {
 	for _, s := range storiesOfLoss {
 		for _, story := range s.stories {
 			t.Run(s.block, func(t *testing.T) { newRig(t, s.block).rest(s.start + "\n" + story) })
 		}
+	}
+}
+
+func TestOutputsStayInDoubtUntilTheBlockHasCaughtUp(t *testing.T) {
+	for waiver, doubts := range map[string][]bool{"!S_StartReset": {true, true, false}, "S_StartReset": {false}} {
+		r := newRig(t, "SF_EmergencyStop")
+		r.rest(waiver + " ?S_EStopIn -> 8001 | doubt")
+		r.pin("S_EStopIn")[0], *r.doubt("S_EStopIn") = 1, 0
+		for call, want := range doubts {
+			r.block.Step(&r.cycle)
+			require.Equal(t, want, *r.doubt("S_EStopOut") != 0, "%s, call %d", waiver, call)
+		}
+	}
+}
+
+func TestABlockThatMissedAContactStillStartsAtItsStart(t *testing.T) {
+	r := newRig(t, "SF_Equivalent")
+	r.rest("!Activate S_ChannelA S_ChannelB; ?S_ChannelB")
+	*r.doubt("S_ChannelB") = 0
+	r.play("Activate -> 8001 8005")
+}
+
+func TestDoubtResetMakesNoEdge(t *testing.T) {
+	r := newRig(t, "SF_EmergencyStop")
+	r.rest("S_EStopIn -> 8003")
+	r.cycle.DoubtReset = true
+	r.rest("Reset -> C001")
+}
+
+func TestEachPositionSelectsItsOwnMode(t *testing.T) {
+	for mode := range 8 {
+		newRig(t, "SF_ModeSelector").rest(fmt.Sprintf("S_Unlock AutoSetMode S_Mode%d -> S_Mode%[1]dSel S_AnyModeSel", mode))
 	}
 }

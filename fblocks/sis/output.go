@@ -183,7 +183,7 @@ func (o *Output) react(c *fblocks.Cycle, cause Cause) {
 	r := &reactions[cause]
 	// At start-up there is no value to keep for the fault-state time, and the latch does not wait for a cause.
 	startsLatched := o.State == OutputNotRun && o.Latch && !o.AutoStart
-	delaying := r.delayed && c.Now-o.faultSince < o.FaultTime && !startsLatched
+	delaying := r.delayed && c.Now-o.faultSince < o.FaultTime
 	if startsLatched && !o.Latched && (cause == NoCause && o.resumed || r.delayed && o.FaultTime > 0) {
 		o.Latched, o.FirstCause = true, CauseStartUp
 	}
@@ -255,7 +255,7 @@ func (o *Output) report(c *fblocks.Cycle, state OutputState, cause Cause) {
 		o.alarm.raise(c, o, "starts latched, and needs a reset")
 	case o.FirstCause == CauseNotStored && o.State == OutputNotRun:
 		o.alarm.raise(c, o, reactions[CauseNotStored].latched)
-	case o.Latched && o.State == OutputNotRun && o.FirstCause != cause, o.Latched && cause == NoCause && !o.alarm.raised:
+	case o.Latched && o.State == OutputNotRun && o.FirstCause != cause, state == OutputAwaitingReset && !o.alarm.raised:
 		o.alarm.raise(c, o, reactions[NoCause].latched)
 	case state == OutputAwaitingReset:
 		c.Report(o, fblocks.Noted, "the cause is gone; waiting for a reset")

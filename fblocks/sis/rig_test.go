@@ -1,6 +1,7 @@
 package sis
 
 import (
+	"strings"
 	"testing"
 	"time"
 
@@ -116,4 +117,10 @@ func (r *outputRig) pressReset() {
 	r.scan()
 	r.ResetIn = off
 	r.scan()
+}
+
+// told returns the reports since it was last asked.
+func (r *rig) told() string {
+	defer func() { r.journal = nil }()
+	return strings.Join(r.journal, "|")
 }

@@ -12,6 +12,7 @@ import (
 	"path/filepath"
 	"slices"
 	"strings"
+	"time"
 )
 
 type verdict uint8
@@ -27,6 +28,8 @@ type options struct {
 	packages, judges []string
 	// chosen says whether to try the mutant with a label.
 	chosen func(label string) bool
+	// patience, unless zero, leaves out each test that takes longer.
+	patience time.Duration
 }
 
 var errFindings = errors.New("test or delete what survives, and keep " + equivalentFile + " true")
@@ -35,6 +38,7 @@ func main() {
 	judges := flag.String("judges", "", "further `packages` whose tests may kill a mutant")
 	only := flag.String("only", "", "try only the mutants whose file or name contains this `text`")
 	again := flag.String("again", "", "try only the mutants that this `file`, an earlier run's output, lists")
+	patience := flag.Duration("patience", 0, "leave out the tests that take longer than this `time`")
 	flag.Parse()
 	var earlier []byte
 	var err error
@@ -45,7 +49,7 @@ func main() {
 		err = run(os.Stdout, options{flag.Args(), strings.Fields(*judges), func(label string) bool {
 			_, name, _ := strings.Cut(label, " ")
 			return strings.Contains(label, *only) && (*again == "" || strings.Contains(string(earlier), name+"\n"))
-		}})
+		}, *patience})
 	}
 	if err != nil {
 		fmt.Fprintln(os.Stderr, "mutants:", err)
@@ -78,6 +82,7 @@ func run(out io.Writer, o options) error {
 			if err != nil {
 				return err
 			}
+			s.tests = slices.DeleteFunc(s.tests, func(t test) bool { return o.patience > 0 && t.cost > o.patience })
 			t.suites = append(t.suites, s)
 		}
 	}
