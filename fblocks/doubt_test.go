@@ -76,3 +76,12 @@ func TestDoubtFadesWithinEightSteps(t *testing.T) {
 	}
 	assert.Zero(t, doubt)
 }
+
+func TestAnOutputKeepsItsOwnDoubt(t *testing.T) {
+	var doubts struct {
+		Own    Doubt `doubt:"Q"`
+		Others Doubt `doubt:"*"`
+	}
+	offset, _ := Must(declarePinned(doubts)).pin("Q").DoubtOffset()
+	assert.Equal(t, 2, offset, "the octet after the two pins")
+}

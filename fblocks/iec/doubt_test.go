@@ -59,7 +59,11 @@ func (r *rig) play(inputs, output string) (result string) {
 		r.now += tick
 		r.typ.At(r.memory).Step(&fblocks.Cycle{Now: r.now})
 		value, doubt := r.pin(output)
-		result += string(levels[*value+2*min(*doubt, 1)])
+		level := 2 * min(*doubt, 1)
+		if output != "ET" { // of a time, only its doubt
+			level += *value
+		}
+		result += string(levels[level])
 	}
 	return result
 }
