@@ -187,6 +187,7 @@ var edgeStories = map[string][]string{
 	},
 	"SF_GuardMonitoring": {
 		"?S_AutoReset -> 8012 | tripped doubt",
+		"!S_GuardSwitch1 !S_GuardSwitch2; S_GuardSwitch1; +2s -> C011; ?S_GuardSwitch2; S_GuardSwitch2 -> C011",
 		"?Activate; !Activate; S_StartReset; Activate -> S_GuardMonitoring | recovered",
 		"!S_GuardSwitch1 !S_GuardSwitch2; ?S_GuardSwitch2; S_GuardSwitch1 -> 8012",
 	},

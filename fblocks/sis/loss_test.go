@@ -130,9 +130,9 @@ func (c comparison[B]) search(t *testing.T, losable uint8, how loss) {
 				c.scan(&s.sure, s.levels, 0, how)
 			}
 			if c.permits(&s.lossy.block) && !c.permits(&s.sure.block) {
-				way := []string{fmt.Sprint(s.levels[:c.inputs], s.lost)}
+				way := []string{fmt.Sprintf("%d %t", s.levels[:c.inputs], s.lost)}
 				for at := i; at > 0; at = queue[at].parent {
-					way = append(way, fmt.Sprint(queue[at].levels[:c.inputs], queue[at].lost))
+					way = append(way, fmt.Sprintf("%d %t", queue[at].levels[:c.inputs], queue[at].lost))
 				}
 				slices.Reverse(way)
 				t.Fatalf("%+v\nlosing %04b as %+v; the inputs, and whether those are lost: %q", c.initial, losable, how, way)
