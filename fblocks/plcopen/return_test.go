@@ -287,3 +287,20 @@ func TestEachPositionSelectsItsOwnMode(t *testing.T) {
 		newRig(t, "SF_ModeSelector").rest(fmt.Sprintf("S_Unlock AutoSetMode S_Mode%d -> S_Mode%[1]dSel S_AnyModeSel", mode))
 	}
 }
+
+func TestASelectorHeedsItsLostSwitchAtOnceUnlessCertainlyLocked(t *testing.T) {
+	for _, unlock := range [][2]byte{{1, 0}, {0, 1}} {
+		r := newRig(t, "SF_ModeSelector")
+		r.rest("S_Mode0 S_Unlock AutoSetMode; !S_Unlock; ?S_Mode1 -> 8004 S_Mode0Sel S_AnyModeSel")
+		r.pin("S_Unlock")[0], *r.doubt("S_Unlock") = unlock[0], unlock[1]
+		r.play("-> 8005")
+		require.EqualValues(t, fblocks.Lost, *r.doubt("S_AnyModeSel"))
+	}
+}
+
+func TestAPositionInDoubtDoesNotStopTheSelectorsTimer(t *testing.T) {
+	r := newRig(t, "SF_ModeSelector")
+	r.rest("ModeMonitorTime=1s -> 8005; ?S_Mode0")
+	r.pin("S_Mode0")[0] = 1
+	r.rest("+2s; !S_Mode0 -> C002")
+}
