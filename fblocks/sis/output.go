@@ -232,7 +232,10 @@ func (o *Output) move(cause Cause, delaying bool) {
 		o.held = o.held && o.Latched && o.EnergiseToTrip && !r.alwaysLatches
 	case cause == CauseDemand:
 		o.held = o.EnergiseToTrip
-	case o.Latched || delaying:
+	case delaying:
+	case o.Latched:
+		// A fault that is to trip does so as a demand does, even on an output that a latch holds.
+		o.held = o.held || r.faultState && o.EnergiseToTrip && o.FaultAction == Energise
 	case cause == NoCause:
 		o.held = !o.EnergiseToTrip
 	case o.FaultAction != Hold:

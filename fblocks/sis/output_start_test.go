@@ -214,3 +214,17 @@ func TestAnOutputThatNeverRunsDropsAnUnknownFirstCause(t *testing.T) {
 	r.run(time.Second)
 	assert.Equal(t, NoCause, r.FirstCause)
 }
+
+func TestAFaultThatIsToTripEnergisesALatchedOutput(t *testing.T) {
+	o := NewOutput()
+	o.Latch, o.AutoStart, o.EnergiseToTrip, o.FaultAction = true, true, true, Energise
+	step := func(in, channel fblocks.Status) bool {
+		o.CascadeIn, o.Channel.Status = fblocks.Signal[bool]{Value: in.IsGood(), Status: in}, channel
+		o.Step(&fblocks.Cycle{})
+		return o.Out.Value
+	}
+	assert.False(t, step(fblocks.Good, fblocks.Good))
+	assert.False(t, step(fblocks.Good, fblocks.BadCommunicationLost))
+	assert.False(t, step(fblocks.Good, fblocks.Good), "the latch holds")
+	assert.True(t, step(fblocks.Bad, fblocks.Good))
+}

@@ -16,7 +16,7 @@ func setting(at cell.Cell, value supervise.Value) func(*driver) {
 }
 
 func setInput(s engine.Signal, value supervise.Value) action {
-	return button{s.Path(), s.SimulatedCell(), s}.set(value)
+	return button{path: s.Path(), at: s.SimulatedCell(), signal: s}.set(value)
 }
 
 func breakChannel(s engine.Signal) action {
@@ -42,13 +42,33 @@ type button struct {
 	at   cell.Cell
 	// signal has no connection if the button is a variable.
 	signal engine.Signal
+	// flip has the bits that a press changes.
+	flip supervise.Value
 }
 
 func (p *plant) buttonOf(v engine.Variable) button {
 	if signal, ok := p.build.SignalAt(v.Offset); ok {
-		return button{v.Path, signal.SimulatedCell(), signal}
+		return button{v.Path, signal.SimulatedCell(), signal, 1}
 	}
-	return button{path: v.Path, at: v.Cell()}
+	return button{path: v.Path, at: v.Cell(), flip: 1}
+}
+
+// commandsOf takes a whole number for a row of buttons: each of its bits, and the other small commands.
+func (p *plant) commandsOf(v engine.Variable) (commands []button) {
+	b, bits := p.buttonOf(v), 8*v.Type.Kind.Size()
+	if cell.IsSigned(v.Type.Kind) {
+		bits--
+	}
+	flips := []supervise.Value{3, 5, 6, 7}
+	for bit := range min(bits, 32) {
+		flips = append(flips, 1<<bit)
+	}
+	for _, b.flip = range flips {
+		if v.Fits(b.at.Load(p.running).Value ^ b.flip) {
+			commands = append(commands, b)
+		}
+	}
+	return commands
 }
 
 func (b button) set(value supervise.Value) action {
@@ -79,7 +99,7 @@ func (s *script) push(b button) {
 		s.act("the start")
 		s.wait(s.passage)
 	}
-	s.act("the change of "+b.path, b.set(s.rest(b)^1))
+	s.act("the change of "+b.path, b.set(s.rest(b)^b.flip))
 }
 
 func (s *script) release(b button) { s.act("the return of "+b.path, b.set(s.rest(b))) }

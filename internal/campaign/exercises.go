@@ -43,6 +43,8 @@ func (p *plant) exercises() (exercises []exercise) {
 		for _, v := range u.variables {
 			if p.build.IsButton(v) && !f.IsReset(v.Offset) {
 				u.others = append(u.others, p.buttonOf(v))
+			} else if p.build.IsCommand(v) {
+				u.others = append(u.others, p.commandsOf(v)...)
 			}
 		}
 		for _, d := range f.Demands {

@@ -25,13 +25,13 @@ const (
       io: {profile: profisafe, source: 1, destination: 10, watchdog: 80ms, inputs: [a, b, c, key], simulate: {a: true, b: true, c: true}}
       out: {profile: profisafe, source: 1, destination: 11, watchdog: 80ms, outputs: [{name: motor, qualifier: 0.0}]}
       panel: {profile: plain, inputs: [reset, ack]}
-writable: [main.screen]
+writable: [main.screen, main.command]
 functions:
   stop: {outputs: [out.motor], sil: 2, process_safety_time: 1s, %s}
 `
 	onlyA    = "inputs: [io.a], reset: [panel.reset]"
 	anyTwo   = "inputs: [io.a, io.b, io.c], demand: [{io.a: false, io.b: false}, {io.a: false, io.c: false}, {io.b: false, io.c: false}]"
-	declared = "PROGRAM main VAR m : SR_DO := (LATCH := TRUE); t, u : TON; edge : R_TRIG; run, old : SAFEBOOL; screen, seen : BOOL; n : DINT; END_VAR\n"
+	declared = "PROGRAM main VAR m : SR_DO := (LATCH := TRUE); t, u : TON; edge : R_TRIG; run, old : SAFEBOOL; screen, seen : BOOL; command : INT; n : DINT; END_VAR\n"
 	pressing = "steps:\n  - run: 1s\n  - press: panel.reset\n  - run: 200ms\n"
 )
 
@@ -116,6 +116,7 @@ func TestEachMistakeIsFoundAndReplays(t *testing.T) {
 		},
 		"an output unwatched":    {onlyA, "m(CAS_IN := io.a, RESET_IN := panel.reset); out.motor := m.OUT;", "restart", "after the acknowledgement"},
 		"acknowledging resets":   {onlyA, latched("io.a", "panel.reset OR panel.ack"), "other-button", "the change of panel.ack"},
+		"a command resets":       {onlyA, latched("io.a", "panel.reset OR command = 3"), "other-button", "the change of main.command"},
 		"a screen resets":        {onlyA, latched("io.a", "panel.reset OR screen"), "other-button", "the change of main.screen"},
 		"a level resets":         {onlyA, sealed("panel.reset"), "stuck-reset", "a stuck button is no press"},
 		"a returning edge":       {onlyA, "edge(CLK := panel.reset);" + sealed("edge.Q"), "stuck-reset", "the repair of panel"},

@@ -113,6 +113,12 @@ func (b *Build) IsButton(v Variable) bool {
 	return v.Type.Kind == fblocks.KindBool && (v.Role == supervise.InputSignal || b.writable[v.Offset])
 }
 
+// IsCommand reports whether a variable is a plain whole number that is set from outside the logic, such as a control word.
+func (b *Build) IsCommand(v Variable) bool {
+	isWhole := v.Type.Kind >= fblocks.KindSInt && v.Type.Kind <= fblocks.KindLWord
+	return isWhole && !v.Type.Safe && (v.Role == supervise.InputSignal || b.writable[v.Offset])
+}
+
 func (f *Function) demands(input Signal) bool {
 	return slices.ContainsFunc(slices.Concat(f.Demands...), func(l Level) bool { return l.Signal == input })
 }
