@@ -4,7 +4,7 @@ GO ?= go
 ifndef VERSION
 VERSION := $(shell test -e .git && { git describe --tags --match 'v[0-9]*' --dirty 2>/dev/null || git describe --always --dirty --exclude '*' | sed 's/^/v0.0.0-g/'; } || echo devel)
 endif
-STAMP = -X github.com/fplc-runtime/fplc/internal/version.stamped=$(VERSION)
+STAMP = -X github.com/fplc-runtime/fplc/internal/command/version.stamped=$(VERSION)
 
 # Property tests repeat exactly. Set another seed to explore further.
 export RAPID_SEED ?= 1
@@ -28,11 +28,11 @@ peers:
 	FPLC_PEERS=1 $(GO) test -tags browser -p 1 -count 1 -v -run '^TestPeer' $$(git grep -l --untracked '^func TestPeer' -- '*_test.go' | xargs -n 1 dirname | sort -u | sed 's|^|./|')
 
 # Breaks each condition and assignment in turn: see docs/testing.md. PACKAGES=./fhost picks some.
-LAYERS = ./fhost ./fdevice ./profisafe ./fsoe ./ffsis ./internal/layer ./internal/profile/... ./internal/link
+LAYERS = ./fhost ./fdevice ./profisafe ./fsoe ./ffsis ./internal/kernel/layer ./internal/profile/... ./internal/kernel/connections
 PACKAGES ?= $(LAYERS) ./fblocks/...
 JUDGES ?= $(LAYERS)
 mutants:
-	$(GO) run ./internal/mutants -judges '$(JUDGES)' -only '$(ONLY)' -again '$(AGAIN)' -patience '$(or $(PATIENCE),0)' $(PACKAGES)
+	$(GO) run ./tools/mutants -judges '$(JUDGES)' -only '$(ONLY)' -again '$(AGAIN)' -patience '$(or $(PATIENCE),0)' $(PACKAGES)
 
 # The figures of docs/performance.md. SECTIONS="scale wake" picks some.
 bench:

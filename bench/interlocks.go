@@ -8,7 +8,7 @@ import (
 	"math"
 	"path/filepath"
 
-	"github.com/fplc-runtime/fplc/internal/benchmark"
+	"github.com/fplc-runtime/fplc/internal/evidence/timing"
 )
 
 const interlocksDir = "bench/interlocks"
@@ -54,7 +54,7 @@ func nativeScan(binary string) (nanoseconds float64, err error) {
 	return nanoseconds, nil
 }
 
-func (b *bench) benchCommand(dir string) (result benchmark.Result, err error) {
+func (b *bench) benchCommand(dir string) (result timing.Result, err error) {
 	text, err := output(b.fplc, "bench", dir, "--json")
 	if err == nil {
 		err = json.Unmarshal([]byte(text), &result)

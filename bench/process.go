@@ -16,7 +16,7 @@ import (
 	"syscall"
 	"time"
 
-	"github.com/fplc-runtime/fplc/internal/punctual"
+	"github.com/fplc-runtime/fplc/internal/engine/realtime"
 )
 
 // patience is how long a process may take to say what is expected of it.
@@ -90,7 +90,7 @@ func (p *process) skip() {
 }
 
 // timing returns the next report of fplc run --timing.
-func (p *process) timing() (t punctual.Timing, err error) {
+func (p *process) timing() (t realtime.Timing, err error) {
 	line, err := p.await(`^\{.*`)
 	if err == nil {
 		err = json.Unmarshal([]byte(line), &t)

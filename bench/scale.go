@@ -11,7 +11,8 @@ import (
 	"time"
 
 	"github.com/fplc-runtime/fplc/internal/engine"
-	"github.com/fplc-runtime/fplc/internal/hub"
+	"github.com/fplc-runtime/fplc/internal/project/plan"
+	"github.com/fplc-runtime/fplc/internal/supervisor/fanout"
 	"github.com/fplc-runtime/fplc/opcua"
 )
 
@@ -81,11 +82,11 @@ func (b *bench) measurePlant(cells int, c *costs) error {
 
 func measureLoad(dir string, c *costs) error {
 	lap := newStopwatch()
-	build, err := engine.Load(engine.Config{Dir: dir, Simulate: true})
+	build, err := plan.Load(plan.Config{Dir: dir, Simulate: true})
 	if err != nil {
 		return err
 	}
-	controller, err := build.Open(engine.Options{})
+	controller, err := engine.Open(build, engine.Options{})
 	if err != nil {
 		return err
 	}
@@ -94,7 +95,7 @@ func measureLoad(dir string, c *costs) error {
 	c.see(modelCost, lap())
 
 	// The server also makes a certificate, which has nothing to do with the size, so that is done first.
-	source, config := hub.New(model, controller.Do), opcua.Config{Address: "127.0.0.1:0", Dir: dir}
+	source, config := fanout.New(model, controller.Do), opcua.Config{Address: "127.0.0.1:0", Dir: dir}
 	for range 2 {
 		lap()
 		server, err := opcua.Listen(source, config)

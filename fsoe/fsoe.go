@@ -14,7 +14,7 @@ package fsoe
 import (
 	"fmt"
 
-	"github.com/fplc-runtime/fplc/internal/fsoepdu"
+	"github.com/fplc-runtime/fplc/internal/kernel/fsoepdu"
 )
 
 // MaxDataSize is the most octets of data in one direction.

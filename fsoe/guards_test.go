@@ -7,7 +7,7 @@ import (
 
 	"github.com/stretchr/testify/require"
 
-	"github.com/fplc-runtime/fplc/internal/fsoepdu"
+	"github.com/fplc-runtime/fplc/internal/kernel/fsoepdu"
 )
 
 func opening(c Command, data ...byte) []byte {

@@ -6,7 +6,7 @@ import (
 	"fmt"
 	"time"
 
-	"github.com/fplc-runtime/fplc/internal/fsoepdu"
+	"github.com/fplc-runtime/fplc/internal/kernel/fsoepdu"
 )
 
 // MaxWatchdog is the longest watchdog time that the protocol can carry.

@@ -7,7 +7,7 @@ import (
 	"math/rand/v2"
 	"time"
 
-	"github.com/fplc-runtime/fplc/internal/fsoepdu"
+	"github.com/fplc-runtime/fplc/internal/kernel/fsoepdu"
 )
 
 var le = binary.LittleEndian

@@ -4,7 +4,7 @@ import (
 	"errors"
 	"time"
 
-	"github.com/fplc-runtime/fplc/internal/fsoepdu"
+	"github.com/fplc-runtime/fplc/internal/kernel/fsoepdu"
 )
 
 // SlaveConfig describes a connection from its slave's side.

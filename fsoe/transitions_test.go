@@ -10,7 +10,7 @@ import (
 
 	"github.com/stretchr/testify/require"
 
-	"github.com/fplc-runtime/fplc/internal/fsoepdu"
+	"github.com/fplc-runtime/fplc/internal/kernel/fsoepdu"
 )
 
 // These tests use one octet each way and one of application parameters, so that

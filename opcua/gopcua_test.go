@@ -17,8 +17,8 @@ import (
 	"github.com/stretchr/testify/assert"
 	"github.com/stretchr/testify/require"
 
-	"github.com/fplc-runtime/fplc/internal/uacert"
-	"github.com/fplc-runtime/fplc/internal/uauser"
+	"github.com/fplc-runtime/fplc/internal/supervisor/uacert"
+	"github.com/fplc-runtime/fplc/internal/supervisor/uauser"
 	"github.com/fplc-runtime/fplc/opcua"
 	"github.com/fplc-runtime/fplc/opcua/internal/plant"
 	"github.com/fplc-runtime/fplc/supervise"

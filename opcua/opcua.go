@@ -18,8 +18,8 @@ import (
 	"slices"
 	"time"
 
-	"github.com/fplc-runtime/fplc/internal/uacert"
-	"github.com/fplc-runtime/fplc/internal/uauser"
+	"github.com/fplc-runtime/fplc/internal/supervisor/uacert"
+	"github.com/fplc-runtime/fplc/internal/supervisor/uauser"
 	"github.com/fplc-runtime/fplc/opcua/internal/server"
 	"github.com/fplc-runtime/fplc/opcua/internal/space"
 	"github.com/fplc-runtime/fplc/supervise"

@@ -18,9 +18,9 @@ import (
 	"github.com/stretchr/testify/require"
 
 	"github.com/fplc-runtime/fplc/fblocks"
-	"github.com/fplc-runtime/fplc/internal/uacert"
-	"github.com/fplc-runtime/fplc/internal/uatest"
-	"github.com/fplc-runtime/fplc/internal/uauser"
+	"github.com/fplc-runtime/fplc/internal/supervisor/uacert"
+	"github.com/fplc-runtime/fplc/internal/supervisor/uauser"
+	"github.com/fplc-runtime/fplc/internal/testkit/uatest"
 	"github.com/fplc-runtime/fplc/opcua"
 	"github.com/fplc-runtime/fplc/opcua/internal/plant"
 	"github.com/fplc-runtime/fplc/supervise"

@@ -6,7 +6,7 @@ import (
 	"slices"
 	"time"
 
-	"github.com/fplc-runtime/fplc/internal/pscrc"
+	"github.com/fplc-runtime/fplc/internal/kernel/profisafecrc"
 )
 
 // SIL is the value of F_SIL. A higher level compares greater.
@@ -189,19 +189,19 @@ func (p Parameters) unsigned() []byte {
 }
 
 // recordCRC covers F_iPar_CRC first, although the record holds it last (8.3.3.2).
-func recordCRC(polynomial *pscrc.Polynomial, unsigned []byte) uint32 {
+func recordCRC(polynomial *profisafecrc.Polynomial, unsigned []byte) uint32 {
 	split := len(unsigned)
 	if unsigned[1]&flag2IParCRC != 0 {
 		split -= 4
 	}
-	return pscrc.NonZero(polynomial.Forward(0, slices.Concat(unsigned[split:], unsigned[:split])))
+	return profisafecrc.NonZero(polynomial.Forward(0, slices.Concat(unsigned[split:], unsigned[:split])))
 }
 
 // CRC returns F_Par_CRC, which is also CRC_FP, the seed of CRC2 under [Seed16].
-func (p Parameters) CRC() uint16 { return uint16(recordCRC(pscrc.CRC16, p.unsigned())) }
+func (p Parameters) CRC() uint16 { return uint16(recordCRC(profisafecrc.CRC16, p.unsigned())) }
 
 // LongCRC returns CRC_FP+, the first monitoring number under [Seed32].
-func (p Parameters) LongCRC() uint32 { return recordCRC(pscrc.CRC32, p.unsigned()) }
+func (p Parameters) LongCRC() uint32 { return recordCRC(profisafecrc.CRC32, p.unsigned()) }
 
 // Record returns the F-Parameter record that a host writes to its device (Figure 52).
 func (p Parameters) Record() []byte { return binary.BigEndian.AppendUint16(p.unsigned(), p.CRC()) }
@@ -254,7 +254,7 @@ func checkRecord(record []byte) error {
 	case flag2&flag2BlockReserved != 0:
 		return DiagBlockID
 	case len(record) != size,
-		uint32(binary.BigEndian.Uint16(record[size-2:])) != recordCRC(pscrc.CRC16, record[:size-2]):
+		uint32(binary.BigEndian.Uint16(record[size-2:])) != recordCRC(profisafecrc.CRC16, record[:size-2]):
 		return DiagParameterCRC
 	case flag1&flag1Length != bitsIf(flag1&flag1Seed != 0, flag1FourOctets):
 		return DiagCRCLength
@@ -270,5 +270,5 @@ func IParCRC(block []byte) uint32 {
 	if len(block) < 4 {
 		return 0
 	}
-	return pscrc.NonZero(pscrc.CRC32.Backward(1, binary.BigEndian.Uint32(block), block[4:]))
+	return profisafecrc.NonZero(profisafecrc.CRC32.Backward(1, binary.BigEndian.Uint32(block), block[4:]))
 }

@@ -11,8 +11,8 @@ import (
 	"github.com/stretchr/testify/assert"
 	"github.com/stretchr/testify/require"
 
-	"github.com/fplc-runtime/fplc/internal/corpus"
-	"github.com/fplc-runtime/fplc/internal/pscrc"
+	"github.com/fplc-runtime/fplc/internal/kernel/profisafecrc"
+	"github.com/fplc-runtime/fplc/internal/testkit/corpus"
 )
 
 func unhex(t testing.TB, text string) []byte {
@@ -49,14 +49,14 @@ func TestRecordLayout(t *testing.T) {
 	}
 	covered := unhex(t, "090a0b0c 6f 59 0102 0304 0506 0708")
 	assert.Equal(t, unhex(t, "6f 59 0102 0304 0506 0708 090a0b0c"), p.Record()[:14])
-	assert.EqualValues(t, pscrc.CRC16.Forward(0, covered), p.CRC())
-	assert.Equal(t, pscrc.CRC32.Forward(0, covered), p.LongCRC())
+	assert.EqualValues(t, profisafecrc.CRC16.Forward(0, covered), p.CRC())
+	assert.Equal(t, profisafecrc.CRC32.Forward(0, covered), p.LongCRC())
 	assert.EqualValues(t, 3, p.BlockID())
 }
 
 func signed(t testing.TB, text string) []byte {
 	record := unhex(t, text)
-	return binary.BigEndian.AppendUint16(record, uint16(recordCRC(pscrc.CRC16, record)))
+	return binary.BigEndian.AppendUint16(record, uint16(recordCRC(profisafecrc.CRC16, record)))
 }
 
 func TestBadRecordsGetTheCodesOfTable3(t *testing.T) {
@@ -102,8 +102,8 @@ func TestReservedBitsAreIgnoredButSigned(t *testing.T) {
 func TestParameterCRCOfZeroBecomesOne(t *testing.T) {
 	// A message that ends in its own CRC has the CRC 0.
 	p := Parameters{Source: 1, Destination: 100, SIL: SIL3}
-	p.WatchdogMillis = uint16(pscrc.CRC16.Forward(0, p.Record()[:6]))
-	require.Zero(t, pscrc.CRC16.Forward(0, p.Record()[:8]))
+	p.WatchdogMillis = uint16(profisafecrc.CRC16.Forward(0, p.Record()[:6]))
+	require.Zero(t, profisafecrc.CRC16.Forward(0, p.Record()[:8]))
 	assert.EqualValues(t, 1, p.CRC())
 }
 
@@ -116,7 +116,7 @@ func TestSILMonitorTimesOfTable12(t *testing.T) {
 }
 
 func TestIParCRCRunsBackwardsFromOne(t *testing.T) {
-	assert.Equal(t, pscrc.CRC32.Forward(1, []byte("654321")), IParCRC([]byte("123456")))
+	assert.Equal(t, profisafecrc.CRC32.Forward(1, []byte("654321")), IParCRC([]byte("123456")))
 	assert.Zero(t, IParCRC([]byte("123")))
 }
 

@@ -4,7 +4,7 @@ import (
 	"encoding/binary"
 	"strings"
 
-	"github.com/fplc-runtime/fplc/internal/pscrc"
+	"github.com/fplc-runtime/fplc/internal/kernel/profisafecrc"
 )
 
 // ControlByte follows the data in a PDU from the host (Figure 20).
@@ -110,12 +110,12 @@ func IsZero(pdu []byte) bool {
 // CRC2 returns the signature of a PDU's data and flags (7.1.7 and 7.1.8), given
 // the host's monitoring number. parameterCRC is CRC_FP, which only [Seed16] uses.
 func CRC2(seed Seed, parameterCRC uint16, way Direction, number uint32, dataAndFlags []byte) uint32 {
-	polynomial, start := pscrc.CRC24, uint32(parameterCRC)
+	polynomial, start := profisafecrc.CRC24, uint32(parameterCRC)
 	if seed == Seed32 {
-		polynomial, start = pscrc.CRC32, 1
+		polynomial, start = profisafecrc.CRC32, 1
 		if way == ToHost {
 			number = ^number
 		}
 	}
-	return pscrc.NonZero(polynomial.Backward(start, number, dataAndFlags))
+	return profisafecrc.NonZero(polynomial.Backward(start, number, dataAndFlags))
 }

@@ -7,7 +7,7 @@ import (
 	"github.com/stretchr/testify/assert"
 	"github.com/stretchr/testify/require"
 
-	"github.com/fplc-runtime/fplc/internal/pscrc"
+	"github.com/fplc-runtime/fplc/internal/kernel/profisafecrc"
 )
 
 func TestMonitoringNumbersOfTableA4(t *testing.T) {
@@ -67,6 +67,6 @@ func TestEveryBitOfAPDUIsProtected(t *testing.T) {
 
 func TestCRC2OfZeroBecomesOne(t *testing.T) {
 	body := []byte{1, 2, 3}
-	assert.EqualValues(t, 1, CRC2(Seed16, 7, ToHost, pscrc.CRC24.Head(7, body, 0), body))
-	assert.EqualValues(t, 1, CRC2(Seed32, 7, ToDevice, pscrc.CRC32.Head(1, body, 0), body))
+	assert.EqualValues(t, 1, CRC2(Seed16, 7, ToHost, profisafecrc.CRC24.Head(7, body, 0), body))
+	assert.EqualValues(t, 1, CRC2(Seed32, 7, ToDevice, profisafecrc.CRC32.Head(1, body, 0), body))
 }

@@ -12,8 +12,8 @@ import (
 
 	"github.com/fplc-runtime/fplc/fdevice"
 	"github.com/fplc-runtime/fplc/fhost"
-	"github.com/fplc-runtime/fplc/internal/corpus"
-	"github.com/fplc-runtime/fplc/internal/pdulog"
+	"github.com/fplc-runtime/fplc/internal/decode/pdulog"
+	"github.com/fplc-runtime/fplc/internal/testkit/corpus"
 	ps "github.com/fplc-runtime/fplc/profisafe"
 )
 

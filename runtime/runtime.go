@@ -23,6 +23,7 @@ import (
 	"github.com/fplc-runtime/fplc/channel/image"
 	"github.com/fplc-runtime/fplc/fblocks"
 	"github.com/fplc-runtime/fplc/internal/engine"
+	"github.com/fplc-runtime/fplc/internal/project/plan"
 	"github.com/fplc-runtime/fplc/scheduler"
 	"github.com/fplc-runtime/fplc/supervise"
 )
@@ -75,7 +76,7 @@ func Load(config Config) (*Runtime, error) {
 	if err := checkDrivers(drivers); err != nil {
 		return nil, err
 	}
-	build, err := engine.Load(engine.Config{
+	build, err := plan.Load(plan.Config{
 		Dir:      config.Dir,
 		Simulate: config.Simulate,
 		Blocks:   config.Blocks,
@@ -94,7 +95,7 @@ func Load(config Config) (*Runtime, error) {
 			return nil, err
 		}
 	}
-	if r.controller, err = build.Open(options); err != nil {
+	if r.controller, err = engine.Open(build, options); err != nil {
 		return nil, errors.Join(err, r.closeStore())
 	}
 	if r.store != nil {

@@ -2,14 +2,14 @@ package runtime
 
 import (
 	"github.com/fplc-runtime/fplc/fblocks"
-	"github.com/fplc-runtime/fplc/internal/cell"
+	"github.com/fplc-runtime/fplc/internal/kernel/flatmem"
 	"github.com/fplc-runtime/fplc/supervise"
 )
 
 // Signal is a variable, pin or channel that was looked up once, to be read after each scan.
 type Signal struct {
 	runtime *Runtime
-	cell    cell.Cell
+	cell    flatmem.Cell
 	inLogic bool
 }
 

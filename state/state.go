@@ -15,7 +15,7 @@ import (
 	"io"
 	"path/filepath"
 
-	"github.com/fplc-runtime/fplc/internal/store"
+	"github.com/fplc-runtime/fplc/internal/supervisor/store"
 	"github.com/fplc-runtime/fplc/runtime"
 	"github.com/fplc-runtime/fplc/supervise"
 )

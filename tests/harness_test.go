@@ -26,8 +26,8 @@ import (
 	"github.com/gopcua/opcua/ua"
 	"github.com/stretchr/testify/require"
 
-	_ "github.com/fplc-runtime/fplc/internal/cli" // so that a change to the command runs these tests again
-	"github.com/fplc-runtime/fplc/internal/store"
+	_ "github.com/fplc-runtime/fplc/internal/command" // so that a change to the command runs these tests again
+	"github.com/fplc-runtime/fplc/internal/supervisor/store"
 )
 
 const patience = 30 * time.Second

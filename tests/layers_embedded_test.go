@@ -14,7 +14,7 @@ import (
 	"github.com/fplc-runtime/fplc/fblocks/sis"
 	"github.com/fplc-runtime/fplc/ffsis"
 	"github.com/fplc-runtime/fplc/fsoe"
-	"github.com/fplc-runtime/fplc/internal/testproject"
+	"github.com/fplc-runtime/fplc/internal/testkit/testproject"
 	"github.com/fplc-runtime/fplc/runtime"
 	"github.com/fplc-runtime/fplc/supervise"
 )

@@ -9,9 +9,9 @@ import (
 	"github.com/stretchr/testify/assert"
 	"github.com/stretchr/testify/require"
 
-	"github.com/fplc-runtime/fplc/internal/corpus"
-	"github.com/fplc-runtime/fplc/internal/testproject"
-	"github.com/fplc-runtime/fplc/internal/uatest"
+	"github.com/fplc-runtime/fplc/internal/testkit/corpus"
+	"github.com/fplc-runtime/fplc/internal/testkit/testproject"
+	"github.com/fplc-runtime/fplc/internal/testkit/uatest"
 )
 
 // The layout, the qualifiers and the F-Parameters all come from the vendor's file.

@@ -10,8 +10,8 @@ import (
 	"github.com/stretchr/testify/assert"
 	"github.com/stretchr/testify/require"
 
-	"github.com/fplc-runtime/fplc/internal/testproject"
-	"github.com/fplc-runtime/fplc/internal/uatest"
+	"github.com/fplc-runtime/fplc/internal/testkit/testproject"
+	"github.com/fplc-runtime/fplc/internal/testkit/uatest"
 )
 
 // glitch trips for one scan each time that it is poked.

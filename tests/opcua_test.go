@@ -12,7 +12,7 @@ import (
 
 	"github.com/stretchr/testify/require"
 
-	"github.com/fplc-runtime/fplc/internal/uatest"
+	"github.com/fplc-runtime/fplc/internal/testkit/uatest"
 )
 
 const operatorPassword = "correct horse"

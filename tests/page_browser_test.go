@@ -15,7 +15,7 @@ import (
 	"github.com/chromedp/chromedp"
 	"github.com/stretchr/testify/require"
 
-	"github.com/fplc-runtime/fplc/internal/corpus"
+	"github.com/fplc-runtime/fplc/internal/testkit/corpus"
 )
 
 // browser is a tab of headless Chromium.

@@ -13,7 +13,7 @@ import (
 	"github.com/stretchr/testify/require"
 )
 
-const cellProject = "../internal/web/testdata/cell"
+const cellProject = "../internal/supervisor/livepage/testdata/cell"
 
 func openPage(t *testing.T, dir string) (*controller, *browser) {
 	b := newBrowser(t) // first, as its start would hold up the scan

@@ -13,16 +13,17 @@ import (
 	"github.com/stretchr/testify/require"
 
 	"github.com/fplc-runtime/fplc/internal/engine"
-	"github.com/fplc-runtime/fplc/internal/scenario"
-	"github.com/fplc-runtime/fplc/internal/testproject"
-	"github.com/fplc-runtime/fplc/internal/yamlfile"
+	"github.com/fplc-runtime/fplc/internal/evidence/scenario"
+	"github.com/fplc-runtime/fplc/internal/project/plan"
+	"github.com/fplc-runtime/fplc/internal/testkit/testproject"
+	"github.com/fplc-runtime/fplc/internal/text/yamlfile"
 )
 
 // playProfisafe plays steps on two running connections, io with the given parameters
 // and other with F_WD_Time_2, and returns the journal as text.
 func playProfisafe(t *testing.T, parameters, steps string) string {
 	t.Helper()
-	build, err := engine.Load(engine.Config{Simulate: true, Dir: testproject.New(t, `max_cycle: 5s
+	build, err := plan.Load(plan.Config{Simulate: true, Dir: testproject.New(t, `max_cycle: 5s
 stations:
   cabinet:
     channel: udp://192.0.2.7:7400
@@ -47,7 +48,7 @@ END_PROGRAM`)})
 	require.NoError(t, err)
 	s, err := scenario.Read(file, build)
 	require.NoError(t, err)
-	c, err := build.Open(engine.Options{})
+	c, err := engine.Open(build, engine.Options{})
 	require.NoError(t, err)
 	defer c.Close()
 

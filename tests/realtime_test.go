@@ -15,7 +15,7 @@ import (
 	"github.com/stretchr/testify/require"
 	"golang.org/x/sys/unix"
 
-	"github.com/fplc-runtime/fplc/internal/punctual"
+	"github.com/fplc-runtime/fplc/internal/engine/realtime"
 )
 
 func TestScanningProcessMakesNoGarbage(t *testing.T) {
@@ -25,7 +25,7 @@ func TestScanningProcessMakesNoGarbage(t *testing.T) {
 	// Go's runtime allocates while it fills its caches. Garbage from a scan, a
 	// datagram, an update or a sign of life would be in every interval.
 	eventually(t, "an interval with no allocation", func() bool {
-		var timing punctual.Timing
+		var timing realtime.Timing
 		require.NoError(t, json.Unmarshal([]byte(p.controller.await(`^\{.*`).text), &timing))
 		require.Zero(t, timing.Collections)
 		return timing.Scans > 20 && timing.Allocations == 0

@@ -14,8 +14,8 @@ import (
 
 	"github.com/stretchr/testify/require"
 
-	"github.com/fplc-runtime/fplc/internal/link"
-	"github.com/fplc-runtime/fplc/internal/testproject"
+	"github.com/fplc-runtime/fplc/internal/kernel/connections"
+	"github.com/fplc-runtime/fplc/internal/testkit/testproject"
 )
 
 const twoControllers = "../examples/two-controllers"
@@ -123,7 +123,7 @@ func TestTwoControllersWhenOneIsLost(t *testing.T) {
 				lost.signal(signal)
 				other.awaitMotor("FALSE")
 				lost.awaitMotor("FALSE")
-				other.awaitValue(other.peer+".State", strconv.Itoa(int(link.Passivated)))
+				other.awaitValue(other.peer+".State", strconv.Itoa(int(connections.Passivated)))
 				if signal == syscall.SIGSTOP {
 					lost.signal(syscall.SIGCONT)
 				} else {

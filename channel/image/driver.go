@@ -9,7 +9,7 @@ import (
 
 	"github.com/fplc-runtime/fplc/channel"
 	"github.com/fplc-runtime/fplc/channel/internal/notation"
-	"github.com/fplc-runtime/fplc/internal/handoff"
+	"github.com/fplc-runtime/fplc/internal/fieldbus/exchange"
 )
 
 const maxOffset = 1<<24 - 1
@@ -48,8 +48,8 @@ func open(config channel.Config) (channel.Channel, error) {
 		latest:     channel.Frame{Image: make([]byte, config.SendSize)},
 		inputs:     channel.NewMailbox(config.ReceiveSize, len(slots)),
 		outputs:    channel.NewMailbox(config.SendSize, 0),
-		toScan:     handoff.NewQueue(len(slots)),
-		toEmbedder: handoff.NewQueue(len(slots)),
+		toScan:     exchange.NewQueue(len(slots)),
+		toEmbedder: exchange.NewQueue(len(slots)),
 	}
 	for _, s := range slots {
 		m.inputSize = max(m.inputSize, s.Input.Offset+s.Input.Size)

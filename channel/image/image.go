@@ -20,7 +20,7 @@ import (
 	"sync/atomic"
 
 	"github.com/fplc-runtime/fplc/channel"
-	"github.com/fplc-runtime/fplc/internal/handoff"
+	"github.com/fplc-runtime/fplc/internal/fieldbus/exchange"
 )
 
 // ErrTooShort means that an image is shorter than [Image.InputSize] or [Image.OutputSize].
@@ -55,8 +55,8 @@ type Image struct {
 	invalid            []atomic.Bool
 	gathered, latest   channel.Frame // of SetInputs, and of Outputs
 	inputs, outputs    *channel.Mailbox
-	toScan, toEmbedder *handoff.Queue
-	counters           handoff.Counters
+	toScan, toEmbedder *exchange.Queue
+	counters           exchange.Counters
 }
 
 // Slots lists the station's connections, in the project's order. Slot numbers

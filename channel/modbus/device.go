@@ -6,7 +6,7 @@ import (
 	"time"
 
 	"github.com/fplc-runtime/fplc/channel"
-	"github.com/fplc-runtime/fplc/internal/handoff"
+	"github.com/fplc-runtime/fplc/internal/fieldbus/exchange"
 )
 
 // lingerTime is how long a closing device waits for its host to read the last image.
@@ -17,8 +17,8 @@ type device struct {
 	*inbox
 	settings
 	outbox   *channel.Mailbox
-	bell     handoff.Bell
-	counters handoff.Counters
+	bell     exchange.Bell
+	counters exchange.Counters
 	stop     context.CancelFunc
 	running  sync.WaitGroup
 	release  func()
@@ -36,7 +36,7 @@ func openDevice(config channel.Config, s settings, areas []area, ports *portTabl
 		inbox:    newInbox(config.Slots),
 		settings: s,
 		outbox:   channel.NewMailbox(config.SendSize, 0),
-		bell:     handoff.NewBell(),
+		bell:     exchange.NewBell(),
 		image:    channel.Frame{Image: make([]byte, config.SendSize)},
 		release:  sync.OnceFunc(func() { ports.leave(s) }),
 	}

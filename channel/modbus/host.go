@@ -10,7 +10,7 @@ import (
 
 	"github.com/fplc-runtime/fplc/channel"
 	"github.com/fplc-runtime/fplc/channel/internal/notation"
-	"github.com/fplc-runtime/fplc/internal/handoff"
+	"github.com/fplc-runtime/fplc/internal/fieldbus/exchange"
 )
 
 const (
@@ -25,8 +25,8 @@ type host struct {
 	settings
 	dial     func(context.Context) (Client, error)
 	outbox   *channel.Mailbox
-	bell     handoff.Bell
-	counters handoff.Counters
+	bell     exchange.Bell
+	counters exchange.Counters
 	stop     context.CancelFunc
 	done     chan struct{}
 	release  func()
@@ -46,7 +46,7 @@ func openHost(config channel.Config, s settings, areas []area, options Options, 
 		inbox:    newInbox(config.Slots),
 		settings: s,
 		outbox:   channel.NewMailbox(config.SendSize, 0),
-		bell:     handoff.NewBell(),
+		bell:     exchange.NewBell(),
 		done:     make(chan struct{}),
 		release:  func() {},
 		image:    channel.Frame{Image: make([]byte, config.SendSize)},

@@ -17,7 +17,7 @@ import (
 
 	"github.com/fplc-runtime/fplc/channel"
 	"github.com/fplc-runtime/fplc/channel/internal/channeltest"
-	"github.com/fplc-runtime/fplc/internal/corpus"
+	"github.com/fplc-runtime/fplc/internal/testkit/corpus"
 )
 
 // debianPython is the one that sees python3-pymodbus.

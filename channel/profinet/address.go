@@ -11,17 +11,17 @@ import (
 	"time"
 
 	"github.com/fplc-runtime/fplc/channel/internal/notation"
-	"github.com/fplc-runtime/fplc/internal/pn"
-	"github.com/fplc-runtime/fplc/internal/pn/plan"
-	"github.com/fplc-runtime/fplc/internal/pn/port"
-	"github.com/fplc-runtime/fplc/internal/pn/wire"
+	"github.com/fplc-runtime/fplc/internal/fieldbus/profinet"
+	"github.com/fplc-runtime/fplc/internal/fieldbus/profinet/configure"
+	"github.com/fplc-runtime/fplc/internal/fieldbus/profinet/port"
+	"github.com/fplc-runtime/fplc/internal/fieldbus/profinet/wire"
 )
 
 const example = "profinet://cabinet-1?interface=eth1&ip=192.0.2.7/24"
 
 // address is a station's URL, taken apart.
 type address struct {
-	plan.Options
+	configure.Options
 	hostInterface, deviceInterface string
 	controller                     netip.Addr
 	priority                       int
@@ -50,7 +50,7 @@ func parseAddress(u *url.URL) (address, error) {
 	plugs, settings := text("plug"), text("set")
 	a.Clock = o.Duration("clock", 0, wire.ClockUnit, 4*time.Millisecond)
 	a.Update = o.Duration("update", 0, time.Millisecond, 512*time.Millisecond)
-	a.Hold = o.Duration("hold", 0, 3*time.Millisecond, pn.MaxHoldTime)
+	a.Hold = o.Duration("hold", 0, 3*time.Millisecond, profinet.MaxHoldTime)
 	a.VLAN = uint16(o.Int("vlan", 0, 0, 4094))
 	a.priority = o.Int("priority", 0, 0, 99)
 	err := cmp.Or(wire.CheckName(a.Name), o.Err())
@@ -100,7 +100,7 @@ func (a *address) parsePlugs(list string) error {
 		if !hasID || !slotOK || !subslotOK {
 			return fmt.Errorf("option plug has %q; it takes SLOT:MODULE or SLOT.SUBSLOT:SUBMODULE, separated by commas", item)
 		}
-		a.Plugs = append(a.Plugs, plan.Plug{Slot: slot, Subslot: subslot, ID: strings.TrimSpace(id)})
+		a.Plugs = append(a.Plugs, configure.Plug{Slot: slot, Subslot: subslot, ID: strings.TrimSpace(id)})
 	}
 	return nil
 }

@@ -17,9 +17,9 @@ package profinet
 
 import (
 	"github.com/fplc-runtime/fplc/channel"
-	"github.com/fplc-runtime/fplc/internal/pn"
-	"github.com/fplc-runtime/fplc/internal/pn/plan"
-	"github.com/fplc-runtime/fplc/internal/pn/port"
+	"github.com/fplc-runtime/fplc/internal/fieldbus/profinet"
+	"github.com/fplc-runtime/fplc/internal/fieldbus/profinet/configure"
+	"github.com/fplc-runtime/fplc/internal/fieldbus/profinet/port"
 )
 
 // Driver returns the driver for the scheme "profinet". Its Check compares the
@@ -35,18 +35,18 @@ func Driver() channel.Driver {
 	}
 }
 
-func prepare(config channel.Config) (address, *pn.Station, error) {
+func prepare(config channel.Config) (address, *profinet.Station, error) {
 	a, err := parseAddress(config.URL)
 	if err != nil {
 		return a, nil, err
 	}
-	station, err := plan.Station(config, a.Options)
+	station, err := configure.Station(config, a.Options)
 	return a, station, err
 }
 
 // link is one end of a station.
 type link struct {
-	*pn.Handover
+	*profinet.Handover
 	member *port.Member
 }
 
@@ -60,20 +60,20 @@ func open(config channel.Config) (channel.Channel, error) {
 	if err != nil {
 		return nil, err
 	}
-	l := link{Handover: pn.NewHandover(config)}
+	l := link{Handover: profinet.NewHandover(config)}
 	where := port.Config{Interface: a.hostInterface, Priority: a.priority}
 	if config.Role == channel.Device {
 		where.Interface, where.Devices = a.deviceInterface, true
 	}
-	l.member, err = port.Join(where, station.Name, func(socket *port.Socket, number uint16) (pn.Machine, error) {
+	l.member, err = port.Join(where, station.Name, func(socket *port.Socket, number uint16) (profinet.Machine, error) {
 		if config.Role == channel.Device {
-			return pn.NewDevice(station, l.Handover, pn.DeviceMAC(station.Name), socket.Send), nil
+			return profinet.NewDevice(station, l.Handover, profinet.DeviceMAC(station.Name), socket.Send), nil
 		}
 		own, err := a.ownAddress(socket)
 		if err != nil {
 			return nil, err
 		}
-		return pn.NewController(station, l.Handover, socket.Endpoint(own), number)
+		return profinet.NewController(station, l.Handover, socket.Endpoint(own), number)
 	})
 	if err != nil {
 		return nil, err

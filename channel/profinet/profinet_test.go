@@ -13,14 +13,14 @@ import (
 	"github.com/stretchr/testify/require"
 
 	"github.com/fplc-runtime/fplc/channel"
-	"github.com/fplc-runtime/fplc/internal/corpus"
-	"github.com/fplc-runtime/fplc/internal/devicefile"
-	"github.com/fplc-runtime/fplc/internal/pn/pntest"
+	"github.com/fplc-runtime/fplc/internal/project/devicefile"
+	"github.com/fplc-runtime/fplc/internal/testkit/corpus"
+	"github.com/fplc-runtime/fplc/internal/testkit/pntest"
 )
 
 const base = "profinet://cabinet?interface=fplc-none&ip=192.0.2.7/24"
 
-func configure(t testing.TB, address string) channel.Config {
+func configured(t testing.TB, address string) channel.Config {
 	t.Helper()
 	config := pntest.Config(t, pntest.DemoFile(), channel.Host, pntest.SafeSlot(1), pntest.PlainSlot(2))
 	var err error
@@ -51,7 +51,7 @@ func TestAddressesThatAreRefused(t *testing.T) {
 		base + "&set=delay":                                "NAME:VALUE",
 		base + "&set=delay:1":                              `no setting "delay"`,
 	} {
-		assert.ErrorContains(t, Driver().Check(configure(t, address)), want, address)
+		assert.ErrorContains(t, Driver().Check(configured(t, address)), want, address)
 	}
 }
 
@@ -67,7 +67,7 @@ func TestConnectionsThatAreRefused(t *testing.T) {
 		"Input delay":                              func(c *channel.Config) { c.Slots[1].Settings = map[string]string{"Input dellay": "1"} },
 		"3 ms":                                     func(c *channel.Config) { c.Slots[1].Settings = map[string]string{"Input delay": "4 ms"} },
 	} {
-		config := configure(t, base)
+		config := configured(t, base)
 		edit(&config)
 		assert.ErrorContains(t, Driver().Check(config), want)
 	}
@@ -85,7 +85,7 @@ func TestTiming(t *testing.T) {
 		{"&UPDATE=1ms&Hold=3ms", 10 * ms, ms, 3 * ms},
 		{"&update=8ms&hold=30ms", 10 * ms, 8 * ms, 32 * ms},
 	} {
-		config := configure(t, base+c.options)
+		config := configured(t, base+c.options)
 		config.Cycle = c.cycle
 		_, station, err := prepare(config)
 		require.NoError(t, err)
@@ -96,7 +96,7 @@ func TestTiming(t *testing.T) {
 }
 
 func TestMissingInterfaceIsNamed(t *testing.T) {
-	_, err := Driver().Open(configure(t, base))
+	_, err := Driver().Open(configured(t, base))
 	assert.ErrorContains(t, err, `there is no Ethernet interface "fplc-none"`)
 }
 

@@ -12,8 +12,8 @@ import (
 	"golang.org/x/sys/unix"
 
 	"github.com/fplc-runtime/fplc/channel"
-	"github.com/fplc-runtime/fplc/internal/corpus"
-	"github.com/fplc-runtime/fplc/internal/pn/pntest"
+	"github.com/fplc-runtime/fplc/internal/testkit/corpus"
+	"github.com/fplc-runtime/fplc/internal/testkit/pntest"
 )
 
 func TestPeerRawSocketsMakeNoGarbage(t *testing.T) {

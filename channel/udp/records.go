@@ -2,13 +2,13 @@ package udp
 
 import (
 	"github.com/fplc-runtime/fplc/channel"
-	"github.com/fplc-runtime/fplc/internal/handoff"
+	"github.com/fplc-runtime/fplc/internal/fieldbus/exchange"
 )
 
 // recordStream carries records in order. A batch of them rides in every datagram
 // until the peer has confirmed it.
 type recordStream struct {
-	toScan, fromScan *handoff.Queue
+	toScan, fromScan *exchange.Queue
 	slots, budget    int
 
 	// startup is what a host writes to a new device, and unsent is its rest.
@@ -26,8 +26,8 @@ type recordStream struct {
 
 func newRecordStream(config channel.Config) *recordStream {
 	s := &recordStream{
-		toScan:   handoff.NewQueue(len(config.Slots)),
-		fromScan: handoff.NewQueue(len(config.Slots)),
+		toScan:   exchange.NewQueue(len(config.Slots)),
+		fromScan: exchange.NewQueue(len(config.Slots)),
 		slots:    len(config.Slots),
 		budget:   recordBudget - headerSize - config.SendSize,
 		batch:    make([]byte, 0, recordBudget),

@@ -19,7 +19,7 @@ import (
 
 	"github.com/fplc-runtime/fplc/channel"
 	"github.com/fplc-runtime/fplc/channel/internal/notation"
-	"github.com/fplc-runtime/fplc/internal/handoff"
+	"github.com/fplc-runtime/fplc/internal/fieldbus/exchange"
 )
 
 const (
@@ -72,8 +72,8 @@ type link struct {
 	config        channel.Config
 	inbox, outbox *channel.Mailbox
 	records       *recordStream
-	bell          handoff.Bell
-	counters      handoff.Counters
+	bell          exchange.Bell
+	counters      exchange.Counters
 	start         time.Time
 
 	socket atomic.Pointer[net.UDPConn]
@@ -96,7 +96,7 @@ func open(config channel.Config) (channel.Channel, error) {
 		config:   config,
 		inbox:    channel.NewMailbox(config.ReceiveSize, len(config.Slots)),
 		outbox:   channel.NewMailbox(config.SendSize, 0),
-		bell:     handoff.NewBell(),
+		bell:     exchange.NewBell(),
 		start:    time.Now(),
 		session:  newSession(config, max(rand.Uint32(), 1), s.timeout),
 	}

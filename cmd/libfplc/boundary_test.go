@@ -13,7 +13,7 @@ import (
 	"github.com/stretchr/testify/assert"
 	"github.com/stretchr/testify/require"
 
-	"github.com/fplc-runtime/fplc/internal/hub"
+	"github.com/fplc-runtime/fplc/internal/supervisor/fanout"
 	"github.com/fplc-runtime/fplc/supervise"
 )
 
@@ -71,7 +71,7 @@ func TestACycleAllocatesNothing(t *testing.T) {
 }
 
 func TestAFullQueueKeepsTheOldestEventsAndCountsTheRest(t *testing.T) {
-	source := hub.New(&supervise.Model{}, nil)
+	source := fanout.New(&supervise.Model{}, nil)
 	q := newEventQueue(source)
 	next := func() supervise.Event {
 		event, err := q.next(0)

@@ -9,7 +9,7 @@ import (
 	"context"
 	"fmt"
 
-	"github.com/fplc-runtime/fplc/internal/cell"
+	"github.com/fplc-runtime/fplc/internal/kernel/flatmem"
 	"github.com/fplc-runtime/fplc/supervise"
 )
 
@@ -66,7 +66,7 @@ func (p *plc) command(in *C.const_command) (supervise.Command, error) {
 	}
 	// An unknown target is for the runtime to refuse, so that the journal has the attempt.
 	if target, unknown := p.Signal(command.Target); unknown == nil {
-		switch isReal := cell.IsFloat(target.Type().Kind); {
+		switch isReal := flatmem.IsFloat(target.Type().Kind); {
 		case isReal && in.integer != 0, !isReal && in.real != 0:
 			return command, fmt.Errorf("%w: %s is %s, and the value is in the wrong one of integer and real",
 				supervise.ErrOutOfRange, command.Target, target.Type())

@@ -13,7 +13,7 @@ import (
 
 	"github.com/fplc-runtime/fplc/channel"
 	"github.com/fplc-runtime/fplc/channel/image"
-	"github.com/fplc-runtime/fplc/internal/handle"
+	"github.com/fplc-runtime/fplc/cmd/libfplc/internal/handle"
 )
 
 // station is what an fplc_image stands for.

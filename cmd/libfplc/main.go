@@ -10,7 +10,7 @@ import "C"
 import (
 	"sync"
 
-	"github.com/fplc-runtime/fplc/internal/version"
+	"github.com/fplc-runtime/fplc/internal/command/version"
 )
 
 func main() {}

@@ -10,7 +10,7 @@ import (
 	"fmt"
 	"runtime/debug"
 
-	"github.com/fplc-runtime/fplc/internal/handle"
+	"github.com/fplc-runtime/fplc/cmd/libfplc/internal/handle"
 	"github.com/fplc-runtime/fplc/supervise"
 )
 

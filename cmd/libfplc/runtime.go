@@ -16,7 +16,7 @@ import (
 	"github.com/fplc-runtime/fplc/channel/modbus"
 	"github.com/fplc-runtime/fplc/channel/profinet"
 	"github.com/fplc-runtime/fplc/channel/udp"
-	"github.com/fplc-runtime/fplc/internal/handle"
+	"github.com/fplc-runtime/fplc/cmd/libfplc/internal/handle"
 	"github.com/fplc-runtime/fplc/opcua"
 	"github.com/fplc-runtime/fplc/runtime"
 	"github.com/fplc-runtime/fplc/state"

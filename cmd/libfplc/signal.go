@@ -6,8 +6,8 @@ package main
 import "C"
 
 import (
-	"github.com/fplc-runtime/fplc/internal/cell"
-	"github.com/fplc-runtime/fplc/internal/handle"
+	"github.com/fplc-runtime/fplc/cmd/libfplc/internal/handle"
+	"github.com/fplc-runtime/fplc/internal/kernel/flatmem"
 	"github.com/fplc-runtime/fplc/runtime"
 )
 
@@ -78,7 +78,7 @@ func fplc_signal_read_many(in *C.const_signal, out *C.fplc_sample, count C.size_
 func (s *signal) read() C.fplc_sample {
 	sample := s.value.Read()
 	out := C.fplc_sample{status: C.uint8_t(sample.Status), good: C.bool(sample.Status.IsGood())}
-	if cell.IsFloat(s.value.Type().Kind) {
+	if flatmem.IsFloat(s.value.Type().Kind) {
 		out.real = C.double(sample.Value.Float())
 	} else {
 		out.integer = C.int64_t(sample.Value)

@@ -7,7 +7,7 @@ import (
 	"github.com/stretchr/testify/assert"
 	"github.com/stretchr/testify/require"
 
-	"github.com/fplc-runtime/fplc/internal/link"
+	"github.com/fplc-runtime/fplc/internal/kernel/connections"
 	"github.com/fplc-runtime/fplc/internal/project"
 )
 
@@ -95,7 +95,7 @@ func TestSignatureHasWhatAConnectionFollows(t *testing.T) {
 }
 
 func TestNoSignalCanTakeAPinsName(t *testing.T) {
-	for _, pin := range link.PinsType.Pins {
+	for _, pin := range connections.PinsType.Pins {
 		assert.Contains(t, project.ReservedSignalNames, strings.ToLower(pin.Name))
 	}
 }

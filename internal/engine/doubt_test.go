@@ -9,7 +9,8 @@ import (
 	"github.com/stretchr/testify/require"
 
 	"github.com/fplc-runtime/fplc/fblocks"
-	"github.com/fplc-runtime/fplc/internal/testproject"
+	"github.com/fplc-runtime/fplc/internal/project/plan"
+	"github.com/fplc-runtime/fplc/internal/testkit/testproject"
 	"github.com/fplc-runtime/fplc/supervise"
 )
 
@@ -47,7 +48,7 @@ func (r *relay) Step(*fblocks.Cycle) { r.Out = r.In }
 
 func newDesk(t *testing.T, more, logic string) *rig {
 	t.Helper()
-	build, err := Load(Config{Dir: testproject.New(t, desks+more, logic), Simulate: true, Blocks: []*fblocks.Type{
+	build, err := plan.Load(plan.Config{Dir: testproject.New(t, desks+more, logic), Simulate: true, Blocks: []*fblocks.Type{
 		fblocks.Must(fblocks.Declare(fblocks.Declaration{Name: "STARTER", Safety: true}, starter{})),
 		fblocks.Must(fblocks.Declare(fblocks.Declaration{Name: "RELAY"}, relay{})),
 	}})
@@ -335,7 +336,7 @@ END_PROGRAM`)
 	r.run(time.Second)
 	r.press("sim.panel.button")
 	elapsed := func(path string) time.Duration {
-		return time.Duration(r.variable(path).Cell().Load(r.memory).Value.Int())
+		return time.Duration(r.variable(path).Cell().Load(r.Memory()).Value.Int())
 	}
 	require.NoError(t, r.apply(supervise.Halt, "", 0))
 	before := map[string]time.Duration{}

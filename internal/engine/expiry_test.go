@@ -36,6 +36,7 @@ func TestACommandThatIsAlreadyGivenUpIsNotQueued(t *testing.T) {
 	ctx, cancel := context.WithCancel(t.Context())
 	cancel()
 	assert.ErrorIs(t, r.Do(ctx, supervise.Command{Action: supervise.Halt}), context.Canceled)
-	_, queued := r.commands.Pop()
-	assert.False(t, queued)
+	r.run(cycle)
+	assert.Equal(t, supervise.Run, r.Status().State)
+	assert.Len(t, r.Events()(nil), 1, "only the start is in the journal")
 }

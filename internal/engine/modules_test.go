@@ -12,28 +12,29 @@ import (
 
 	"github.com/fplc-runtime/fplc/channel"
 	"github.com/fplc-runtime/fplc/channel/profinet"
-	"github.com/fplc-runtime/fplc/internal/corpus"
-	"github.com/fplc-runtime/fplc/internal/layer"
-	"github.com/fplc-runtime/fplc/internal/testproject"
+	"github.com/fplc-runtime/fplc/internal/kernel/layer"
+	"github.com/fplc-runtime/fplc/internal/project/plan"
+	"github.com/fplc-runtime/fplc/internal/testkit/corpus"
+	"github.com/fplc-runtime/fplc/internal/testkit/testproject"
 )
 
 const (
-	rackFile     = "../devicefile/testdata/rack.xml"
+	rackFile     = "../project/devicefile/testdata/rack.xml"
 	overPROFINET = "profinet://a?interface=eth1&ip=192.0.2.7/24&controller=192.0.2.1"
 	noLogic      = "PROGRAM main END_PROGRAM"
 	safeInSlot   = "profile: profisafe, source: 1, destination: 100, slot: 2, "
 )
 
 // loadModule loads a project whose one connection, io, has the keys.
-func loadModule(t *testing.T, file, address, keys, logic string) (*Build, error) {
+func loadModule(t *testing.T, file, address, keys, logic string) (*plan.Build, error) {
 	t.Helper()
 	file, err := filepath.Abs(file)
 	require.NoError(t, err)
 	stations := fmt.Sprintf("stations:\n  s:\n    channel: %q\n    gsd: %q\n    connections:\n      io: {%s}\n", address, file, keys)
-	return Load(Config{Dir: testproject.New(t, stations, logic), Simulate: true, Drivers: []channel.Driver{profinet.Driver()}})
+	return plan.Load(plan.Config{Dir: testproject.New(t, stations, logic), Simulate: true, Drivers: []channel.Driver{profinet.Driver()}})
 }
 
-func rackModule(t *testing.T, keys, logic string) *Build {
+func rackModule(t *testing.T, keys, logic string) *plan.Build {
 	t.Helper()
 	build, err := loadModule(t, rackFile, overPROFINET, safeInSlot+keys, logic)
 	require.NoError(t, err)
@@ -41,7 +42,7 @@ func rackModule(t *testing.T, keys, logic string) *Build {
 }
 
 // places writes each signal as NAME@OCTET.BIT, and its qualifier after a slash.
-func places(build *Build) (list []string) {
+func places(build *plan.Build) (list []string) {
 	for _, s := range build.Connections[0].AllSignals() {
 		text := fmt.Sprintf("%s@%d.%d", s.Name, s.Bit/8, s.Bit%8)
 		if s.Qualifier.Form != layer.NoQualifier {
@@ -53,7 +54,7 @@ func places(build *Build) (list []string) {
 }
 
 // warningsOf leaves out the excerpts of the project file.
-func warningsOf(build *Build) string {
+func warningsOf(build *plan.Build) string {
 	var text strings.Builder
 	for _, warning := range build.Warnings {
 		text.WriteString(warning.Message + "\n")

@@ -67,13 +67,13 @@ func TestRetainedSignalComesBackUncertain(t *testing.T) {
 	require.NoError(t, err)
 	r := open(t, build, Options{Retained: supervise.Retained{Values: map[string]supervise.Value{"main.last": 7}}})
 	r.run(cycle)
-	assert.Equal(t, supervise.Sample{Value: 7, Status: fblocks.Uncertain}, r.variable("main.last").Cell().Load(r.memory))
+	assert.Equal(t, supervise.Sample{Value: 7, Status: fblocks.Uncertain}, r.variable("main.last").Cell().Load(r.Memory()))
 }
 
 func TestBoundSignalThatIsNotGoodGivesZero(t *testing.T) {
 	r := newRig(t, twoConnections("profisafe")+"bind: {main.s: io.x}\n", "PROGRAM main VAR s : SAFEBOOL_SIGNAL; END_VAR END_PROGRAM")
 	r.run(settle)
-	r.variable("main.s").Cell().Store(r.memory, supervise.Sample{Value: 1, Status: fblocks.Uncertain})
+	r.variable("main.s").Cell().Store(r.Memory(), supervise.Sample{Value: 1, Status: fblocks.Uncertain})
 	r.run(time.Second)
 	r.expect("io.x", "bad", "sim.io.x", "FALSE")
 }

@@ -7,7 +7,8 @@ import (
 	"github.com/stretchr/testify/require"
 
 	"github.com/fplc-runtime/fplc/fblocks"
-	"github.com/fplc-runtime/fplc/internal/testproject"
+	"github.com/fplc-runtime/fplc/internal/project/plan"
+	"github.com/fplc-runtime/fplc/internal/testkit/testproject"
 	"github.com/fplc-runtime/fplc/supervise"
 )
 
@@ -75,7 +76,7 @@ func (b *inscrutable) Step(*fblocks.Cycle) { b.Q = b.Flag }
 func openWith(t *testing.T, block *fblocks.Type, statements string, retained supervise.Retained) *rig {
 	t.Helper()
 	logic := "PROGRAM main VAR own : OWN; off : BOOL; END_VAR own(Healthy := TRUE); " + statements + " END_PROGRAM"
-	build, err := Load(Config{Dir: testproject.New(t, "", logic), Blocks: []*fblocks.Type{block}})
+	build, err := plan.Load(plan.Config{Dir: testproject.New(t, "", logic), Blocks: []*fblocks.Type{block}})
 	require.NoError(t, err)
 	r := open(t, build, Options{Retained: retained, AcknowledgedBy: "tester"})
 	r.run(3 * cycle)

@@ -40,7 +40,7 @@ type torment struct {
 	tripped, ran time.Duration
 }
 
-func (m *torment) read(path string) supervise.Sample { return m.variable(path).Cell().Load(m.memory) }
+func (m *torment) read(path string) supervise.Sample { return m.variable(path).Cell().Load(m.Memory()) }
 
 func (m *torment) isSet(path string) bool { return m.read(path).Value != 0 }
 
@@ -52,7 +52,7 @@ func (m *torment) must(holds bool, signal, otherwise string) {
 
 func (m *torment) scan() {
 	m.rig.run(cycle)
-	running := m.status.State == supervise.Run
+	running := m.Status().State == supervise.Run
 	if running {
 		m.ran = m.now
 	}
@@ -101,21 +101,21 @@ func (m *torment) setButton(down bool) {
 	if down && !m.isSet("sim.panel.button") {
 		m.pressed, m.acknowledged = m.now, m.now
 	}
-	m.variable("sim.panel.button").Cell().Set(m.memory, map[bool]supervise.Value{true: 1}[down])
+	m.variable("sim.panel.button").Cell().Set(m.Memory(), map[bool]supervise.Value{true: 1}[down])
 }
 
 // reopen is a clean end and a new start, with the faults and the button as they were.
 func (m *torment) reopen() {
 	before, retained, points := m.Controller, map[string]supervise.Value{}, m.Build.Model().Points
-	for i, at := range m.Build.Cells() {
+	for i, at := range m.Build.View().Cells {
 		if points[i].Retain {
-			retained[points[i].Path] = at.Load(before.memory).Value
+			retained[points[i].Path] = at.Load(before.Memory()).Value
 		}
 	}
 	m.Controller = open(m.rig.t, m.Build, Options{Seed: uint64(m.now), Retained: supervise.Retained{Values: retained}}).Controller
-	for i, at := range m.Build.Cells() {
+	for i, at := range m.Build.View().Cells {
 		if points[i].Access == supervise.Simulated {
-			at.Store(m.memory, at.Load(before.memory))
+			at.Store(m.Memory(), at.Load(before.Memory()))
 		}
 	}
 }
@@ -167,7 +167,7 @@ func (m *torment) act(t *rapid.T) {
 }
 
 func (m *torment) carry(at time.Duration) time.Duration {
-	if at+travel >= m.cycle.Now {
+	if at+travel >= m.Now() {
 		return m.now
 	}
 	return at
@@ -183,7 +183,7 @@ func (m *torment) recover() {
 		m.setButton(true)
 		m.run(watchdog)
 	}
-	require.True(m.t, m.isSet("sim.io.x") && m.isSet("sim.io.y"), "it does not come back: %s", m.status.Cause)
+	require.True(m.t, m.isSet("sim.io.x") && m.isSet("sim.io.y"), "it does not come back: %s", m.Status().Cause)
 }
 
 func TestNoOutputIsOnWithoutAGoodInputAndAnAcknowledgement(t *testing.T) {

@@ -4,15 +4,16 @@ import (
 	"context"
 	"time"
 
-	"github.com/fplc-runtime/fplc/internal/hub"
+	"github.com/fplc-runtime/fplc/internal/kernel"
+	"github.com/fplc-runtime/fplc/internal/supervisor/fanout"
 	"github.com/fplc-runtime/fplc/supervise"
 )
 
 // Supervise starts a goroutine that passes the controller's snapshots to a hub.
 // It calls Observe. stop delivers what still waits, and leaves the hub offline.
-func (c *Controller) Supervise() (source *hub.Hub, stop func()) {
+func (c *Controller) Supervise() (source *fanout.Hub, stop func()) {
 	stopping, stopped, nudge := make(chan struct{}), make(chan struct{}), make(chan struct{})
-	feed, source := c.Observe(), hub.New(c.Build.Model(), func(ctx context.Context, command supervise.Command) error {
+	feed, source := c.Observe(), fanout.New(c.Build.Model(), func(ctx context.Context, command supervise.Command) error {
 		err := c.Do(ctx, command)
 		// The second nudge is taken once the first has delivered the command's scan.
 		for range 2 {
@@ -26,7 +27,7 @@ func (c *Controller) Supervise() (source *hub.Hub, stop func()) {
 	})
 	go func() {
 		defer close(stopped)
-		poll := time.NewTicker(c.Build.PollInterval())
+		poll := time.NewTicker(c.Build.Kernel.PollInterval())
 		defer poll.Stop()
 		var update supervise.Update
 		heard := time.Now()
@@ -38,7 +39,7 @@ func (c *Controller) Supervise() (source *hub.Hub, stop func()) {
 				last = true
 			}
 			// The bound lets this goroutine end although a scan in virtual time outruns it.
-			for i := 0; i < mostFrames && feed.Next(&update); i++ {
+			for i := 0; i < kernel.MostSnapshots && feed.Next(&update); i++ {
 				source.Publish(&update)
 				heard = time.Now()
 			}

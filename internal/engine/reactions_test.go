@@ -10,7 +10,8 @@ import (
 	"github.com/stretchr/testify/require"
 
 	"github.com/fplc-runtime/fplc/channel"
-	"github.com/fplc-runtime/fplc/internal/testproject"
+	"github.com/fplc-runtime/fplc/internal/project/plan"
+	"github.com/fplc-runtime/fplc/internal/testkit/testproject"
 	"github.com/fplc-runtime/fplc/scheduler"
 	"github.com/fplc-runtime/fplc/supervise"
 )
@@ -248,7 +249,7 @@ func (c *recorder) Stats() channel.Stats { return channel.Stats{} }
 func TestChannelThatPanicsLeavesTheOthersFailSafe(t *testing.T) {
 	channels := map[string]*recorder{"one": {}, "two": {}}
 	driver := channel.Driver{Scheme: "own", Open: func(c channel.Config) (channel.Channel, error) { return channels[c.Station], nil }}
-	build, err := Load(Config{Drivers: []channel.Driver{driver}, Dir: testproject.New(t, `stations:
+	build, err := plan.Load(plan.Config{Drivers: []channel.Driver{driver}, Dir: testproject.New(t, `stations:
   one: {channel: own, connections: {p: {profile: plain, inputs: [a]}}}
   two: {channel: own, connections: {q: {profile: plain, outputs: [lamp]}}}
 `, "PROGRAM main q.lamp := TRUE; END_PROGRAM")})
@@ -286,8 +287,8 @@ func TestScanAllocatesNothing(t *testing.T) {
 		broken, link := r.variable("sim.io.broken.a").Cell(), r.variable("sim.other.link").Cell()
 		assert.Zero(t, testing.AllocsPerRun(2, func() {
 			for _, faulty := range []supervise.Value{1, 0} {
-				broken.Set(r.memory, faulty)
-				link.Set(r.memory, faulty)
+				broken.Set(r.Memory(), faulty)
+				link.Set(r.Memory(), faulty)
 				r.run(time.Second)
 			}
 		}))

@@ -9,8 +9,9 @@ import (
 	"github.com/stretchr/testify/require"
 
 	"github.com/fplc-runtime/fplc/fblocks"
-	"github.com/fplc-runtime/fplc/internal/cell"
-	"github.com/fplc-runtime/fplc/internal/testproject"
+	"github.com/fplc-runtime/fplc/internal/project/plan"
+	"github.com/fplc-runtime/fplc/internal/testkit/testproject"
+	"github.com/fplc-runtime/fplc/internal/text/literal"
 	"github.com/fplc-runtime/fplc/supervise"
 )
 
@@ -77,12 +78,12 @@ type rig struct {
 	t   testing.TB
 	now time.Duration
 	// known spares long tests from resolving a path in every scan.
-	known map[string]Variable
+	known map[string]plan.Variable
 }
 
-func load(t testing.TB, more, logic string) (*Build, error) {
+func load(t testing.TB, more, logic string) (*plan.Build, error) {
 	t.Helper()
-	return Load(Config{Dir: testproject.New(t, more, logic), Simulate: true, Blocks: []*fblocks.Type{bombType}})
+	return plan.Load(plan.Config{Dir: testproject.New(t, more, logic), Simulate: true, Blocks: []*fblocks.Type{bombType}})
 }
 
 func newRig(t testing.TB, more, logic string) *rig {
@@ -92,11 +93,11 @@ func newRig(t testing.TB, more, logic string) *rig {
 	return open(t, build, Options{})
 }
 
-func open(t testing.TB, build *Build, options Options) *rig {
+func open(t testing.TB, build *plan.Build, options Options) *rig {
 	t.Helper()
-	c, err := build.Open(options)
+	c, err := Open(build, options)
 	require.NoError(t, err)
-	return &rig{Controller: c, t: t, known: map[string]Variable{}}
+	return &rig{Controller: c, t: t, known: map[string]plan.Variable{}}
 }
 
 func (r *rig) run(d time.Duration) {
@@ -105,7 +106,7 @@ func (r *rig) run(d time.Duration) {
 	}
 }
 
-func (r *rig) variable(path string) Variable {
+func (r *rig) variable(path string) plan.Variable {
 	if v, ok := r.known[path]; ok {
 		return v
 	}
@@ -119,9 +120,9 @@ func (r *rig) variable(path string) Variable {
 func (r *rig) set(path, text string) {
 	r.t.Helper()
 	v := r.variable(path)
-	value, err := cell.Parse(v.Type, text)
+	value, err := literal.Parse(v.Type, text)
 	require.NoError(r.t, err)
-	v.Cell().Set(r.memory, value)
+	v.Cell().Set(r.Memory(), value)
 }
 
 // expect takes paths and values by turns. A value is as Structured Text writes it, or "bad".
@@ -129,12 +130,12 @@ func (r *rig) expect(pairs ...string) {
 	r.t.Helper()
 	for i := 0; i < len(pairs); i += 2 {
 		v := r.variable(pairs[i])
-		sample := v.Cell().Load(r.memory)
-		got := cell.Format(v.Type, sample.Value)
+		sample := v.Cell().Load(r.Memory())
+		got := literal.Format(v.Type, sample.Value)
 		if !sample.Status.IsGood() && sample.Value == 0 {
 			got = "bad"
 		}
-		require.Equal(r.t, pairs[i+1], got, "%s at %v, in the %s state %s", pairs[i], r.now, r.status.State, r.status.Cause)
+		require.Equal(r.t, pairs[i+1], got, "%s at %v, in the %s state %s", pairs[i], r.now, r.Status().State, r.Status().Cause)
 	}
 }
 
@@ -163,4 +164,8 @@ func forEachProfile(t *testing.T, test func(t *testing.T, stations string)) {
 	for _, profile := range safetyProfiles {
 		t.Run(profile, func(t *testing.T) { test(t, twoConnections(profile)) })
 	}
+}
+
+func (r *rig) resourceBlock() *fblocks.Resource {
+	return fblocks.ResourceType.At(r.Memory()[r.Build.Kernel.Blocks[0].Offset:]).(*fblocks.Resource)
 }

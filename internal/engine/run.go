@@ -4,6 +4,7 @@ import (
 	"context"
 	"time"
 
+	"github.com/fplc-runtime/fplc/internal/kernel"
 	"github.com/fplc-runtime/fplc/scheduler"
 )
 
@@ -50,8 +51,7 @@ func (c *Controller) Run(ctx context.Context, loop Loop) error {
 // Shutdown enters the stop state for good, and returns how long to scan on before Close.
 // Within its watchdog time, a device has either got fail-safe values or tripped.
 func (c *Controller) Shutdown() time.Duration {
-	c.Stop("the runtime is shutting down")
-	c.status.Ending = true
+	c.End()
 	var longest time.Duration
 	for _, connection := range c.Build.Connections {
 		if connection.Plain() {
@@ -61,6 +61,20 @@ func (c *Controller) Shutdown() time.Duration {
 		}
 	}
 	return min(longest, longestFarewell)
+}
+
+// Farewell shuts down and scans once more, at the last scan's time, so that the
+// channels' last images hold fail-safe values. It first lets the feed catch up,
+// so that this snapshot, from which the state is kept, is never skipped.
+func (c *Controller) Farewell() {
+	if c.Shutdown(); !c.Status().Online {
+		return
+	}
+	snapshots := c.snapshots.Load()
+	for giveUp := time.Now().Add(longestFarewell); snapshots != nil && snapshots.Waiting() > 0 && time.Now().Before(giveUp); {
+		time.Sleep(time.Millisecond)
+	}
+	c.Scan(c.Now())
 }
 
 type runner struct {
@@ -77,18 +91,18 @@ type runner struct {
 func (r *runner) scan(tick scheduler.Tick, controllerRuns bool) {
 	skipped := r.earlierOverruns + tick.Overruns - r.overruns
 	r.overruns += skipped
-	now := tick.Due
+	var uncounted time.Duration
 	if r.Build.Simulated() {
 		// Simulated devices are held up with the controller, so the cycles that both missed did not happen.
-		r.uncounted = time.Duration(r.overruns) * r.Build.Project.Cycle
-		now -= r.uncounted
+		uncounted = time.Duration(r.overruns) * r.Build.Project.Cycle
 	}
+	now := tick.Due - uncounted
 	r.StepDevices(now)
 	if !controllerRuns {
 		return
 	}
 	wall := time.Now().Round(0)
-	r.SetTiming(Timing{Epoch: wall.Add(-now), ScanTime: tick.LastScan, Overruns: r.overruns})
+	r.SetTiming(kernel.Timing{Epoch: wall.Add(-now), ScanTime: tick.LastScan, Overruns: r.overruns, Uncounted: uncounted})
 	if r.started {
 		r.CheckCycleTime(tick.Now - r.lastStart)
 	}

@@ -14,6 +14,7 @@ import (
 	"github.com/stretchr/testify/require"
 
 	"github.com/fplc-runtime/fplc/fblocks"
+	"github.com/fplc-runtime/fplc/internal/kernel"
 	"github.com/fplc-runtime/fplc/supervise"
 )
 
@@ -53,8 +54,8 @@ func TestUpdatesAddUpToTheMemory(t *testing.T) {
 	for range 5 {
 		r.run(200 * time.Millisecond)
 		f.catchUp()
-		for point, at := range r.Build.Cells() {
-			require.Equal(t, at.Load(r.memory), f.samples[point], r.Build.Model().Points[point].Path)
+		for point, at := range r.Build.View().Cells {
+			require.Equal(t, at.Load(r.Memory()), f.samples[point], r.Build.Model().Points[point].Path)
 		}
 	}
 	assert.Equal(t, []supervise.Value{0, 1, 0}, f.history[pointOf(t, r.Build.Model(), "main.pulse")], "a change of one scan is seen")
@@ -95,7 +96,7 @@ func TestLostEventsAreCountedAndAlarmsPutRight(t *testing.T) {
 	f := follow(r)
 	r.run(watchdog * 2)
 	f.catchUp()
-	room := len(r.journal.alarms) + spareEvents
+	room := r.Build.Kernel.Alarms() + kernel.SpareEvents
 	for range room + 4 {
 		r.Note("", "noise")
 	}
@@ -138,19 +139,19 @@ func TestWritesObeyTheirAccess(t *testing.T) {
 func TestChangedParameterShowsInTheChecksumAndOutlastsARestart(t *testing.T) {
 	r := newRig(t, "", "PROGRAM main END_PROGRAM")
 	r.run(cycle)
-	original := r.resource.Checksum
+	original := r.resourceBlock().Checksum
 	require.NoError(t, r.apply(supervise.Unlock, "", 0))
 	require.NoError(t, r.apply(supervise.Write, "resource_block.MODE_TARGET", supervise.Value(fblocks.ModeOutOfService)))
-	changed := r.resource.Checksum
+	changed := r.resourceBlock().Checksum
 	assert.NotEqual(t, original, changed)
 
 	r.Fail("test")
 	require.NoError(t, r.apply(supervise.Restart, "", 0))
 	r.expect("resource_block.MODE_TARGET", "OOS", "resource_block.UNLOCKED", "FALSE")
-	assert.Equal(t, changed, r.resource.Checksum)
+	assert.Equal(t, changed, r.resourceBlock().Checksum)
 	require.NoError(t, r.apply(supervise.Unlock, "", 0))
 	require.NoError(t, r.apply(supervise.Write, "resource_block.MODE_TARGET", supervise.Value(fblocks.ModeAuto)))
-	assert.Equal(t, original, r.resource.Checksum)
+	assert.Equal(t, original, r.resourceBlock().Checksum)
 }
 
 func TestQueuedCommands(t *testing.T) {
@@ -163,14 +164,14 @@ func TestQueuedCommands(t *testing.T) {
 		r.run(cycle)
 		assert.Equal(t, supervise.Run, r.Status().State, "commands that were given up on are not carried out")
 
-		results := make(chan error, maxQueuedCommands+1)
+		results := make(chan error, kernel.MaxQueuedCommands+1)
 		for range cap(results) {
 			go func() { results <- r.Do(t.Context(), supervise.Command{Action: supervise.Halt}) }()
 		}
 		synctest.Wait()
 		assert.ErrorIs(t, <-results, supervise.ErrBusy)
-		r.run(maxQueuedCommands / maxCommandsPerScan * cycle)
-		for range maxQueuedCommands {
+		r.run(kernel.MaxQueuedCommands / kernel.MaxCommandsPerScan * cycle)
+		for range kernel.MaxQueuedCommands {
 			assert.NoError(t, <-results)
 		}
 		assert.Equal(t, supervise.Stop, r.Status().State)
@@ -184,9 +185,9 @@ func TestSubscribersSeeACommandsScanBeforeItsResult(t *testing.T) {
 		defer stop()
 		var unlocked atomic.Bool
 		source.Subscribe(func(u *supervise.Update) { unlocked.Store(u.Status.Unlocked) })
-		time.Sleep(r.Build.PollInterval() / 2)
+		time.Sleep(r.Build.Kernel.PollInterval() / 2)
 		go func() {
-			time.Sleep(r.Build.PollInterval() * 3 / 4) // between the source's look and the command's
+			time.Sleep(r.Build.Kernel.PollInterval() * 3 / 4) // between the source's look and the command's
 			r.run(cycle)
 		}()
 		require.NoError(t, source.Do(t.Context(), supervise.Command{Action: supervise.Unlock}))
@@ -216,13 +217,13 @@ func TestOutputsKnowWhatTheyDependOn(t *testing.T) {
 func TestLockingTakesASimulationOutOfTheChecksum(t *testing.T) {
 	r := newRig(t, "", "PROGRAM main VAR di : SR_DI; END_VAR di(); END_PROGRAM")
 	r.run(cycle)
-	original := r.resource.Checksum
+	original := r.resourceBlock().Checksum
 	require.NoError(t, r.apply(supervise.Unlock, "", 0))
 	r.run(cycle)
 	require.NoError(t, r.apply(supervise.Write, "main.di.SIMULATE", 1))
 	r.run(cycle)
-	assert.NotEqual(t, original, r.resource.Checksum)
+	assert.NotEqual(t, original, r.resourceBlock().Checksum)
 	require.NoError(t, r.apply(supervise.Lock, "", 0))
 	r.run(cycle)
-	assert.Equal(t, original, r.resource.Checksum)
+	assert.Equal(t, original, r.resourceBlock().Checksum)
 }

@@ -6,8 +6,8 @@ import (
 	"strings"
 
 	"github.com/fplc-runtime/fplc/channel"
-	"github.com/fplc-runtime/fplc/internal/devicefile"
-	"github.com/fplc-runtime/fplc/internal/yamlfile"
+	"github.com/fplc-runtime/fplc/internal/project/devicefile"
+	"github.com/fplc-runtime/fplc/internal/text/yamlfile"
 	"github.com/fplc-runtime/fplc/supervise"
 )
 

@@ -9,10 +9,11 @@ import (
 	"strings"
 	"time"
 
-	"github.com/fplc-runtime/fplc/internal/cell"
-	"github.com/fplc-runtime/fplc/internal/devicefile"
-	"github.com/fplc-runtime/fplc/internal/layer"
-	"github.com/fplc-runtime/fplc/internal/yamlfile"
+	"github.com/fplc-runtime/fplc/internal/kernel/connections"
+	"github.com/fplc-runtime/fplc/internal/kernel/layer"
+	"github.com/fplc-runtime/fplc/internal/project/devicefile"
+	"github.com/fplc-runtime/fplc/internal/text/literal"
+	"github.com/fplc-runtime/fplc/internal/text/yamlfile"
 )
 
 // watchdogCycles is the least watchdog time in cycles: a PDU can wait one cycle
@@ -38,7 +39,7 @@ func (s *stationLoader) readConnection(entry yamlfile.Entry) {
 	s.claim(entry, "a connection of "+s.station.Name)
 	l := &connectionLoader{
 		stationLoader: s,
-		c:             &Connection{Name: entry.Name, Role: s.station.Channel.Role, Key: entry.Key},
+		c:             &Connection{Config: connections.Config{Name: entry.Name, Role: s.station.Channel.Role}, Key: entry.Key},
 		fields: entry.Value.Fields("profile", "module", "slot", "subslot", "address", "source", "destination",
 			"watchdog", "parameters", "settings", "names", "bit_order", "inputs", "outputs", "simulate", "follows", "device_delay", "channel_delay"),
 		module: &devicefile.Module{},
@@ -212,10 +213,10 @@ func readDeclared(declared devicefile.Parameter, node yamlfile.Node) string {
 	}
 	value, _ := yamlfile.Read(node, func(text string) (string, error) {
 		// Device files count their times in milliseconds.
-		if d, err := cell.ParseDuration(text); err == nil && d%time.Millisecond == 0 {
+		if d, err := literal.ParseDuration(text); err == nil && d%time.Millisecond == 0 {
 			text = strconv.FormatInt(d.Milliseconds(), 10)
 		}
-		n, err := cell.ParseInteger(text)
+		n, err := literal.ParseInteger(text)
 		if err != nil {
 			return "", err
 		}

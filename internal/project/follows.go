@@ -4,7 +4,7 @@ import (
 	"slices"
 	"strings"
 
-	"github.com/fplc-runtime/fplc/internal/yamlfile"
+	"github.com/fplc-runtime/fplc/internal/text/yamlfile"
 	"github.com/fplc-runtime/fplc/supervise"
 )
 

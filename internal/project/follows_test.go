@@ -6,9 +6,9 @@ import (
 
 	"github.com/stretchr/testify/require"
 
-	"github.com/fplc-runtime/fplc/internal/layer"
-	"github.com/fplc-runtime/fplc/internal/profile/ffsis"
-	"github.com/fplc-runtime/fplc/internal/profile/profisafe"
+	"github.com/fplc-runtime/fplc/internal/kernel/layer"
+	"github.com/fplc-runtime/fplc/internal/kernel/layer/ffsis"
+	"github.com/fplc-runtime/fplc/internal/kernel/layer/profisafe"
 	"github.com/fplc-runtime/fplc/supervise"
 )
 

@@ -7,8 +7,8 @@ import (
 	"strings"
 
 	"github.com/fplc-runtime/fplc/fblocks"
-	"github.com/fplc-runtime/fplc/internal/layer"
-	"github.com/fplc-runtime/fplc/internal/yamlfile"
+	"github.com/fplc-runtime/fplc/internal/kernel/layer"
+	"github.com/fplc-runtime/fplc/internal/text/yamlfile"
 )
 
 // maxDataSize is the most octets of data in one direction of a layout written by hand.

@@ -3,8 +3,8 @@ package project
 import (
 	"slices"
 
-	"github.com/fplc-runtime/fplc/internal/devicefile"
-	"github.com/fplc-runtime/fplc/internal/layer"
+	"github.com/fplc-runtime/fplc/internal/kernel/layer"
+	"github.com/fplc-runtime/fplc/internal/project/devicefile"
 )
 
 func cloneLayout(layout layer.Layout) layer.Layout {

@@ -6,9 +6,9 @@ import (
 	"slices"
 	"strings"
 
-	"github.com/fplc-runtime/fplc/internal/diag"
-	"github.com/fplc-runtime/fplc/internal/layer"
-	"github.com/fplc-runtime/fplc/internal/yamlfile"
+	"github.com/fplc-runtime/fplc/internal/kernel/layer"
+	"github.com/fplc-runtime/fplc/internal/text/diag"
+	"github.com/fplc-runtime/fplc/internal/text/yamlfile"
 )
 
 // ReservedSignalNames are the pins of a connection and of its simulated device, in lower case.

@@ -4,8 +4,8 @@ import (
 	"slices"
 	"strings"
 
-	"github.com/fplc-runtime/fplc/internal/layer"
-	"github.com/fplc-runtime/fplc/internal/yamlfile"
+	"github.com/fplc-runtime/fplc/internal/kernel/layer"
+	"github.com/fplc-runtime/fplc/internal/text/yamlfile"
 )
 
 // override is an entry of inputs or outputs beside a module. It changes one of the module's signals, or adds one.

@@ -11,12 +11,13 @@ import (
 	"time"
 
 	"github.com/fplc-runtime/fplc/channel"
-	"github.com/fplc-runtime/fplc/internal/devicefile"
-	"github.com/fplc-runtime/fplc/internal/diag"
-	"github.com/fplc-runtime/fplc/internal/layer"
-	"github.com/fplc-runtime/fplc/internal/st"
-	"github.com/fplc-runtime/fplc/internal/textfile"
-	"github.com/fplc-runtime/fplc/internal/yamlfile"
+	"github.com/fplc-runtime/fplc/internal/kernel/connections"
+	"github.com/fplc-runtime/fplc/internal/kernel/layer"
+	"github.com/fplc-runtime/fplc/internal/logic"
+	"github.com/fplc-runtime/fplc/internal/project/devicefile"
+	"github.com/fplc-runtime/fplc/internal/text/diag"
+	"github.com/fplc-runtime/fplc/internal/text/textfile"
+	"github.com/fplc-runtime/fplc/internal/text/yamlfile"
 	"github.com/fplc-runtime/fplc/supervise"
 )
 
@@ -40,7 +41,7 @@ type Project struct {
 	Dir, Name string
 	// Cycle is the time between scans; a longer gap than MaxCycle is a fault.
 	Cycle, MaxCycle time.Duration
-	Sources         []st.Source
+	Sources         []logic.Source
 	Stations        []*Station
 	// These name variables, so they are checked once the logic is compiled.
 	Bindings, Functions []yamlfile.Entry
@@ -61,18 +62,11 @@ type Station struct {
 
 // Connection is one safety connection, or one module of plain I/O.
 type Connection struct {
-	Name    string
-	Profile string
-	// Role is this project's end.
-	Role channel.Role
-	Spec layer.Spec
-	Plan *layer.Plan
+	connections.Config
 	// Replan makes the plan of a connection like this one.
 	Replan func(layer.Spec) (*layer.Plan, error)
 	// DeviceDelay and ChannelDelay are the worst cases that response times assume.
 	DeviceDelay, ChannelDelay time.Duration
-	// Layout has the signals under the project's names.
-	Layout layer.Layout
 	// FormerLayout is what Layout was before the bits of wide items were corrected. It is nil if that is the same.
 	FormerLayout *layer.Layout
 	// LooseQualifiers are the module's qualifiers that no signal has, with their channels under the project's names.
@@ -88,20 +82,6 @@ type Connection struct {
 	// Key is the place of the connection's name in the project file.
 	Key yamlfile.Node
 }
-
-// Plain reports whether the connection has no safety layer.
-func (c *Connection) Plain() bool { return c.Profile == "plain" }
-
-// Signals returns what the end with the role receives, and what it sends.
-func (c *Connection) Signals(role channel.Role) (received, sent []layer.Signal) {
-	if role == channel.Device {
-		return c.Layout.Outputs, c.Layout.Inputs
-	}
-	return c.Layout.Inputs, c.Layout.Outputs
-}
-
-// AllSignals returns what this project's end receives, followed by what it sends.
-func (c *Connection) AllSignals() []layer.Signal { return slices.Concat(c.Signals(c.Role)) }
 
 // FarEnd returns the configuration of the channel's other end.
 func (s *Station) FarEnd() channel.Config {
@@ -204,10 +184,10 @@ func (l *loader) readCycle(cycle, maxCycle yamlfile.Node) {
 	}
 }
 
-func (l *loader) readLogic(logic yamlfile.Node) {
-	items := logic.List()
+func (l *loader) readLogic(files yamlfile.Node) {
+	items := files.List()
 	if len(items) == 0 {
-		logic.Errorf("logic names no file; list the Structured Text files, as in [main.st]")
+		files.Errorf("logic names no file; list the Structured Text files, as in [main.st]")
 	}
 	listed := map[string]bool{}
 	for _, item := range items {
@@ -224,7 +204,7 @@ func (l *loader) readLogic(logic yamlfile.Node) {
 		if text, err := textfile.Read(path, MaxSourceSize); err != nil {
 			l.fileError(item, path, err)
 		} else {
-			l.Sources = append(l.Sources, st.Source{Path: path, Text: text})
+			l.Sources = append(l.Sources, logic.Source{Path: path, Text: text})
 		}
 	}
 }

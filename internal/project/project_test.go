@@ -13,11 +13,11 @@ import (
 
 	"github.com/fplc-runtime/fplc/channel"
 	"github.com/fplc-runtime/fplc/fblocks"
-	"github.com/fplc-runtime/fplc/internal/corpus"
-	"github.com/fplc-runtime/fplc/internal/layer"
-	"github.com/fplc-runtime/fplc/internal/profile/plain"
-	"github.com/fplc-runtime/fplc/internal/profile/profisafe"
-	"github.com/fplc-runtime/fplc/internal/yamlfile"
+	"github.com/fplc-runtime/fplc/internal/kernel/layer"
+	"github.com/fplc-runtime/fplc/internal/kernel/layer/plain"
+	"github.com/fplc-runtime/fplc/internal/kernel/layer/profisafe"
+	"github.com/fplc-runtime/fplc/internal/testkit/corpus"
+	"github.com/fplc-runtime/fplc/internal/text/yamlfile"
 )
 
 var profiles = []layer.Profile{profisafe.Profile, plain.Profile}

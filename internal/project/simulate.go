@@ -6,9 +6,9 @@ import (
 	"strings"
 
 	"github.com/fplc-runtime/fplc/fblocks"
-	"github.com/fplc-runtime/fplc/internal/cell"
-	"github.com/fplc-runtime/fplc/internal/layer"
-	"github.com/fplc-runtime/fplc/internal/yamlfile"
+	"github.com/fplc-runtime/fplc/internal/kernel/layer"
+	"github.com/fplc-runtime/fplc/internal/text/literal"
+	"github.com/fplc-runtime/fplc/internal/text/yamlfile"
 	"github.com/fplc-runtime/fplc/supervise"
 )
 
@@ -32,7 +32,7 @@ func (l *connectionLoader) readSimulated() {
 			continue
 		}
 		l.c.Simulated[signal.Name], _ = yamlfile.Read(entry.Value, func(text string) (supervise.Value, error) {
-			value, err := cell.Parse(fblocks.DataType{Kind: signal.Kind}, text)
+			value, err := literal.Parse(fblocks.DataType{Kind: signal.Kind}, text)
 			if err != nil && signal.Kind == fblocks.KindBool {
 				return l.readFeedback(signal.Name, text)
 			}

@@ -6,9 +6,9 @@ import (
 	"strings"
 
 	"github.com/fplc-runtime/fplc/channel"
-	"github.com/fplc-runtime/fplc/internal/devicefile"
-	"github.com/fplc-runtime/fplc/internal/textfile"
-	"github.com/fplc-runtime/fplc/internal/yamlfile"
+	"github.com/fplc-runtime/fplc/internal/project/devicefile"
+	"github.com/fplc-runtime/fplc/internal/text/textfile"
+	"github.com/fplc-runtime/fplc/internal/text/yamlfile"
 )
 
 // The names that the runtime gives to things of its own.

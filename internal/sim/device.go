@@ -10,23 +10,23 @@ import (
 
 	"github.com/fplc-runtime/fplc/channel"
 	"github.com/fplc-runtime/fplc/fblocks"
-	"github.com/fplc-runtime/fplc/internal/cell"
-	"github.com/fplc-runtime/fplc/internal/layer"
-	"github.com/fplc-runtime/fplc/internal/link"
+	"github.com/fplc-runtime/fplc/internal/kernel/connections"
+	"github.com/fplc-runtime/fplc/internal/kernel/flatmem"
+	"github.com/fplc-runtime/fplc/internal/kernel/layer"
 	"github.com/fplc-runtime/fplc/internal/project"
 )
 
 // Place is where a simulated device lies in memory.
 type Place struct {
 	// Link holds a [Link]; Failed says that the device reports its own failure.
-	Link, Failed cell.Cell
-	// Values and Broken have a cell for each signal, in the order of link.Place:
+	Link, Failed flatmem.Cell
+	// Values and Broken have a cell for each signal, in the order of connections.Place:
 	// those that the controller receives, and then those that it sends.
-	Values, Broken []cell.Cell
+	Values, Broken []flatmem.Cell
 }
 
 // NewPlace takes the room for a connection's far end from space.
-func NewPlace(space *cell.Space, c *project.Connection) Place {
+func NewPlace(space *flatmem.Space, c *project.Connection) Place {
 	flag := fblocks.DataType{Kind: fblocks.KindBool}
 	place := Place{Link: space.Cell(fblocks.DataType{Kind: fblocks.KindUSInt, Enum: links}), Failed: space.Cell(flag)}
 	for _, signal := range c.AllSignals() {
@@ -46,7 +46,7 @@ type Device struct {
 	memory []byte
 	// link, failed and broken are offsets in memory; broken is the first of a row.
 	link, failed, broken int
-	fields               []link.Field
+	fields               []connections.Field
 	sensors              int // the signals that this end sends come first in fields
 
 	end                 layer.End
@@ -71,11 +71,11 @@ func newDevice(config *project.Connection, place Place, memory []byte, options l
 	}
 	_, sent := config.Signals(d.role)
 	d.sensors, d.pdu = len(sent), make([]byte, pduSize)
-	d.in, d.out = link.Buffers(config, d.role)
+	d.in, d.out = connections.Buffers(&config.Config, d.role)
 	d.heard = make([]byte, 0, max(config.Plan.InputPDU, config.Plan.OutputPDU))
 	for i, signal := range config.AllSignals() {
 		d.broken = place.Broken[0].Offset
-		d.fields = append(d.fields, link.NewField(signal, place.Values[i].Offset, config.Plan.LittleEndian))
+		d.fields = append(d.fields, connections.NewField(signal, place.Values[i].Offset, config.Plan.LittleEndian))
 		place.Values[i].Set(memory, config.Simulated[signal.Name])
 	}
 	d.wireFeedback(place)

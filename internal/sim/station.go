@@ -4,15 +4,15 @@ import (
 	"time"
 
 	"github.com/fplc-runtime/fplc/channel"
-	"github.com/fplc-runtime/fplc/internal/layer"
-	"github.com/fplc-runtime/fplc/internal/link"
+	"github.com/fplc-runtime/fplc/internal/kernel/connections"
+	"github.com/fplc-runtime/fplc/internal/kernel/layer"
 	"github.com/fplc-runtime/fplc/internal/project"
 )
 
 // Station is the simulated devices behind one channel.
 type Station struct {
 	Devices []*Device
-	port    *link.Port
+	port    *connections.Port
 	// sending says, for each slot, whether its device is on the wire.
 	sending []bool
 }
@@ -26,7 +26,7 @@ type Options struct {
 
 // NewStation puts devices behind the far end of a channel. There is a place for each connection.
 func NewStation(config *project.Station, far channel.Channel, places []Place, memory []byte, options Options) *Station {
-	s := &Station{port: link.NewPort(far, config.FarEnd()), sending: make([]bool, len(places))}
+	s := &Station{port: connections.NewPort(far, config.FarEnd()), sending: make([]bool, len(places))}
 	for i, c := range config.Connections {
 		notify := func(message string) {
 			if options.Notify != nil {

@@ -6,8 +6,8 @@ import (
 
 	"github.com/fplc-runtime/fplc/channel"
 	"github.com/fplc-runtime/fplc/fblocks"
-	"github.com/fplc-runtime/fplc/internal/layer"
-	"github.com/fplc-runtime/fplc/internal/link"
+	"github.com/fplc-runtime/fplc/internal/kernel/connections"
+	"github.com/fplc-runtime/fplc/internal/kernel/layer"
 )
 
 // twin is a healthy connection that differs from the device's only in one address
@@ -56,7 +56,7 @@ func (t *twin) open(plan *layer.Plan, sends Direction, role channel.Role) {
 		}
 	}
 	t.ends[sends], t.pdus[sends] = end, make([]byte, size)
-	t.heard[sends], _ = link.Buffers(t.of.config, role)
+	t.heard[sends], _ = connections.Buffers(&t.of.config.Config, role)
 }
 
 // step runs both ends once, and returns the PDU that went in the direction.

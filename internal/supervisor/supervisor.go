@@ -15,10 +15,10 @@ import (
 	"syscall"
 	"time"
 
-	"github.com/fplc-runtime/fplc/internal/console"
-	"github.com/fplc-runtime/fplc/internal/remote"
-	"github.com/fplc-runtime/fplc/internal/store"
-	"github.com/fplc-runtime/fplc/internal/web"
+	"github.com/fplc-runtime/fplc/internal/supervisor/console"
+	"github.com/fplc-runtime/fplc/internal/supervisor/livepage"
+	"github.com/fplc-runtime/fplc/internal/supervisor/pipe"
+	"github.com/fplc-runtime/fplc/internal/supervisor/store"
 	"github.com/fplc-runtime/fplc/opcua"
 	"github.com/fplc-runtime/fplc/supervise"
 )
@@ -67,7 +67,7 @@ func Decode(text string) (s Settings, err error) {
 
 // Run supervises the controller at the other end of the pipes, until it is gone.
 func Run(in io.Reader, out, terminal io.Writer) error {
-	client, err := remote.Connect(in, out)
+	client, err := pipe.Connect(in, out)
 	if err != nil {
 		return err
 	}
@@ -122,7 +122,7 @@ func (s *supervisor) start() error {
 		return fmt.Errorf("cannot serve OPC UA on %s: %w", s.OPCUA.Address, err)
 	}
 	err = s.listen(&s.HTTP, func(address string) (server, error) {
-		return web.Listen(s.source, web.Config{Address: address, History: history, Logger: s.logger})
+		return livepage.Listen(s.source, livepage.Config{Address: address, History: history, Logger: s.logger})
 	})
 	if err != nil {
 		return fmt.Errorf("cannot serve the live page on %s: %w", s.HTTP.Address, err)

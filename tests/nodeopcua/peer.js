@@ -1,5 +1,5 @@
 // node-opcua, driven by JSON lines: `node peer.js FOLDER`, where FOLDER takes the
-// client's certificates. internal/uatest is the Go side.
+// client's certificates. internal/testkit/uatest is the Go side.
 //
 // In:  {"command": NAME, "session": N, ...}, one at a time; see `commands`.
 // Out: {"result": ...} or {"error": TEXT} for each, and at any time

@@ -10,7 +10,7 @@ import (
 	"time"
 
 	"github.com/fplc-runtime/fplc/fblocks"
-	"github.com/fplc-runtime/fplc/internal/hub"
+	"github.com/fplc-runtime/fplc/internal/supervisor/fanout"
 	"github.com/fplc-runtime/fplc/supervise"
 )
 
@@ -60,20 +60,20 @@ func Model(levels int) *supervise.Model {
 
 // Plant is a supervise.Source that scans when told to, and notes its commands.
 type Plant struct {
-	*hub.Hub
+	*fanout.Hub
 	points map[string]int
 
 	mu       sync.Mutex
 	scan     uint64
 	commands []supervise.Command
-	answer   hub.Commander
+	answer   fanout.Commander
 }
 
 // New returns a plant that has run one scan, in which every value was a good zero.
 func New(levels int) *Plant {
 	model := Model(levels)
 	p := &Plant{points: map[string]int{}}
-	p.Hub = hub.New(model, p.do)
+	p.Hub = fanout.New(model, p.do)
 	first := supervise.Update{Full: true}
 	for i, point := range model.Points {
 		p.points[point.Path] = i
@@ -95,7 +95,7 @@ func (p *Plant) do(ctx context.Context, c supervise.Command) error {
 }
 
 // Answer sets what becomes of commands. By default they succeed.
-func (p *Plant) Answer(answer hub.Commander) {
+func (p *Plant) Answer(answer fanout.Commander) {
 	p.mu.Lock()
 	defer p.mu.Unlock()
 	p.answer = answer

@@ -11,7 +11,7 @@ import (
 
 	"github.com/gopcua/opcua/ua"
 
-	"github.com/fplc-runtime/fplc/internal/uauser"
+	"github.com/fplc-runtime/fplc/internal/supervisor/uauser"
 	"github.com/fplc-runtime/fplc/supervise"
 )
 

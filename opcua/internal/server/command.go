@@ -9,7 +9,7 @@ import (
 	"github.com/gopcua/opcua/id"
 	"github.com/gopcua/opcua/ua"
 
-	"github.com/fplc-runtime/fplc/internal/uauser"
+	"github.com/fplc-runtime/fplc/internal/supervisor/uauser"
 	"github.com/fplc-runtime/fplc/opcua/internal/live"
 	"github.com/fplc-runtime/fplc/opcua/internal/space"
 	"github.com/fplc-runtime/fplc/opcua/internal/wire"

@@ -7,7 +7,7 @@ import (
 
 	"github.com/gopcua/opcua/ua"
 
-	"github.com/fplc-runtime/fplc/internal/version"
+	"github.com/fplc-runtime/fplc/internal/command/version"
 	"github.com/fplc-runtime/fplc/opcua/internal/transport"
 )
 

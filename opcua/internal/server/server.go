@@ -18,7 +18,7 @@ import (
 
 	"github.com/gopcua/opcua/ua"
 
-	"github.com/fplc-runtime/fplc/internal/uacert"
+	"github.com/fplc-runtime/fplc/internal/supervisor/uacert"
 	"github.com/fplc-runtime/fplc/opcua/internal/alarm"
 	"github.com/fplc-runtime/fplc/opcua/internal/monitor"
 	"github.com/fplc-runtime/fplc/opcua/internal/space"

@@ -8,7 +8,7 @@ import (
 
 	"github.com/gopcua/opcua/ua"
 
-	"github.com/fplc-runtime/fplc/internal/uauser"
+	"github.com/fplc-runtime/fplc/internal/supervisor/uauser"
 	"github.com/fplc-runtime/fplc/opcua/internal/monitor"
 	"github.com/fplc-runtime/fplc/opcua/internal/transport"
 )

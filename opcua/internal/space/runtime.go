@@ -7,7 +7,7 @@ import (
 	"github.com/gopcua/opcua/ua"
 
 	"github.com/fplc-runtime/fplc/fblocks"
-	"github.com/fplc-runtime/fplc/internal/uauser"
+	"github.com/fplc-runtime/fplc/internal/supervisor/uauser"
 	"github.com/fplc-runtime/fplc/opcua/internal/live"
 	"github.com/fplc-runtime/fplc/supervise"
 )

@@ -6,7 +6,7 @@ import (
 	"github.com/gopcua/opcua/id"
 	"github.com/gopcua/opcua/ua"
 
-	"github.com/fplc-runtime/fplc/internal/uauser"
+	"github.com/fplc-runtime/fplc/internal/supervisor/uauser"
 )
 
 // respell undoes gopcua's Go spelling of the standard's names.

@@ -1,0 +1,138 @@
+package profinet
+
+import (
+	"fmt"
+	"slices"
+	"strings"
+
+	"github.com/fplc-runtime/fplc/channel"
+	"github.com/fplc-runtime/fplc/internal/fieldbus/profinet/wire"
+)
+
+// maxDiagnoses bounds the diagnoses of one station that are remembered.
+const maxDiagnoses = 512
+
+// health is what a controller knows to be wrong with its device. It outlasts
+// relations, and tells the journal of changes only.
+type health struct {
+	station    *Station
+	handover   *Handover
+	conditions []condition
+	diagnoses  []knownDiagnosis
+	nameplate  string
+}
+
+// condition is how a submodule differs from the project. It has no words if it does not.
+type condition struct {
+	words  string
+	usable bool
+}
+
+type knownDiagnosis struct {
+	wire.Diagnosis
+	// doubted marks one from an earlier relation that the device has not repeated yet.
+	doubted bool
+	// A device changes a Value by reporting the new one, and then the former as gone.
+	former uint32
+}
+
+func newHealth(s *Station, h *Handover) health {
+	return health{station: s, handover: h, conditions: make([]condition, len(s.Submodules))}
+}
+
+func (h *health) report(a wire.Address, code uint16, gone bool, words string) {
+	r := channel.Record{Kind: channel.RecordDiagnosis, Slot: NoConnection, Index: code}
+	place := a.String()
+	if i := h.station.find(a); i >= 0 {
+		r.Slot, place = h.station.Submodules[i].Connection, h.station.Submodules[i].String()
+	}
+	if gone {
+		r.Status = 1
+	}
+	message := place + ": " + words
+	r.Data = []byte(strings.ToValidUTF8(message[:min(len(message), channel.MaxRecordSize)], ""))
+	h.handover.deliver(r)
+}
+
+// note reports an event that leaves no state behind.
+func (h *health) note(a wire.Address, words string) { h.report(a, 0, false, words) }
+
+func (h *health) setNameplate(words string) {
+	if words != h.nameplate {
+		h.nameplate = words
+		h.note(h.station.Submodules[0].Address, words)
+	}
+}
+
+func (h *health) setCondition(i int, now condition) {
+	address, before := h.station.Submodules[i].Address, h.conditions[i]
+	h.conditions[i] = now
+	if before.words != now.words && before.words != "" {
+		h.report(address, 0, true, before.words)
+	}
+	if before.words != now.words && now.words != "" {
+		h.report(address, 0, false, now.words)
+	}
+}
+
+// problem names the first submodule that cannot be used.
+func (h *health) problem() string {
+	for i, c := range h.conditions {
+		if c.words != "" && !c.usable {
+			return fmt.Sprintf("%v: %s", &h.station.Submodules[i], c.words)
+		}
+	}
+	return ""
+}
+
+func (h *health) takeDiagnosis(d wire.Diagnosis) {
+	sameChannel := func(k knownDiagnosis) bool { return k.Address == d.Address && k.Channel == d.Channel }
+	same := func(k knownDiagnosis) bool {
+		return sameChannel(k) && k.Code == d.Code && k.Extended == d.Extended && k.Vendor == d.Vendor
+	}
+	switch d.Change {
+	case wire.AllGone:
+		h.drop(func(k knownDiagnosis) bool { return k.Address == d.Address })
+	case wire.Gone:
+		h.drop(func(k knownDiagnosis) bool { return sameChannel(k) && k.Maintenance == d.Maintenance })
+	case wire.GoneOthersRemain:
+		h.drop(func(k knownDiagnosis) bool { return same(k) && (d.Value == k.Value || d.Value != k.former) })
+	case wire.Appears:
+		if i := slices.IndexFunc(h.diagnoses, same); i >= 0 {
+			h.diagnoses[i] = knownDiagnosis{Diagnosis: d, former: h.diagnoses[i].Value}
+			return
+		}
+		if len(h.diagnoses) < maxDiagnoses {
+			h.diagnoses = append(h.diagnoses, knownDiagnosis{Diagnosis: d, former: d.Value})
+		}
+		h.reportDiagnosis(d, false)
+	}
+}
+
+func (h *health) reportDiagnosis(d wire.Diagnosis, gone bool) {
+	code, words := d.Code, ""
+	if d.Vendor {
+		code = 0 // it would be taken for a channel error type
+	}
+	if h.station.Describe != nil {
+		words = h.station.Describe(d)
+	}
+	h.report(d.Address, code, gone, d.Describe(words))
+}
+
+func (h *health) drop(gone func(knownDiagnosis) bool) {
+	for _, k := range h.diagnoses {
+		if gone(k) {
+			h.reportDiagnosis(k.Diagnosis, true)
+		}
+	}
+	h.diagnoses = slices.DeleteFunc(h.diagnoses, gone)
+}
+
+func (h *health) doubtAll() {
+	for i := range h.diagnoses {
+		h.diagnoses[i].doubted = true
+	}
+}
+
+func (h *health) dropDoubted() { h.drop(func(k knownDiagnosis) bool { return k.doubted }) }

@@ -1,0 +1,144 @@
+package port
+
+import (
+	"encoding/binary"
+	"errors"
+	"fmt"
+	"net"
+	"os"
+	"time"
+
+	"golang.org/x/sys/unix"
+
+	"github.com/fplc-runtime/fplc/internal/fieldbus/profinet/wire"
+)
+
+const (
+	receiveBuffer = 1 << 20
+	// queuePriority puts our frames ahead of ordinary traffic in the interface's queue.
+	queuePriority = 6
+)
+
+// filter passes PROFINET, ARP and DCE/RPC over UDP, so that other traffic never wakes the thread.
+// The kernel has taken the VLAN tag off a frame that it received, but not off one that another process sends.
+var filter = []unix.SockFilter{
+	{Code: unix.BPF_LD | unix.BPF_H | unix.BPF_ABS, K: 12},
+	{Code: unix.BPF_JMP | unix.BPF_JEQ, K: wire.TypePROFINET, Jt: 8},
+	{Code: unix.BPF_JMP | unix.BPF_JEQ, K: wire.TypeVLAN, Jt: 7},
+	{Code: unix.BPF_JMP | unix.BPF_JEQ, K: wire.TypeARP, Jt: 6},
+	{Code: unix.BPF_JMP | unix.BPF_JEQ, K: wire.TypeIPv4, Jf: 6},
+	{Code: unix.BPF_LD | unix.BPF_B | unix.BPF_ABS, K: 14 + 9},
+	{Code: unix.BPF_JMP | unix.BPF_JEQ, K: unix.IPPROTO_UDP, Jf: 4},
+	{Code: unix.BPF_LDX | unix.BPF_B | unix.BPF_MSH, K: 14},
+	{Code: unix.BPF_LD | unix.BPF_B | unix.BPF_IND, K: 14 + 8},
+	{Code: unix.BPF_JMP | unix.BPF_JEQ, K: 4, Jf: 1}, // the RPC version
+	{Code: unix.BPF_RET, K: 0xFFFF},
+	{Code: unix.BPF_RET, K: 0},
+}
+
+// raw makes its system calls directly: Go's poller rounds waits to a millisecond, and its addresses are garbage.
+type raw struct {
+	fd          int
+	link        string
+	promiscuous bool
+	rebindAt    time.Duration
+	frame       [2048]byte
+}
+
+func (r *raw) open(link *net.Interface, promiscuous bool) error {
+	// With protocol 0 nothing arrives until the socket has its filter and its interface.
+	fd, err := unix.Socket(unix.AF_PACKET, unix.SOCK_RAW|unix.SOCK_NONBLOCK|unix.SOCK_CLOEXEC, 0)
+	if errors.Is(err, os.ErrPermission) {
+		return fmt.Errorf("PROFINET on %s needs %s", link.Name, capability("CAP_NET_RAW", "cap_net_raw"))
+	}
+	if err != nil {
+		return fmt.Errorf("cannot open a raw socket: %w", err)
+	}
+	r.fd, r.link, r.promiscuous = fd, link.Name, promiscuous
+	err = errors.Join(
+		unix.SetsockoptSockFprog(fd, unix.SOL_SOCKET, unix.SO_ATTACH_FILTER, &unix.SockFprog{Len: uint16(len(filter)), Filter: &filter[0]}),
+		unix.SetsockoptInt(fd, unix.SOL_SOCKET, unix.SO_RCVBUF, receiveBuffer),
+		unix.SetsockoptInt(fd, unix.SOL_SOCKET, unix.SO_PRIORITY, queuePriority),
+		r.bind(link),
+	)
+	if err != nil {
+		r.close()
+		return fmt.Errorf("cannot use %s: %w", link.Name, err)
+	}
+	return nil
+}
+
+func capability(name, grant string) string {
+	program, err := os.Executable()
+	if err != nil {
+		program = "PROGRAM"
+	}
+	return fmt.Sprintf("the capability %s; grant it with 'sudo setcap %s+ep %s', with AmbientCapabilities=%[1]s in a systemd unit, "+
+		"or with --cap-add=%[1]s to a container", name, grant, program)
+}
+
+func (r *raw) bind(link *net.Interface) error {
+	all := binary.NativeEndian.Uint16(binary.BigEndian.AppendUint16(nil, unix.ETH_P_ALL))
+	if err := unix.Bind(r.fd, &unix.SockaddrLinklayer{Protocol: all, Ifindex: link.Index}); err != nil || !r.promiscuous {
+		return err
+	}
+	return unix.SetsockoptPacketMreq(r.fd, unix.SOL_PACKET, unix.PACKET_ADD_MEMBERSHIP,
+		&unix.PacketMreq{Ifindex: int32(link.Index), Type: unix.PACKET_MR_PROMISC})
+}
+
+func (r *raw) close() { unix.Close(r.fd) }
+
+// Send transmits a frame, without waiting.
+func (r *raw) Send(frame []byte) error {
+	_, err := unix.Write(r.fd, frame)
+	switch {
+	case err == nil:
+		return nil
+	case errors.Is(err, unix.ENXIO), errors.Is(err, unix.ENODEV):
+		r.rebind()
+		return fmt.Errorf("the interface %s is gone", r.link)
+	case errors.Is(err, unix.ENETDOWN):
+		return fmt.Errorf("the interface %s is down; 'ip link set %[1]s up' starts it", r.link)
+	}
+	return fmt.Errorf("cannot send on %s, which may have no link: %w", r.link, err)
+}
+
+// rebind follows an interface that has come back under its name, as a USB adapter does.
+func (r *raw) rebind() {
+	if now := Now(); now >= r.rebindAt {
+		r.rebindAt = now + time.Second
+		if link, err := findInterface(r.link); err == nil {
+			_ = r.bind(link) // the next Send tells
+		}
+	}
+}
+
+// Read returns a waiting frame, which lasts until the next call, or nil. A fault of the interface shows in Send.
+func (r *raw) Read() []byte {
+	n, err := unix.Read(r.fd, r.frame[:])
+	if err != nil {
+		return nil
+	}
+	return r.frame[:n]
+}
+
+// Wait returns when a frame is there or the time is reached, and now and then earlier.
+func (r *raw) Wait(until time.Duration) {
+	timeout := unix.NsecToTimespec(int64(max(until-Now(), 0)))
+	_, _ = unix.Ppoll([]unix.PollFd{{Fd: int32(r.fd), Events: unix.POLLIN}}, &timeout, nil)
+}
+
+// prepareThread asks for exact wake-ups, and returns the thread's id.
+func prepareThread() int {
+	_ = unix.Prctl(unix.PR_SET_TIMERSLACK, 1, 0, 0, 0) // without it, wake-ups are 50 µs later
+	return unix.Gettid()
+}
+
+func setPriority(thread, priority int) error {
+	attributes := unix.SchedAttr{Policy: unix.SCHED_FIFO, Priority: uint32(priority), Flags: unix.SCHED_FLAG_RESET_ON_FORK}
+	err := unix.SchedSetAttr(thread, &attributes, 0)
+	if errors.Is(err, os.ErrPermission) {
+		return fmt.Errorf("option priority needs %s", capability("CAP_SYS_NICE", "cap_net_raw,cap_sys_nice"))
+	}
+	return err
+}

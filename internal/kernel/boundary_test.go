@@ -1,0 +1,98 @@
+package kernel
+
+import (
+	"fmt"
+	"os"
+	"os/exec"
+	"path/filepath"
+	"regexp"
+	"slices"
+	"strconv"
+	"strings"
+	"testing"
+
+	"github.com/stretchr/testify/assert"
+	"github.com/stretchr/testify/require"
+)
+
+const module = "github.com/fplc-runtime/fplc/"
+
+// trusted are the folders that the safety manual says must be trusted while a controller runs.
+var trusted = []string{"internal/kernel", "fblocks", "fhost", "fdevice", "profisafe", "fsoe", "ffsis", "channel", "supervise"}
+
+// standard are the packages of Go's own library that they may import. None does I/O or reads a format.
+var standard = []string{
+	"bytes", "cmp", "context", "encoding/binary", "errors", "fmt", "hash/crc32", "iter", "maps", "math", "math/bits",
+	"reflect", "slices", "strconv", "strings", "sync", "sync/atomic", "time", "unicode", "unicode/utf8", "unsafe",
+}
+
+// exceptions are what one package may import besides, while a project loads.
+var exceptions = map[string]string{
+	"channel": "net/url", // the type of a channel's address
+	"fblocks": "regexp",  // checks the names of a block's pins
+}
+
+type goPackage struct {
+	path           string
+	imports, files []string
+}
+
+// reached returns the project's packages that the kernel and the block libraries reach, on a system.
+func reached(t *testing.T, system string) (packages []goPackage) {
+	list := exec.Command("go", "list", "-deps", "-f", `{{if not .Standard}}{{.ImportPath}}|{{join .Imports ","}}|{{join .GoFiles ","}},{{join .SFiles ","}}{{end}}`,
+		"./...", "../../fblocks/...")
+	goos, goarch, _ := strings.Cut(system, "/")
+	list.Env = append(os.Environ(), "GOOS="+goos, "GOARCH="+goarch)
+	output, err := list.Output()
+	require.NoError(t, err)
+	isComma := func(r rune) bool { return r == ',' }
+	for line := range strings.FieldsSeq(string(output)) {
+		parts := strings.Split(line, "|")
+		packages = append(packages, goPackage{strings.TrimPrefix(parts[0], module), strings.FieldsFunc(parts[1], isComma), strings.FieldsFunc(parts[2], isComma)})
+	}
+	return packages
+}
+
+func isTrusted(path string) bool {
+	return slices.Contains(trusted, path) || strings.HasPrefix(path, "internal/kernel/") || strings.HasPrefix(path, "fblocks/")
+}
+
+func TestTheKernelReachesNoParserNoNetworkAndNoOtherFolder(t *testing.T) {
+	for _, system := range []string{"linux/amd64", "linux/arm64", "windows/amd64"} {
+		for _, p := range reached(t, system) {
+			require.True(t, isTrusted(p.path), "the kernel reaches %s", p.path)
+			for _, imported := range p.imports {
+				own, isOwn := strings.CutPrefix(imported, module)
+				assert.True(t, isOwn && isTrusted(own) || slices.Contains(standard, imported) || exceptions[p.path] == imported, "%s imports %s", p.path, own)
+			}
+		}
+	}
+}
+
+func TestTheSafetyManualGivesTheKernelsSize(t *testing.T) {
+	var inside, beside int
+	for _, p := range reached(t, "linux/amd64") {
+		for _, file := range p.files {
+			text, err := os.ReadFile(filepath.Join("../..", p.path, file))
+			require.NoError(t, err)
+			if lines := strings.Count(string(text), "\n"); strings.HasPrefix(p.path, "internal/kernel") {
+				inside += lines
+			} else {
+				beside += lines
+			}
+		}
+	}
+	pages, err := filepath.Glob("../../docs/*/safety-manual.md")
+	require.NoError(t, err)
+	require.Len(t, pages, 1)
+	page, err := os.ReadFile(pages[0])
+	require.NoError(t, err)
+	stated := regexp.MustCompile(`about ([\d,]+) lines`).FindAllStringSubmatch(string(page), -1)
+	message := fmt.Sprintf("the kernel has %d lines, and the public packages beside it %d", inside, beside)
+	require.Len(t, stated, 2, message)
+	for i, lines := range []int{inside, beside} {
+		number, err := strconv.Atoi(strings.ReplaceAll(stated[i][1], ",", ""))
+		require.NoError(t, err)
+		assert.InEpsilon(t, lines, number, 0.05, message)
+	}
+}

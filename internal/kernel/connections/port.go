@@ -1,0 +1,99 @@
+package connections
+
+import (
+	"time"
+
+	"github.com/fplc-runtime/fplc/channel"
+	"github.com/fplc-runtime/fplc/internal/kernel/layer"
+)
+
+// maxRecordsPerScan bounds the work that a talkative channel can cause.
+const maxRecordsPerScan = 16
+
+// Port is one end of a station's channel, with its two images.
+type Port struct {
+	Channel channel.Channel
+	slots   []channel.Slot
+	frame   channel.Frame
+	fresh   bool
+	image   []byte
+	carrier channel.RecordCarrier
+	// ends has an entry for each slot, which is nil if its layer exchanges no records.
+	ends []layer.RecordEnd
+	// turn is the slot that is asked for a record first.
+	turn int
+}
+
+// NewPort wraps an open channel.
+func NewPort(ch channel.Channel, config channel.Config) *Port {
+	carrier, _ := ch.(channel.RecordCarrier)
+	return &Port{
+		Channel: ch,
+		slots:   config.Slots,
+		frame:   channel.Frame{Image: make([]byte, config.ReceiveSize), Valid: make([]bool, len(config.Slots))},
+		image:   make([]byte, config.SendSize),
+		carrier: carrier,
+		ends:    make([]layer.RecordEnd, len(config.Slots)),
+	}
+}
+
+// Attach makes end the one that exchanges the slot's records.
+func (p *Port) Attach(slot int, end layer.End) { p.ends[slot], _ = end.(layer.RecordEnd) }
+
+// Receive takes the latest frame and the waiting records. It passes the diagnoses
+// that no safety layer takes to diagnose.
+func (p *Port) Receive(now time.Duration, diagnose func(channel.Record)) {
+	p.fresh = false // it stays so if the channel panics
+	p.fresh = p.Channel.Receive(&p.frame)
+	if p.carrier == nil {
+		return
+	}
+	for range maxRecordsPerScan {
+		r, ok := p.carrier.ReceiveRecord()
+		hasEnd := r.Slot >= 0 && r.Slot < len(p.ends) && p.ends[r.Slot] != nil
+		switch {
+		case !ok:
+			return
+		case r.Kind == channel.RecordDiagnosis && (!hasEnd || r.Index == 0):
+			diagnose(r)
+		case hasEnd:
+			p.ends[r.Slot].TakeRecord(now, r)
+		}
+	}
+}
+
+// Incoming returns the slot's PDU, or nil if the channel has brought nothing new.
+func (p *Port) Incoming(slot int) []byte {
+	if !p.fresh || !p.frame.Valid[slot] {
+		return nil
+	}
+	return p.slots[slot].Receive.Of(p.frame.Image)
+}
+
+// Outgoing returns the place of the slot's PDU in the image that Send sends.
+func (p *Port) Outgoing(slot int) []byte { return p.slots[slot].Send.Of(p.image) }
+
+// Send hands over the image, and the records of a few ends in turn.
+func (p *Port) Send(now time.Duration) {
+	p.Channel.Send(p.image)
+	if p.carrier == nil {
+		return
+	}
+	for range min(len(p.ends), maxRecordsPerScan) {
+		p.sendRecords(now, p.turn)
+		if p.turn++; p.turn == len(p.ends) {
+			p.turn = 0
+		}
+	}
+}
+
+// sendRecords loses a record that finds the queue full, as a channel may lose any.
+func (p *Port) sendRecords(now time.Duration, slot int) {
+	const atOnce = 4
+	for i := 0; i < atOnce && p.ends[slot] != nil; i++ {
+		r, ok := p.ends[slot].NextRecord(now)
+		if r.Slot = slot; !ok || !p.carrier.SendRecord(r) {
+			return
+		}
+	}
+}

@@ -1,0 +1,66 @@
+package connections
+
+import (
+	"github.com/fplc-runtime/fplc/channel"
+	"github.com/fplc-runtime/fplc/fblocks"
+)
+
+// Counters are a channel's statistics as pins.
+type Counters struct {
+	Connected  bool   `fb:"out" doc:"The channel believes that its peer is there"`
+	Sent       uint64 `fb:"out" doc:"Frames sent"`
+	Received   uint64 `fb:"out" doc:"Frames received"`
+	Errors     uint64 `fb:"out" doc:"Failed operations and discarded frames"`
+	Reconnects uint64 `fb:"out" doc:"Times that the peer came back"`
+}
+
+// Step does nothing: the scan fills the counters in.
+func (*Counters) Step(*fblocks.Cycle) {}
+
+// CountersType declares [Counters].
+var CountersType = fblocks.Must(fblocks.Declare(fblocks.Declaration{Name: "F_STATION"}, Counters{}))
+
+// Station is the connections that share a channel.
+type Station struct {
+	Port        *Port
+	Connections []Connection
+	Counters    *Counters
+	// Diagnose gets the devices' diagnoses, and Trouble each change in the channel's problem.
+	Diagnose func(channel.Record)
+	Trouble  func(problem string)
+
+	problem string
+}
+
+// Attach connects the open connections to the port's records.
+func (s *Station) Attach() {
+	for i := range s.Connections {
+		s.Port.Attach(i, s.Connections[i].end)
+	}
+}
+
+// Fetch takes what the channel has brought. If the channel panics, Receive finds nothing new.
+func (s *Station) Fetch(scan *Scan) {
+	s.Port.Receive(scan.Now, s.Diagnose)
+	stats := s.Port.Channel.Stats()
+	*s.Counters = Counters{stats.Connected, stats.Sent, stats.Received, stats.Errors, stats.Reconnects}
+	if stats.Problem != s.problem {
+		s.problem = stats.Problem
+		s.Trouble(stats.Problem)
+	}
+}
+
+// Receive is the connections' part of a scan before the logic.
+func (s *Station) Receive(scan *Scan) {
+	for i := range s.Connections {
+		s.Connections[i].Receive(scan, s.Port.Incoming(i))
+	}
+}
+
+// Send is the station's part of a scan after the logic.
+func (s *Station) Send(scan *Scan) {
+	for i := range s.Connections {
+		s.Connections[i].Send(scan, s.Port.Outgoing(i))
+	}
+	s.Port.Send(scan.Now)
+}

@@ -1,0 +1,225 @@
+package flow
+
+import (
+	"maps"
+	"slices"
+	"time"
+
+	"github.com/fplc-runtime/fplc/fblocks"
+	"github.com/fplc-runtime/fplc/internal/kernel/scalar"
+	"github.com/fplc-runtime/fplc/internal/logic/ir"
+	"github.com/fplc-runtime/fplc/internal/logic/source"
+)
+
+// Usage is what a program writes.
+type Usage struct {
+	Wires []Wire
+	Gates []Gate
+
+	set  *source.Set
+	size int
+	// written has a bit for each octet of memory.
+	written   []uint64
+	marked    map[region]bool
+	lastWrite map[output]use
+	lastCall  map[int]use
+	wired     map[Wire]bool
+	gated     map[Gate]bool
+	settings  settings
+	// switchedOn has the conditional assignment of TRUE to each safe output, or nil once another value may go there.
+	switchedOn map[int]*ir.Assign
+}
+
+// Wire is a copy from a native block's output to a fixed place.
+type Wire struct{ From, To, Size int }
+
+// Gate is an assignment that makes one safe BOOL FALSE whenever another is: a copy, or an AND.
+type Gate struct{ From, To int }
+
+// output is a place that drives the field, or one bit of it.
+type output struct{ offset, bit int }
+
+type use struct {
+	at   source.Pos
+	arm  *arm
+	base int
+}
+
+// Survey warns about outputs that are not written once and safety blocks that
+// are not called once, or too seldom. The order has each POU before its callers, and image is the initial memory.
+func Survey(set *source.Set, unit *ir.Unit, externals []*ir.Var, order []*ir.POU, image []byte, cycle time.Duration) *Usage {
+	size := len(image)
+	u := &Usage{
+		set: set, size: size, written: make([]uint64, size/64+1),
+		marked: map[region]bool{}, lastWrite: map[output]use{}, lastCall: map[int]use{}, wired: map[Wire]bool{}, gated: map[Gate]bool{},
+		switchedOn: map[int]*ir.Assign{},
+	}
+	u.settings = settings{usage: u, image: image, cycle: cycle, times: map[int]*ir.Const{}}
+	t := &tracer{usage: u, unused: size}
+	t.scan(unit)
+	u.settings.warn()
+	for _, offset := range slices.Sorted(maps.Keys(u.switchedOn)) {
+		if a := u.switchedOn[offset]; a != nil {
+			set.Warnf(a.Position(), "the safe output %s is switched on here, and never off; add an ELSE, or assign it the condition", u.text(a.Target))
+		}
+	}
+	result := &Usage{Wires: u.Wires, Gates: u.Gates, written: slices.Clone(u.written)}
+	// A library's blocks deserve their warnings before any program uses them.
+	for _, pou := range slices.Backward(order) {
+		if !t.traced[pou] && t.steps < MaxSteps {
+			clear(u.lastWrite)
+			clear(u.lastCall)
+			t.run(&invocation{pou: pou, base: t.reserve(pou.Type)})
+		}
+		u.findUnassigned(pou.Type.Fields)
+	}
+	u.findUnassigned(unit.Globals)
+	for _, external := range externals {
+		for _, member := range external.Type.Fields {
+			if member.Drives && !result.Written(member.Offset) && len(unit.Schedule) > 0 {
+				set.Warnf(unit.Schedule[0].Call.Callee.POU.Pos, "the output %s.%s is never written, so it stays off", external.Name, member.Name)
+			}
+		}
+	}
+	return result
+}
+
+func (u *Usage) findUnassigned(vars []*ir.Var) {
+	for _, v := range vars {
+		switch {
+		case v.Assigned || v.Alias != nil || v.IsReference() || v.Type.POU != nil && v.Type.POU.Kind == ir.Program:
+		case v.Type.Holds(ir.HoldsSafetyBlock):
+			u.set.Warnf(v.Pos, "%s is never called; a safety block must be called once in every scan", v.Name)
+		case v.Owner != nil && v == v.Owner.Result:
+			u.set.Warnf(v.Pos, "the result of %s is never written; assign it with %[1]s := ...", v.Name)
+		case v.Drives || v.Section == ir.Output:
+			u.set.Warnf(v.Pos, "the output %s is never written", v.Name)
+		}
+	}
+}
+
+// Written reports whether some statement may write the octet.
+func (u *Usage) Written(offset int) bool { return u.written[offset/64]>>(offset%64)&1 != 0 }
+
+func (u *Usage) mark(r region) {
+	if r.t.Class != ir.Scalar {
+		if u.marked[r] {
+			return
+		}
+		u.marked[r] = true
+	}
+	for at := r.whole; at < min(r.offset+r.t.Size, u.size); at++ {
+		u.written[at/64] |= 1 << (at % 64)
+	}
+}
+
+func (u *Usage) text(x ir.Expr) string { return u.set.Text(x.Info().From, x.Info().To) }
+
+func (u *Usage) write(t *tracer, a *ir.Assign, to region) {
+	if u.mark(to); to.inexact {
+		return
+	}
+	u.settings.noteWrite(a.Value, to)
+	place := output{to.offset, -1}
+	if bit, isBit := a.Target.(*ir.Bit); isBit {
+		place.bit = bit.Number
+	} else {
+		u.findWire(t, a.Value, to)
+		if data := to.t.Data; to.t.Class == ir.Scalar && data.Safe && data.Kind == fblocks.KindBool && to.offset < u.size {
+			u.findGates(t, a.Value, to.offset)
+		}
+	}
+	if !to.drives {
+		return
+	}
+	u.noteSwitching(t, a, to)
+	now := use{a.Position(), t.arm, t.call.base}
+	before, seen := u.lastWrite[place]
+	if seen && (before.at != now.at || before.base != now.base) && !exclusive(before.arm, now.arm) {
+		u.set.Warnf(now.at, "the output %s is written twice, here and at %s, and only the later counts; combine them in one assignment",
+			u.text(a.Target), u.set.Place(before.at, now.at))
+	}
+	u.lastWrite[place] = now
+}
+
+func (u *Usage) noteSwitching(t *tracer, a *ir.Assign, to region) {
+	value := a.Value
+	if qualified, ok := value.(*ir.Qualify); ok {
+		value = qualified.X
+	}
+	constant, isConstant := value.(*ir.Const)
+	if !isConstant || constant.Value == 0 || t.arm == nil || !to.t.Data.Safe || to.t.Kind() != fblocks.KindBool {
+		u.switchedOn[to.whole] = nil
+	} else if _, seen := u.switchedOn[to.whole]; !seen {
+		u.switchedOn[to.whole] = a
+	}
+}
+
+func (u *Usage) findWire(t *tracer, value ir.Expr, to region) {
+	if good, ok := value.(*ir.Good); ok && good.AndValue {
+		value = good.Signal
+	}
+	if field, ok := value.(*ir.Field); !ok || field.Var.Pin == nil || ir.HasEffect(value) || ir.Root(value) == nil {
+		return
+	}
+	from := t.place(value, new([]node))
+	wire := Wire{from.offset, to.offset, to.t.Size}
+	if from.isBlockOutput && !from.inexact && !u.wired[wire] && to.offset < u.size {
+		u.wired[wire], u.Wires = true, append(u.Wires, wire)
+	}
+}
+
+func (u *Usage) findGates(t *tracer, value ir.Expr, to int) {
+	switch x := value.(type) {
+	case *ir.Binary:
+		if x.Op == scalar.And {
+			u.findGates(t, x.X, to)
+			u.findGates(t, x.Y, to)
+		}
+	case *ir.Good:
+		if x.AndValue {
+			u.findGates(t, x.Signal, to)
+		}
+	case *ir.Qualify:
+		u.findGates(t, x.X, to)
+	case *ir.Ref, *ir.Field, *ir.Index:
+		if ir.Root(x) == nil || ir.HasEffect(x) {
+			return
+		}
+		from := t.place(x, new([]node))
+		if gate := (Gate{from.offset, to}); !from.inexact && from.offset < u.size && !u.gated[gate] {
+			u.gated[gate], u.Gates = true, append(u.Gates, gate)
+		}
+	}
+}
+
+// exclusive reports whether no scan runs both arms.
+func exclusive(earlier, later *arm) bool {
+	for a := earlier; a != nil; a = a.outer {
+		if a.leaves != nil && !a.leaves.ended {
+			return true
+		}
+		for b := later; b != nil; b = b.outer {
+			if a.choice == b.choice {
+				return a != b
+			}
+		}
+	}
+	return false
+}
+
+func (u *Usage) call(t *tracer, x *ir.Call, instance region) {
+	u.settings.noteCall(x, instance, t.every)
+	if !x.Callee.Native.Safety {
+		return
+	}
+	const rule = "a safety block must be called exactly once in every scan"
+	name := u.text(x.Instance)
+	if t.arm != nil || t.call.jumped || instance.inexact {
+		u.set.Warnf(x.From, "%s is called conditionally, and its outputs freeze while it is skipped; %s", name, rule)
+	}
+	if before, seen := u.lastCall[instance.offset]; seen && !instance.inexact && !exclusive(before.arm, t.arm) {
+		u.set.Warnf(x.From, "%s is called twice, here and at %s; %s", name, u.set.Place(before.at, x.From), rule)
+	}
+	u.lastCall[instance.offset] = use{at: x.From, arm: t.arm}
+}

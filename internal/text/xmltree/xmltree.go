@@ -1,0 +1,194 @@
+// Package xmltree reads an XML document into a tree that remembers where each
+// element stands. It ignores namespaces, and never expands a document's own entities.
+package xmltree
+
+import (
+	"encoding/xml"
+	"errors"
+	"io"
+	"slices"
+	"strings"
+	"unicode/utf8"
+
+	"github.com/fplc-runtime/fplc/internal/text/diag"
+)
+
+// The limits on a document.
+const (
+	MaxDepth    = 64
+	MaxElements = 2_000_000
+)
+
+// Element is one element. Its methods accept a nil element, which stands for one that is absent.
+type Element struct {
+	Name         string
+	Line, Column int
+	attributes   []xml.Attr
+	text         []byte
+	children     []*Element
+}
+
+// Lookup returns an attribute without the space around it, and whether it is there.
+func (e *Element) Lookup(name string) (string, bool) {
+	if e != nil {
+		for _, a := range e.attributes {
+			if a.Name.Local == name {
+				return strings.TrimSpace(a.Value), true
+			}
+		}
+	}
+	return "", false
+}
+
+// Attr returns an attribute, or nothing.
+func (e *Element) Attr(name string) string {
+	value, _ := e.Lookup(name)
+	return value
+}
+
+// Text returns the element's own text without the space around it.
+func (e *Element) Text() string {
+	if e == nil {
+		return ""
+	}
+	return strings.TrimSpace(string(e.text))
+}
+
+// Children returns the elements directly within.
+func (e *Element) Children() []*Element {
+	if e == nil {
+		return nil
+	}
+	return e.children
+}
+
+// Find follows a path of names, taking the first match at each step.
+func (e *Element) Find(path ...string) *Element {
+	for _, name := range path {
+		i := slices.IndexFunc(e.Children(), func(c *Element) bool { return c.Name == name })
+		if i < 0 {
+			return nil
+		}
+		e = e.children[i]
+	}
+	return e
+}
+
+// All returns every element at the end of a path of names.
+func (e *Element) All(path ...string) []*Element {
+	if len(path) == 0 {
+		return []*Element{e}
+	}
+	var found []*Element
+	for _, child := range e.Children() {
+		if child.Name == path[0] {
+			found = append(found, child.All(path[1:]...)...)
+		}
+	}
+	return found
+}
+
+// Parse returns the root of a document that is already in UTF-8, whatever it
+// declares. Its error is a *diag.Diagnostic.
+func Parse(file, text string) (*Element, error) {
+	p := parser{text: text, at: diag.Pos{File: file, Line: 1, Column: 1}, open: []*Element{{}}}
+	decoder := xml.NewDecoder(strings.NewReader(text))
+	decoder.CharsetReader = func(_ string, r io.Reader) (io.Reader, error) { return r, nil }
+	for {
+		p.advance(int(decoder.InputOffset()))
+		token, err := decoder.RawToken()
+		if errors.Is(err, io.EOF) {
+			return p.finish()
+		}
+		if err != nil {
+			p.advance(int(decoder.InputOffset()))
+			if syntax, ok := errors.AsType[*xml.SyntaxError](err); ok {
+				return nil, p.malformed(strings.Replace(syntax.Msg, "unexpected EOF", "the file is cut short", 1))
+			}
+			return nil, p.malformed(err.Error())
+		}
+		if err := p.take(token); err != nil {
+			return nil, err
+		}
+	}
+}
+
+type parser struct {
+	text   string
+	offset int
+	at     diag.Pos
+	// open starts with the document itself.
+	open     []*Element
+	elements int
+}
+
+func (p *parser) advance(to int) {
+	passed := p.text[p.offset:to]
+	if last := strings.LastIndexByte(passed, '\n'); last >= 0 {
+		p.at.Line += strings.Count(passed, "\n")
+		p.at.Column, passed = 1, passed[last+1:]
+	}
+	p.at.Column += utf8.RuneCountInString(passed)
+	p.offset = to
+}
+
+func (p *parser) malformed(cause string) error {
+	return diag.Errorf(p.at, "the XML is not well formed: %s", cause)
+}
+
+func (p *parser) take(token xml.Token) error {
+	parent := p.open[len(p.open)-1]
+	switch t := token.(type) {
+	case xml.StartElement:
+		return p.start(parent, t)
+	case xml.EndElement:
+		if len(p.open) == 1 {
+			return p.malformed("</" + t.Name.Local + "> closes nothing")
+		}
+		if t.Name.Local != parent.Name {
+			return diag.Errorf(p.at, "the XML is not well formed: </%s> closes the <%s> of line %d", t.Name.Local, parent.Name, parent.Line)
+		}
+		p.open = p.open[:len(p.open)-1]
+	case xml.CharData:
+		if len(parent.children) == 0 {
+			parent.text = append(parent.text, t...)
+		}
+	}
+	return nil
+}
+
+func (p *parser) start(parent *Element, t xml.StartElement) error {
+	p.elements++
+	switch {
+	case len(p.open) > MaxDepth:
+		return diag.Errorf(p.at, "elements are nested deeper than the limit of %d", MaxDepth)
+	case p.elements > MaxElements:
+		return diag.Errorf(p.at, "the file has more than the limit of %d elements", MaxElements)
+	case len(p.open) == 1 && len(parent.children) > 0:
+		return p.malformed("<" + t.Name.Local + "> follows the end of the document")
+	}
+	// Another tool might take the other of two equal attributes.
+	slices.SortFunc(t.Attr, func(a, b xml.Attr) int {
+		return 2*strings.Compare(a.Name.Local, b.Name.Local) + strings.Compare(a.Name.Space, b.Name.Space)
+	})
+	for i := 1; i < len(t.Attr); i++ {
+		if t.Attr[i].Name == t.Attr[i-1].Name {
+			return p.malformed("the attribute " + t.Attr[i].Name.Local + " is given twice")
+		}
+	}
+	e := &Element{Name: t.Name.Local, Line: p.at.Line, Column: p.at.Column, attributes: t.Attr}
+	parent.children, parent.text = append(parent.children, e), nil
+	p.open = append(p.open, e)
+	return nil
+}
+
+func (p *parser) finish() (*Element, error) {
+	last := p.open[len(p.open)-1]
+	if len(p.open) > 1 {
+		return nil, diag.Errorf(p.at, "the file is cut short: the <%s> of line %d is never closed", last.Name, last.Line)
+	}
+	if len(last.children) == 0 {
+		return nil, p.malformed("there is no element")
+	}
+	return last.children[0], nil
+}
