@@ -27,14 +27,14 @@ race:
 peers:
 	FPLC_PEERS=1 $(GO) test -tags browser -p 1 -count 1 -v -run '^TestPeer' $$(git grep -l --untracked '^func TestPeer' -- '*_test.go' | xargs -n 1 dirname | sort -u | sed 's|^|./|')
 
-# Breaks each condition and assignment in turn: see docs/testing.md. PACKAGES=./fhost picks some.
+# Breaks each condition and assignment in turn: see docs/contributors/testing.md. PACKAGES=./fhost picks some.
 LAYERS = ./fhost ./fdevice ./profisafe ./fsoe ./ffsis ./internal/kernel/layer ./internal/profile/... ./internal/kernel/connections
 PACKAGES ?= $(LAYERS) ./fblocks/...
 JUDGES ?= $(LAYERS)
 mutants:
 	$(GO) run ./tools/mutants -judges '$(JUDGES)' -only '$(ONLY)' -again '$(AGAIN)' -patience '$(or $(PATIENCE),0)' $(PACKAGES)
 
-# The figures of docs/performance.md. SECTIONS="scale wake" picks some.
+# The figures of docs/vendors/performance.md. SECTIONS="scale wake" picks some.
 bench:
 	$(GO) run ./bench $(SECTIONS)
 

@@ -1,6 +1,6 @@
 //go:build linux
 
-// Command bench reproduces the figures of docs/performance.md, and prints each
+// Command bench reproduces the figures of docs/vendors/performance.md, and prints each
 // with its target. Run it from the top of the repository, on an idle machine:
 //
 //	go run ./bench [-keep DIR] [SECTION...]

@@ -2,7 +2,7 @@
 // events, and the commands that its users may give. It sees the controller only
 // as a [supervise.Source], so it can neither write a safe signal nor hold up a scan.
 //
-// docs/opcua.md describes the server as its clients see it.
+// docs/scada/opcua.md describes the server as its clients see it.
 package opcua
 
 import (

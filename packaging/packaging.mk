@@ -1,4 +1,4 @@
-# The C library and the release archives. See docs/c-library.md and docs/install.md.
+# The C library and the release archives. See docs/vendors/c-library.md and docs/commissioning/install.md.
 
 .PHONY: lib install-lib dist
 

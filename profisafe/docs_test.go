@@ -32,7 +32,7 @@ func testSources(t *testing.T, module fs.FS) string {
 
 func TestManualNamesATestThatExistsForEachTransition(t *testing.T) {
 	module := os.DirFS("..")
-	page, err := fs.ReadFile(module, "docs/profisafe-standard.md")
+	page, err := fs.ReadFile(module, "docs/protocols/profisafe-standard.md")
 	require.NoError(t, err)
 	sources := testSources(t, module)
 	for _, name := range regexp.MustCompile(`\bTest[A-Z]\w+`).FindAllString(string(page), -1) {

@@ -82,7 +82,7 @@ func testArchives(t *testing.T, repository string) {
 
 	tool(t, unpacked, nil, "tar", "-xzf", filepath.Join(dist, name+".tar.gz"))
 	dir := filepath.Join(unpacked, name)
-	for _, file := range []string{"fplc@.service", "docs/install.md", "licenses/go/LICENSE", "licenses/go.etcd.io/bbolt/LICENSE"} {
+	for _, file := range []string{"fplc@.service", "docs/commissioning/install.md", "licenses/go/LICENSE", "licenses/go.etcd.io/bbolt/LICENSE"} {
 		assert.FileExists(t, filepath.Join(dir, file))
 	}
 	assert.NoFileExists(t, filepath.Join(dir, "examples/press/.fplc-state"))

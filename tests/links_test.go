@@ -19,7 +19,7 @@ var (
 
 func TestLinksInTheManualLeadSomewhere(t *testing.T) {
 	pages := []string{"../README.md"}
-	for _, pattern := range []string{"../docs/*.md", "../examples/*/README.md"} {
+	for _, pattern := range []string{"../docs/*/*.md", "../examples/*/README.md"} {
 		found, err := filepath.Glob(pattern)
 		require.NoError(t, err)
 		require.NotEmpty(t, found)

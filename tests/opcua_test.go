@@ -38,7 +38,7 @@ func newSCADA(t *testing.T, peer *uatest.Peer, dir string) *scada {
 	return s
 }
 
-// logIn takes the steps of docs/opcua-security.md, while the controller runs.
+// logIn takes the steps of docs/scada/opcua-security.md, while the controller runs.
 func (s *scada) logIn(user, role string) *uatest.Session {
 	s.t.Helper()
 	add := exec.Command(binary(s.t), "user", "add", user, "--role", role, "--state", s.state)

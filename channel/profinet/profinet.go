@@ -8,7 +8,7 @@
 //
 //	profinet://cabinet-1?interface=eth1&ip=192.0.2.7/24
 //
-// docs/profinet.md lists the other options. The process needs CAP_NET_RAW. Stations
+// docs/protocols/profinet.md lists the other options. The process needs CAP_NET_RAW. Stations
 // on one interface share a socket and a thread.
 //
 // The channel is a [channel.RecordCarrier]. A record that is about the station

@@ -2,7 +2,7 @@
 // that speaks its format: one datagram a station a cycle, which also carries records.
 //
 // The address is "udp://HOST:PORT?timeout=500ms". The device end listens on it,
-// and the host end sends to it. The format has no authentication; see docs/channels.md.
+// and the host end sends to it. The format has no authentication; see docs/protocols/channels.md.
 package udp
 
 import (

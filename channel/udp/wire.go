@@ -8,7 +8,7 @@ import (
 	"github.com/fplc-runtime/fplc/channel"
 )
 
-// The wire format is described in docs/channels.md.
+// The wire format is described in docs/protocols/channels.md.
 const (
 	magic   = "FP"
 	version = 1

@@ -11,7 +11,7 @@ import (
 	"github.com/fplc-runtime/fplc/channel/internal/channeltest"
 )
 
-// documented is the example in docs/channels.md. It must never change within version 1.
+// documented is the example in docs/protocols/channels.md. It must never change within version 1.
 func documented() []byte {
 	b, _ := hex.DecodeString(strings.Join(strings.Fields(`
 		4650 01 00 bbc95ac8  0000000a 00000000000003e8  0000000b 00000000000001f4

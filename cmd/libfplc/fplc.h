@@ -1,6 +1,6 @@
 /*
  * libfplc: the fplc fail-safe runtime, and its PROFIsafe and FSoE ends, for C99
- * and C++. It is not certified. docs/c-library.md is the guide.
+ * and C++. It is not certified. docs/vendors/c-library.md is the guide.
  *
  * Results   A function returns FPLC_OK, FPLC_NONE or a negative error, which
  *           fplc_last_error() explains.

@@ -126,7 +126,7 @@ func mutingStories(block, times, first, enter string) lossStories {
 	}}
 }
 
-// The stories follow the table "What the blocks do" of docs/lost-signals.md.
+// The stories follow the table "What the blocks do" of docs/engineers/lost-signals.md.
 var storiesOfLoss = []lossStories{
 	stopStories("SF_EmergencyStop", "S_EStopIn", "S_EStopOut"),
 	stopStories("SF_ESPE", "S_ESPE_In", "S_ESPE_Out"),

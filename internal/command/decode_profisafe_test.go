@@ -14,7 +14,7 @@ import (
 
 const (
 	lpRecord = "08400001006400960022"
-	// lpStart is the start-up that docs/decode.md shows.
+	// lpStart is the start-up that docs/commissioning/decode.md shows.
 	lpStart = "> 0000b0b6ead5\n< 0fff003003a1ab\n> a50180d602c2\n< 0fff011052c445\n"
 )
 

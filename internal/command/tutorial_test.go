@@ -15,7 +15,7 @@ var fencedBlock = regexp.MustCompile("(?ms)^```(\\w+) ?(\\S*)\n(.*?)^```$")
 
 // TestTutorial does what the tutorial tells its reader to do, and expects what it shows.
 func TestTutorial(t *testing.T) {
-	page, err := os.ReadFile("../../docs/tutorial.md")
+	page, err := os.ReadFile("../../docs/engineers/tutorial.md")
 	require.NoError(t, err)
 	t.Chdir(t.TempDir())
 	for _, m := range fencedBlock.FindAllStringSubmatch(strings.ReplaceAll(string(page), "\r\n", "\n"), -1) {

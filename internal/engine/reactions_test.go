@@ -16,7 +16,7 @@ import (
 	"github.com/fplc-runtime/fplc/supervise"
 )
 
-// This file follows the table in docs/reactions.md, row by row.
+// This file follows the table in docs/engineers/reactions.md, row by row.
 
 func TestOneChannelFails(t *testing.T) {
 	forEachProfile(t, func(t *testing.T, stations string) {

@@ -215,7 +215,7 @@ func (p *player) eachValue(s step, visit func(where string, c flatmem.Cell, text
 func TestDocs(t *testing.T) {
 	example := regexp.MustCompile("(?s)```[a-z]*\n(.*?)```")
 	whole := regexp.MustCompile(`(?s)^(PROGRAM|FUNCTION|TYPE|VAR_GLOBAL).*END_(PROGRAM|FUNCTION|FUNCTION_BLOCK|CONFIGURATION)\s*$`)
-	paths, err := filepath.Glob("../../docs/*.md")
+	paths, err := filepath.Glob("../../docs/*/*.md")
 	require.NoError(t, err)
 	count := 0
 	for _, path := range paths {

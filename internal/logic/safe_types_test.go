@@ -110,7 +110,7 @@ func (f *table) isChosen() bool {
 	return false
 }
 
-// brokenRule applies docs/safe-types.md by trying all values.
+// brokenRule applies docs/engineers/safe-types.md by trying all values.
 func brokenRule(tables [2]table) string {
 	for _, f := range tables {
 		switch {

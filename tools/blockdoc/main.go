@@ -17,7 +17,7 @@ import (
 )
 
 const (
-	docs   = "../../docs"
+	docs   = "../../docs/engineers"
 	marker = "<!-- The rest is generated from the blocks' declarations: go generate ./tools/blockdoc -->\n"
 )
 

@@ -14,7 +14,7 @@ func TestPagesAreCurrent(t *testing.T) {
 	for page, tail := range generated() {
 		before, after, err := refresh(filepath.Join(docs, page), tail)
 		require.NoError(t, err)
-		assert.True(t, before == after, "docs/%s is stale: run go generate ./tools/blockdoc", page)
+		assert.True(t, before == after, "docs/engineers/%s is stale: run go generate ./tools/blockdoc", page)
 	}
 }
 
@@ -48,7 +48,7 @@ func TestTheGuideShowsTheExampleThatRuns(t *testing.T) {
 		require.NoError(t, err)
 		return strings.ReplaceAll(string(content), "\r\n", "\n")
 	}
-	_, rest, found := strings.Cut(read(filepath.Join(docs, "own-blocks.md")), "```go\n")
+	_, rest, found := strings.Cut(read(filepath.Join(docs, "../vendors/own-blocks.md")), "```go\n")
 	require.True(t, found)
 	snippet, _, _ := strings.Cut(rest, "```")
 	assert.Contains(t, read("../../fblocks/example_test.go"), snippet)

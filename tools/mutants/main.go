@@ -1,5 +1,5 @@
 // Command mutants breaks each condition, assignment and call of some packages in
-// turn, and lists those that no test notices. See docs/testing.md.
+// turn, and lists those that no test notices. See docs/contributors/testing.md.
 package main
 
 import (

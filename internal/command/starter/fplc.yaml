@@ -1,4 +1,4 @@
-# A motor with an emergency stop. Every key is described in fplc's docs/projects.md.
+# A motor with an emergency stop. Every key is described in fplc's docs/engineers/projects.md.
 format: 1
 name: NAME
 cycle: 10ms

@@ -13,7 +13,7 @@ import (
 // format rises when a field is removed or changes its meaning, and not when one is added.
 const format = 1
 
-// Report is the JSON file. docs/report.md describes its fields, whose names must not change.
+// Report is the JSON file. docs/assessors/report.md describes its fields, whose names must not change.
 type Report struct {
 	Format      int              `json:"format"`
 	Date        string           `json:"date"`

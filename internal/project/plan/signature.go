@@ -30,7 +30,7 @@ func (b *Build) formerSignatures() map[string]string {
 		return nil
 	}
 	return map[string]string{b.signWith(connections): "the project is the same, but this fplc corrects the places of the safety bits in the 16- and 32-bit items of " +
-		diag.Some(moved) + ", which the last run had in the wrong octets; test each of their signals before you restart (see Upgrading, in docs/device-files.md)"}
+		diag.Some(moved) + ", which the last run had in the wrong octets; test each of their signals before you restart (see Upgrading, in docs/commissioning/device-files.md)"}
 }
 
 func (b *Build) signWith(connections []Connection) string {

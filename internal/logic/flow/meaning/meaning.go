@@ -3,7 +3,7 @@
 // It runs one scan on unknown inputs, through all calls and loops, which gives each
 // variable a term. Where a plain value is in the term of a safe variable, the term
 // becomes a decision diagram, which is the same however the program is spelt.
-// The rules of docs/safe-types.md are tested on that.
+// The rules of docs/engineers/safe-types.md are tested on that.
 package meaning
 
 import (
