@@ -14,7 +14,6 @@ import (
 	"errors"
 	"fmt"
 	"math/rand/v2"
-	"slices"
 	"strings"
 	"sync"
 	"time"
@@ -72,8 +71,8 @@ type Runtime struct {
 // Load reads, compiles and validates a project, and opens its channels. The
 // error lists every problem, each starting with file:line:column.
 func Load(config Config) (*Runtime, error) {
-	drivers := append(slices.Clone(config.Channels), image.Driver())
-	if err := checkDrivers(drivers); err != nil {
+	drivers, err := plan.WithDrivers(config.Channels, image.Driver())
+	if err != nil {
 		return nil, err
 	}
 	build, err := plan.Load(plan.Config{
@@ -102,20 +101,6 @@ func Load(config Config) (*Runtime, error) {
 		r.store.Keep(r.Supervise())
 	}
 	return r, nil
-}
-
-func checkDrivers(drivers []channel.Driver) error {
-	for i, driver := range drivers {
-		if driver.Scheme == "" || driver.Open == nil {
-			return fmt.Errorf("Config.Channels[%d] needs a Scheme and an Open function", i)
-		}
-		// The image driver is last, so naming it again does no harm.
-		same := func(d channel.Driver) bool { return strings.EqualFold(d.Scheme, driver.Scheme) }
-		if i < len(drivers)-1 && slices.ContainsFunc(drivers[:i], same) {
-			return fmt.Errorf("Config.Channels has two drivers for the scheme %s", driver.Scheme)
-		}
-	}
-	return nil
 }
 
 // Warnings returns what is doubtful in the project, as fplc check prints it. Any goroutine may call it.

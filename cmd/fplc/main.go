@@ -2,12 +2,9 @@
 package main
 
 import (
-	"context"
 	"os"
 
-	"github.com/fplc-runtime/fplc/internal/command"
+	"github.com/fplc-runtime/fplc/cli"
 )
 
-func main() {
-	os.Exit(command.Main(context.Background(), os.Args[1:], os.Stdin, os.Stdout, os.Stderr))
-}
+func main() { os.Exit(cli.Main(cli.Config{})) }

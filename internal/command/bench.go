@@ -48,7 +48,7 @@ holds the cycle and the watchdogs. Give it the real-time flags that fplc run wil
 }
 
 func (b *bencher) run(cmd *cobra.Command, dir string) error {
-	build, err := load(plan.Config{Dir: dir, Simulate: true}, cmd.ErrOrStderr())
+	build, err := load(cmd, plan.Config{Dir: dir, Simulate: true})
 	if err != nil {
 		return err
 	}

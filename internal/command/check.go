@@ -36,7 +36,7 @@ PROGRAM. They are compiled together; files that declare the same name are
 checked one by one.`,
 		Args: arguments(1, math.MaxInt),
 		RunE: func(cmd *cobra.Command, args []string) error {
-			c := checker{out: cmd.OutOrStdout(), problems: cmd.ErrOrStderr()}
+			c := checker{loader: loaderOf(cmd), out: cmd.OutOrStdout(), problems: cmd.ErrOrStderr()}
 			if err := c.check(args); err != nil {
 				return err
 			}
@@ -51,6 +51,7 @@ checked one by one.`,
 }
 
 type checker struct {
+	loader         *loader
 	out, problems  io.Writer
 	warned, failed bool
 }
@@ -74,7 +75,7 @@ func (c *checker) check(args []string) error {
 }
 
 func (c *checker) checkProject(dir string) error {
-	build, err := plan.Load(plan.Config{Dir: dir, Simulate: true, Drivers: drivers()})
+	build, err := c.loader.project(plan.Config{Dir: dir, Simulate: true})
 	if err != nil {
 		return err
 	}
@@ -107,7 +108,7 @@ func (c *checker) checkProject(dir string) error {
 
 // checkFiles serves both a program with its libraries, and a heap of unrelated programs.
 func (c *checker) checkFiles(sources []logic.Source) error {
-	program, together := plan.CompileAlone(sources)
+	program, together := c.loader.files(sources)
 	if program != nil {
 		paths := make([]string, len(sources))
 		for i, source := range sources {
@@ -122,7 +123,7 @@ func (c *checker) checkFiles(sources []logic.Source) error {
 	programs, lists := make([]*logic.Program, len(sources)), make([]diag.List, len(sources))
 	errorsAlone := 0
 	for i := range sources {
-		programs[i], lists[i] = plan.CompileAlone(sources[i : i+1])
+		programs[i], lists[i] = c.loader.files(sources[i : i+1])
 		errorsAlone += countSeverity(lists[i], diag.Error)
 	}
 	if errorsAlone >= countSeverity(together, diag.Error) {

@@ -1,4 +1,5 @@
-// Package command is the fplc command. Each subcommand has a file of its own.
+// Package command is the fplc command, behind the public package cli. Each subcommand
+// has a file of its own, and gets its project from load.
 package command
 
 import (
@@ -20,7 +21,11 @@ var errFailed = errors.New("failed")
 
 // Main runs the command and returns its exit status: 0 for good, 1 if the thing
 // examined failed, 2 for unusable input.
-func Main(ctx context.Context, args []string, stdin io.Reader, stdout, stderr io.Writer) int {
+func Main(ctx context.Context, config Config, args []string, stdin io.Reader, stdout, stderr io.Writer) int {
+	ctx, err := withLoader(ctx, config)
+	if err != nil {
+		return exitStatus(err, stderr)
+	}
 	root := &cobra.Command{
 		Use:           "fplc",
 		Short:         "A fail-safe PLC runtime. It is not certified.",

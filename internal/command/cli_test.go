@@ -13,10 +13,11 @@ type outcome struct {
 	stdout, stderr string
 }
 
-func fplc(t *testing.T, args ...string) outcome {
-	t.Helper()
+func fplc(t *testing.T, args ...string) outcome { return fplcWith(t, Config{}, args...) }
+
+func fplcWith(t *testing.T, config Config, args ...string) outcome {
 	var stdout, stderr strings.Builder
-	status := Main(t.Context(), args, strings.NewReader(""), &stdout, &stderr)
+	status := Main(t.Context(), config, args, strings.NewReader(""), &stdout, &stderr)
 	return outcome{status, stdout.String(), stderr.String()}
 }
 

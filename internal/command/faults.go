@@ -67,7 +67,7 @@ function's demands and resets, and watches past the timers in its logic.
 A violation is written out as a scenario.`,
 		Args: arguments(1, 1),
 		RunE: func(cmd *cobra.Command, args []string) error {
-			build, err := load(plan.Config{Dir: args[0], Simulate: true}, cmd.ErrOrStderr())
+			build, err := load(cmd, plan.Config{Dir: args[0], Simulate: true})
 			if err != nil {
 				return err
 			}

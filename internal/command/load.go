@@ -1,32 +1,86 @@
 package command
 
 import (
+	"context"
+	"errors"
 	"fmt"
 	"io"
+	"net/url"
+	"strings"
+
+	"github.com/spf13/cobra"
 
 	"github.com/fplc-runtime/fplc/channel"
 	"github.com/fplc-runtime/fplc/channel/image"
 	"github.com/fplc-runtime/fplc/channel/modbus"
 	"github.com/fplc-runtime/fplc/channel/profinet"
 	"github.com/fplc-runtime/fplc/channel/udp"
+	"github.com/fplc-runtime/fplc/fblocks"
+	"github.com/fplc-runtime/fplc/internal/logic"
 	"github.com/fplc-runtime/fplc/internal/project"
 	"github.com/fplc-runtime/fplc/internal/project/plan"
 	"github.com/fplc-runtime/fplc/internal/text/diag"
 )
 
-// drivers are the kinds of channel that the command offers.
-func drivers() []channel.Driver {
-	return []channel.Driver{udp.Driver(), modbus.Driver(modbus.Options{}), modbus.RTUDriver(modbus.Options{}), profinet.Driver(), image.Driver()}
+// Config is what a vendor adds to the command.
+type Config struct {
+	Blocks   []*fblocks.Type
+	Channels []channel.Driver
 }
 
-// load loads a project with the command's channels, and prints its warnings.
-func load(config plan.Config, warnings io.Writer) (*plan.Build, error) {
-	config.Drivers = drivers()
-	build, err := plan.Load(config)
+// loader is the one way from files to a build, so that every subcommand has the vendor's
+// blocks and channels. A test keeps the other files from going round it.
+type loader struct {
+	ownBlocks, allBlocks []*fblocks.Type
+	drivers              []channel.Driver
+}
+
+type loaderKey struct{}
+
+// withLoader checks a Config, and puts its loader into the context that the subcommands get.
+func withLoader(ctx context.Context, config Config) (context.Context, error) {
+	blocks, blocksErr := plan.WithLibraries(config.Blocks)
+	drivers, driversErr := plan.WithDrivers(config.Channels,
+		udp.Driver(), modbus.Driver(modbus.Options{}), modbus.RTUDriver(modbus.Options{}), profinet.Driver(), image.Driver())
+	if err := errors.Join(blocksErr, driversErr, checkSchemes(config.Channels)); err != nil {
+		return nil, fmt.Errorf("this command was built with a bad cli.Config: %w", err)
+	}
+	return context.WithValue(ctx, loaderKey{}, &loader{config.Blocks, blocks, drivers}), nil
+}
+
+// checkSchemes refuses a driver that no address could name.
+func checkSchemes(drivers []channel.Driver) error {
+	for i, driver := range drivers {
+		address, err := url.Parse(driver.Scheme + "://host")
+		if driver.Scheme != "" && (err != nil || !strings.EqualFold(address.Scheme, driver.Scheme)) {
+			return fmt.Errorf("Config.Channels[%d] has the Scheme %q; it must be a letter, and then letters, digits, +, - or dots", i, driver.Scheme)
+		}
+	}
+	return nil
+}
+
+func loaderOf(cmd *cobra.Command) *loader { return cmd.Context().Value(loaderKey{}).(*loader) }
+
+func (l *loader) project(config plan.Config) (*plan.Build, error) {
+	config.Blocks, config.Drivers = l.ownBlocks, l.drivers
+	return plan.Load(config)
+}
+
+func (l *loader) farEnds(dir string, stations []string) (*plan.Build, error) {
+	return plan.LoadFarEnds(dir, l.drivers, stations)
+}
+
+func (l *loader) files(sources []logic.Source) (*logic.Program, diag.List) {
+	return plan.CompileAlone(sources, l.allBlocks)
+}
+
+// load loads a project, and prints its warnings.
+func load(cmd *cobra.Command, config plan.Config) (*plan.Build, error) {
+	build, err := loaderOf(cmd).project(config)
 	if err != nil {
 		return nil, err
 	}
-	printDiagnostics(warnings, build.Warnings)
+	printDiagnostics(cmd.ErrOrStderr(), build.Warnings)
 	return build, nil
 }
 

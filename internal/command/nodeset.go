@@ -18,7 +18,7 @@ func newNodeSetCommand() *cobra.Command {
 		Short: "Export a project's OPC UA model as NodeSet2 XML",
 		Args:  arguments(1, 1),
 		RunE: func(cmd *cobra.Command, args []string) error {
-			build, err := load(plan.Config{Dir: args[0]}, cmd.ErrOrStderr())
+			build, err := load(cmd, plan.Config{Dir: args[0]})
 			if err != nil {
 				return err
 			}

@@ -4,7 +4,6 @@ import (
 	"cmp"
 	"errors"
 	"fmt"
-	"io"
 	"path/filepath"
 	"strings"
 	"text/tabwriter"
@@ -47,7 +46,7 @@ The report is evidence for an assessor, and no certification.`,
 }
 
 func (r *reporter) run(cmd *cobra.Command, dir string) error {
-	config, err := r.configure(dir, cmd.ErrOrStderr())
+	config, err := r.configure(cmd, dir)
 	if err != nil {
 		return err
 	}
@@ -74,13 +73,14 @@ func (r *reporter) run(cmd *cobra.Command, dir string) error {
 	return errFailed
 }
 
-func (r *reporter) configure(dir string, stderr io.Writer) (config report.Config, err error) {
+func (r *reporter) configure(cmd *cobra.Command, dir string) (config report.Config, err error) {
+	stderr := cmd.ErrOrStderr()
 	if config.Date = time.Now(); r.date != "" {
 		if config.Date, err = time.Parse(time.DateOnly, r.date); err != nil {
 			return config, fmt.Errorf("--date must be a day, as in 2030-01-31, not %q", r.date)
 		}
 	}
-	if config.Build, err = load(plan.Config{Dir: dir, Simulate: true, Coverage: true}, stderr); err != nil {
+	if config.Build, err = load(cmd, plan.Config{Dir: dir, Simulate: true, Coverage: true}); err != nil {
 		return config, err
 	}
 	printDiagnostics(stderr, config.Build.Unmet)

@@ -63,7 +63,7 @@ waits for an operator's restart: over OPC UA, or by starting it with --acknowled
 			if r.timing != 0 && r.timing < shortestTiming {
 				return fmt.Errorf("--timing takes %v or more, not %v", shortestTiming, r.timing)
 			}
-			return r.run(untilSignal(cmd.Context()), args[0])
+			return r.run(cmd, args[0])
 		},
 	}
 	flags := cmd.Flags()
@@ -109,9 +109,10 @@ func untilSignal(ctx context.Context) context.Context {
 	return ctx
 }
 
-func (r *runner) run(ctx context.Context, dir string) (err error) {
+func (r *runner) run(cmd *cobra.Command, dir string) (err error) {
+	ctx := untilSignal(cmd.Context())
 	defer realtime.LoadTightly()()
-	if r.build, err = load(plan.Config{Dir: dir, Simulate: r.simulate}, r.problems); err != nil {
+	if r.build, err = load(cmd, plan.Config{Dir: dir, Simulate: r.simulate}); err != nil {
 		return err
 	}
 	if err := needsEmbedder(r.build.Project.Stations); err != nil && !r.simulate {

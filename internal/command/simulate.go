@@ -34,7 +34,7 @@ address, prints each change of an output, and reads commands from standard input
 			if err := endpoint(cmd, "http", &page); err != nil {
 				return err
 			}
-			build, err := plan.LoadFarEnds(args[0], drivers(), stations)
+			build, err := loaderOf(cmd).farEnds(args[0], stations)
 			if err != nil {
 				return err
 			}

@@ -37,7 +37,7 @@ Name a scenario's file in place of the folder to run only that one.`,
 		Args: arguments(1, 1),
 		RunE: func(cmd *cobra.Command, args []string) error {
 			t.out = cmd.OutOrStdout()
-			return t.run(args[0], cmd.ErrOrStderr())
+			return t.run(cmd, args[0])
 		},
 	}
 	cmd.Flags().StringVar(&t.junit, "junit", "", "write the results as JUnit XML to `FILE`")
@@ -46,12 +46,13 @@ Name a scenario's file in place of the folder to run only that one.`,
 	return cmd
 }
 
-func (t *tester) run(dir string, warnings io.Writer) (err error) {
+func (t *tester) run(cmd *cobra.Command, dir string) (err error) {
+	warnings := cmd.ErrOrStderr()
 	var paths []string
 	if scenario.IsScenario(dir) {
 		paths, dir = []string{dir}, filepath.Dir(dir)
 	}
-	if t.build, err = load(plan.Config{Dir: dir, Simulate: true, Coverage: true}, warnings); err != nil {
+	if t.build, err = load(cmd, plan.Config{Dir: dir, Simulate: true, Coverage: true}); err != nil {
 		return err
 	}
 	printDiagnostics(warnings, scenario.Strays(t.build.Project.Dir))

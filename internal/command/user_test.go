@@ -18,7 +18,7 @@ import (
 
 func addUserWith(t *testing.T, stdin string, args ...string) outcome {
 	var stdout, stderr strings.Builder
-	status := Main(t.Context(), append([]string{"user", "add"}, args...), strings.NewReader(stdin), &stdout, &stderr)
+	status := Main(t.Context(), Config{}, append([]string{"user", "add"}, args...), strings.NewReader(stdin), &stdout, &stderr)
 	return outcome{status, stdout.String(), stderr.String()}
 }
 

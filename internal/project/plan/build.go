@@ -4,8 +4,6 @@
 package plan
 
 import (
-	"errors"
-	"fmt"
 	"slices"
 	"strings"
 	"sync"
@@ -87,7 +85,7 @@ func Load(config Config) (*Build, error) {
 	if config.Profiles == nil {
 		config.Profiles = Profiles()
 	}
-	blocks, err := withLibraries(config.Blocks)
+	blocks, err := WithLibraries(config.Blocks)
 	if err != nil {
 		return nil, err
 	}
@@ -212,24 +210,10 @@ func (b *Build) checkRoots() (problems diag.List) {
 	return problems
 }
 
-func withLibraries(own []*fblocks.Type) ([]*fblocks.Type, error) {
-	blocks := Libraries()
-	for _, block := range own {
-		if block == nil || block.Name == "" {
-			return nil, errors.New("a block type is empty; make it with fblocks.Declare")
-		}
-		if slices.ContainsFunc(blocks, func(t *fblocks.Type) bool { return strings.EqualFold(t.Name, block.Name) }) {
-			return nil, fmt.Errorf("there is already a block type named %s", block.Name)
-		}
-		blocks = append(blocks, block)
-	}
-	return blocks, nil
-}
-
 // CompileAlone compiles sources that belong to no project. They have the
-// libraries and the resource block, but no connections.
-func CompileAlone(sources []logic.Source) (*logic.Program, diag.List) {
+// given block types and the resource block, but no connections.
+func CompileAlone(sources []logic.Source, blocks []*fblocks.Type) (*logic.Program, diag.List) {
 	b := &Build{Project: &project.Project{}}
 	reserved := b.layOut()
-	return logic.Compile(logic.Config{Sources: sources, Blocks: Libraries(), Externals: b.externals(), Reserved: reserved})
+	return logic.Compile(logic.Config{Sources: sources, Blocks: blocks, Externals: b.externals(), Reserved: reserved})
 }
