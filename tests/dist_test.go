@@ -37,8 +37,9 @@ func TestPeerRelease(t *testing.T) {
 		dir := t.TempDir()
 		require.NoError(t, os.CopyFS(dir, os.DirFS("../examples/embed-go")))
 		tool(t, dir, env, "go", "mod", "init", "example.com/softplc")
-		tool(t, dir, env, "go", "get", modulePath+"/runtime@"+releaseTag, modulePath+"/state@"+releaseTag, modulePath+"/opcua@"+releaseTag)
-		assert.Contains(t, tool(t, dir, env, "go", "run", ".", "project", "state"), "acknowledged: speed 0 (good), unlocked true")
+		tool(t, dir, env, "go", "get", modulePath+"/cli@"+releaseTag, modulePath+"/runtime@"+releaseTag, modulePath+"/state@"+releaseTag, modulePath+"/opcua@"+releaseTag)
+		assert.Contains(t, tool(t, dir, env, "go", "run", ".", "story", "project", "state"), "pressed again: speed 0 (good), unlocked true")
+		assert.Contains(t, tool(t, dir, env, "go", "run", ".", "test", "project"), "3 passed, 0 failed")
 	})
 }
 

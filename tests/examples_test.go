@@ -3,34 +3,34 @@
 package tests
 
 import (
+	"cmp"
 	"io/fs"
 	"path/filepath"
-	"strings"
 	"testing"
 
 	"github.com/stretchr/testify/assert"
 	"github.com/stretchr/testify/require"
+
+	"github.com/fplc-runtime/fplc/internal/testkit/testproject"
 )
 
 func TestEveryExampleChecksAndPassesItsScenarios(t *testing.T) {
 	var projects []string
 	require.NoError(t, filepath.WalkDir("../examples", func(path string, _ fs.DirEntry, err error) error {
-		// The logic of embed-go uses a block of its own, which the command lacks.
-		if filepath.Base(path) == "fplc.yaml" && !strings.Contains(path, "/embed-go/") {
+		if filepath.Base(path) == "fplc.yaml" {
 			projects = append(projects, filepath.Dir(path))
 		}
 		return err
 	}))
 	require.Contains(t, projects, "../examples/robot-cell")
 	for _, dir := range projects {
-		output, status := fplc(t, "check", "--strict", dir)
-		assert.Zero(t, status, output)
+		command := cmp.Or(testproject.OwnCommand(t, dir), binary(t))
+		tool(t, "", nil, command, "check", "--strict", dir)
 		// An example of embedding is tested by its own program.
 		if programs, _ := filepath.Glob(dir + "/main.*"); len(programs) > 0 && !hasScenarios(dir) {
 			continue
 		}
-		output, status = fplc(t, "test", dir)
-		assert.Zero(t, status, output)
+		tool(t, "", nil, command, "test", dir)
 	}
 }
 

@@ -15,21 +15,25 @@ type backplane struct {
 	stats channel.Stats
 }
 
-func (b *backplane) driver() channel.Driver {
-	return channel.Driver{
-		Scheme: "backplane",
-		Check: func(config channel.Config) error {
-			if config.URL.Host != "1" || len(config.Slots) != 1 {
-				return errors.New("there is only backplane://1, which takes one connection")
-			}
-			return nil
-		},
-		Open: func(config channel.Config) (channel.Channel, error) {
-			b.toCard, b.fromCard = channel.NewMailbox(config.SendSize, 0), channel.NewMailbox(config.ReceiveSize, 1)
-			b.slot = config.Slots[0]
-			return b, nil
-		},
+const backplaneScheme = "backplane"
+
+func checkBackplane(config channel.Config) error {
+	if config.URL.Host != "1" || len(config.Slots) != 1 || config.Slots[0].Plain || len(config.Slots[0].Records) == 0 {
+		return errors.New("there is only backplane://1, which takes one PROFIsafe connection")
 	}
+	return nil
+}
+
+func (b *backplane) driver() channel.Driver {
+	return channel.Driver{Scheme: backplaneScheme, Check: checkBackplane, Open: func(config channel.Config) (channel.Channel, error) {
+		b.open(config)
+		return b, nil
+	}}
+}
+
+func (b *backplane) open(config channel.Config) {
+	b.toCard, b.fromCard = channel.NewMailbox(config.SendSize, 0), channel.NewMailbox(config.ReceiveSize, 1)
+	b.slot = config.Slots[0]
 }
 
 func (b *backplane) Receive(f *channel.Frame) bool {

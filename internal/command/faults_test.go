@@ -1,10 +1,8 @@
 package command
 
 import (
-	"io/fs"
 	"os"
 	"path/filepath"
-	"strings"
 	"testing"
 
 	"github.com/stretchr/testify/assert"
@@ -99,26 +97,11 @@ func TestFaultsRefusesUnusableInput(t *testing.T) {
 	}
 }
 
-// forEachExample runs a subtest in each project under examples.
-func forEachExample(t *testing.T, test func(t *testing.T, dir string)) {
-	const root = "../../examples"
-	found := 0
-	require.NoError(t, fs.WalkDir(os.DirFS(root), ".", func(path string, _ fs.DirEntry, err error) error {
-		// The logic of embed-go uses a block of its own, which the command lacks.
-		if name, isProject := strings.CutSuffix(path, "/fplc.yaml"); isProject && name != "embed-go/project" {
-			found++
-			t.Run(name, func(t *testing.T) { test(t, filepath.Join(root, name)) })
-		}
-		return err
-	}))
-	require.NotZero(t, found)
-}
-
 func TestFaultsPassesEveryExample(t *testing.T) {
 	if testing.Short() {
 		t.Skip("whole campaigns")
 	}
-	forEachExample(t, func(t *testing.T, dir string) {
+	forEachExample(t, func(t *testing.T, dir string, fplc invoker) {
 		got := fplc(t, "faults", dir, "--out", t.TempDir())
 		assert.Equal(t, 0, got.status, got)
 		assert.Contains(t, got.stdout, " 0 violations")

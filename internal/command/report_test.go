@@ -84,7 +84,7 @@ func TestReportPassesEveryExample(t *testing.T) {
 	if testing.Short() {
 		t.Skip("a campaign for each example")
 	}
-	forEachExample(t, func(t *testing.T, dir string) {
+	forEachExample(t, func(t *testing.T, dir string, fplc invoker) {
 		got := fplc(t, "report", dir, "--phases", "1", "--html", filepath.Join(t.TempDir(), "report.html"))
 		assert.Equal(t, 0, got.status, got)
 	})

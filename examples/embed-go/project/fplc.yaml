@@ -1,4 +1,4 @@
-# The channel "backplane" and the block STANDSTILL are the vendor's own, so only its program loads this project.
+# The channel "backplane" and the block STANDSTILL are the vendor's own, so only its command loads this project.
 format: 1
 name: embed-go
 cycle: 10ms
