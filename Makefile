@@ -28,7 +28,7 @@ peers:
 	FPLC_PEERS=1 $(GO) test -tags browser -p 1 -count 1 -v -run '^TestPeer' $$(git grep -l --untracked '^func TestPeer' -- '*_test.go' | xargs -n 1 dirname | sort -u | sed 's|^|./|')
 
 # Breaks each condition and assignment in turn: see docs/contributors/testing.md. PACKAGES=./fhost picks some.
-LAYERS = ./fhost ./fdevice ./profisafe ./fsoe ./ffsis ./internal/kernel/layer ./internal/profile/... ./internal/kernel/connections
+LAYERS = ./fhost ./fdevice ./profisafe ./fsoe ./ffsis ./internal/kernel/layer/... ./internal/project/profile ./internal/decode/fsoelog ./internal/kernel/connections
 PACKAGES ?= $(LAYERS) ./fblocks/...
 JUDGES ?= $(LAYERS)
 mutants:

@@ -5,8 +5,8 @@ import (
 
 	"github.com/spf13/cobra"
 
+	"github.com/fplc-runtime/fplc/internal/decode/fsoelog"
 	"github.com/fplc-runtime/fplc/internal/decode/pdulog"
-	"github.com/fplc-runtime/fplc/internal/kernel/layer/fsoe"
 )
 
 func init() {
@@ -14,6 +14,6 @@ func init() {
 		if cmd.Flags().Changed("fparams") {
 			return nil, errors.New("--fparams is for PROFIsafe; an FSoE log needs no parameters")
 		}
-		return fsoe.NewDecoder(log), nil
+		return fsoelog.NewDecoder(log), nil
 	}
 }

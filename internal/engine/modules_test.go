@@ -15,6 +15,7 @@ import (
 	"github.com/fplc-runtime/fplc/internal/kernel/layer"
 	"github.com/fplc-runtime/fplc/internal/project/plan"
 	"github.com/fplc-runtime/fplc/internal/testkit/corpus"
+	"github.com/fplc-runtime/fplc/internal/testkit/layertest"
 	"github.com/fplc-runtime/fplc/internal/testkit/testproject"
 )
 
@@ -194,12 +195,12 @@ func TestAnAttachedQualifierLatchesAChannelFault(t *testing.T) {
 			"PROGRAM main VAR ack : BOOL; END_VAR io.OA_C := ack; io.out0 := io.in0; END_PROGRAM")
 		plan := build.Connections[0].Plan
 		openEnd := plan.Open
-		plan.Open = func(role channel.Role, options layer.Options) layer.End {
+		plan.Ends = layertest.Ends(func(role channel.Role, options layer.Options) layer.End {
 			if role == channel.Device {
 				return silentDevice{openEnd(role, options)}
 			}
 			return openEnd(role, options)
-		}
+		})
 		r := open(t, build, Options{})
 		r.run(settle)
 		r.expect("sim.io.out0", "TRUE")

@@ -12,6 +12,7 @@ import (
 	"github.com/fplc-runtime/fplc/internal/kernel/connections"
 	"github.com/fplc-runtime/fplc/internal/kernel/layer"
 	"github.com/fplc-runtime/fplc/internal/project/devicefile"
+	"github.com/fplc-runtime/fplc/internal/project/profile"
 	"github.com/fplc-runtime/fplc/internal/text/literal"
 	"github.com/fplc-runtime/fplc/internal/text/yamlfile"
 )
@@ -46,7 +47,7 @@ func (s *stationLoader) readConnection(entry yamlfile.Entry) {
 		given:  map[string]yamlfile.Node{},
 	}
 	problems := len(s.File.Problems)
-	profile, ok := l.readProfile()
+	chosen, ok := l.readProfile()
 	if !ok || !l.readLayout() {
 		return
 	}
@@ -66,7 +67,7 @@ func (s *stationLoader) readConnection(entry yamlfile.Entry) {
 	if s.File.Problems[problems:].HasErrors() || l.fields.Misspelt() || s.Cycle == 0 {
 		return
 	}
-	if l.plan(profile) {
+	if l.plan(chosen) {
 		s.addSlot(l.c, slot)
 		s.noteFollows(l.c, l.fields.Get("follows"))
 		l.cautionAboutParameters()
@@ -74,16 +75,16 @@ func (s *stationLoader) readConnection(entry yamlfile.Entry) {
 	}
 }
 
-func (l *connectionLoader) readProfile() (layer.Profile, bool) {
+func (l *connectionLoader) readProfile() (profile.Profile, bool) {
 	names := make([]string, len(l.profiles))
-	for i, profile := range l.profiles {
-		names[i] = profile.Name
+	for i, known := range l.profiles {
+		names[i] = known.Name
 	}
 	l.c.Profile = l.fields.Need("profile", "profisafe").Choice(names...)
 	if i := slices.Index(names, l.c.Profile); i >= 0 {
 		return l.profiles[i], true
 	}
-	return layer.Profile{}, false
+	return profile.Profile{}, false
 }
 
 func (l *connectionLoader) readLayout() bool {
@@ -128,7 +129,7 @@ func (l *connectionLoader) readModule(named yamlfile.Node) bool {
 func (l *connectionLoader) readSpec() {
 	layout := l.c.Layout
 	qualified := func(s layer.Signal) bool { return s.Qualifier.Form != layer.NoQualifier }
-	l.c.Spec = layer.Spec{
+	l.c.Spec = profile.Spec{
 		Name:        l.c.Name,
 		Cycle:       l.Cycle,
 		Watchdog:    l.readWatchdog(),
@@ -190,8 +191,8 @@ func (l *connectionLoader) readWatchdog() time.Duration {
 
 // readParameters lays the project's parameters over the device file's. Those
 // that the file does not have are left to the profile to judge.
-func (l *connectionLoader) readParameters() []layer.Parameter {
-	parameters := make([]layer.Parameter, len(l.module.Parameters))
+func (l *connectionLoader) readParameters() []profile.Parameter {
+	parameters := make([]profile.Parameter, len(l.module.Parameters))
 	for i, declared := range l.module.Parameters {
 		parameters[i] = declared.Parameter
 	}
@@ -199,7 +200,7 @@ func (l *connectionLoader) readParameters() []layer.Parameter {
 		l.given[strings.ToLower(entry.Name)] = entry.Key
 		i := slices.IndexFunc(l.module.Parameters, func(p devicefile.Parameter) bool { return strings.EqualFold(p.Name, entry.Name) })
 		if i < 0 {
-			parameters = append(parameters, layer.Parameter{Name: entry.Name, Value: entry.Value.Text()})
+			parameters = append(parameters, profile.Parameter{Name: entry.Name, Value: entry.Value.Text()})
 		} else {
 			parameters[i].Value = readDeclared(l.module.Parameters[i], entry.Value)
 		}
@@ -228,11 +229,11 @@ func readDeclared(declared devicefile.Parameter, node yamlfile.Node) string {
 	return value
 }
 
-func (l *connectionLoader) plan(profile layer.Profile) bool {
-	plan, err := profile.Plan(l.c.Spec)
+func (l *connectionLoader) plan(chosen profile.Profile) bool {
+	plan, err := chosen.Plan(l.c.Spec)
 	if err != nil {
 		at := l.c.Key
-		if wrong, ok := errors.AsType[*layer.ParameterError](err); ok {
+		if wrong, ok := errors.AsType[*profile.ParameterError](err); ok {
 			at = l.given[strings.ToLower(wrong.Name)].Or(at)
 		}
 		at.Errorf("%s: %v", l.c.Name, err)
@@ -241,8 +242,10 @@ func (l *connectionLoader) plan(profile layer.Profile) bool {
 	if l.c.Plain() && l.device != nil && l.device.Format == "ESI" {
 		plan.LittleEndian = true
 	}
-	l.c.Plan, l.c.Replan = plan, profile.Plan
-	codename := profile.Name + " " + plan.Codename
+	l.c.Plan, l.c.Replan = plan, chosen.Plan
+	l.c.Ends, l.c.Watchdog = plan.Ends, l.c.Spec.Watchdog
+	l.c.ChannelGranular, l.c.LittleEndian = plan.ChannelGranular, plan.LittleEndian
+	codename := chosen.Name + " " + plan.Codename
 	if other, taken := l.codenames[codename]; taken && plan.Codename != "" {
 		l.c.Key.Errorf("%s has the same codename (%s) as %s, so each would accept the other's PDUs; give it another source or destination",
 			l.c.Name, plan.Codename, other)

@@ -6,9 +6,7 @@ import (
 
 	"github.com/stretchr/testify/require"
 
-	"github.com/fplc-runtime/fplc/internal/kernel/layer"
-	"github.com/fplc-runtime/fplc/internal/kernel/layer/ffsis"
-	"github.com/fplc-runtime/fplc/internal/kernel/layer/profisafe"
+	"github.com/fplc-runtime/fplc/internal/project/profile"
 	"github.com/fplc-runtime/fplc/supervise"
 )
 
@@ -27,7 +25,7 @@ stations:
 `
 
 func TestFollows(t *testing.T) {
-	both := []layer.Profile{ffsis.Profile, profisafe.Profile}
+	both := []profile.Profile{profile.FFSIS, profile.PROFIsafe}
 	p, err := Load(folder(t, chain), both)
 	require.NoError(t, err)
 	c := p.Stations[0].Connections

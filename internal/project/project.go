@@ -15,6 +15,7 @@ import (
 	"github.com/fplc-runtime/fplc/internal/kernel/layer"
 	"github.com/fplc-runtime/fplc/internal/logic"
 	"github.com/fplc-runtime/fplc/internal/project/devicefile"
+	"github.com/fplc-runtime/fplc/internal/project/profile"
 	"github.com/fplc-runtime/fplc/internal/text/diag"
 	"github.com/fplc-runtime/fplc/internal/text/textfile"
 	"github.com/fplc-runtime/fplc/internal/text/yamlfile"
@@ -62,9 +63,12 @@ type Station struct {
 
 // Connection is one safety connection, or one module of plain I/O.
 type Connection struct {
+	// Config is what the kernel gets of the Spec and its Plan.
 	connections.Config
+	Spec profile.Spec
+	Plan *profile.Plan
 	// Replan makes the plan of a connection like this one.
-	Replan func(layer.Spec) (*layer.Plan, error)
+	Replan func(profile.Spec) (*profile.Plan, error)
 	// DeviceDelay and ChannelDelay are the worst cases that response times assume.
 	DeviceDelay, ChannelDelay time.Duration
 	// FormerLayout is what Layout was before the bits of wide items were corrected. It is nil if that is the same.
@@ -102,7 +106,7 @@ func (s *Station) FarEnd() channel.Config {
 // loader holds what the checks across a whole project need.
 type loader struct {
 	*Project
-	profiles    []layer.Profile
+	profiles    []profile.Profile
 	deviceFiles map[string]*devicefile.File
 	// names and codenames map what is taken to who took it.
 	names, codenames map[string]string
@@ -111,7 +115,7 @@ type loader struct {
 
 // Load reads the project in dir, which may also be the path of its project file.
 // Its error is a diag.List or a *diag.Diagnostic.
-func Load(dir string, profiles []layer.Profile) (*Project, error) {
+func Load(dir string, profiles []profile.Profile) (*Project, error) {
 	path := textfile.Find(dir, FileName)
 	if info, err := os.Stat(dir); err == nil && !info.IsDir() && strings.EqualFold(filepath.Base(dir), FileName) {
 		path, dir = dir, filepath.Dir(dir)
@@ -127,7 +131,7 @@ func Load(dir string, profiles []layer.Profile) (*Project, error) {
 	return read(dir, file, profiles)
 }
 
-func read(dir string, file *yamlfile.File, profiles []layer.Profile) (*Project, error) {
+func read(dir string, file *yamlfile.File, profiles []profile.Profile) (*Project, error) {
 	if err := checkFormat(file); err != nil {
 		return nil, err
 	}

@@ -14,13 +14,12 @@ import (
 	"github.com/fplc-runtime/fplc/channel"
 	"github.com/fplc-runtime/fplc/fblocks"
 	"github.com/fplc-runtime/fplc/internal/kernel/layer"
-	"github.com/fplc-runtime/fplc/internal/kernel/layer/plain"
-	"github.com/fplc-runtime/fplc/internal/kernel/layer/profisafe"
+	"github.com/fplc-runtime/fplc/internal/project/profile"
 	"github.com/fplc-runtime/fplc/internal/testkit/corpus"
 	"github.com/fplc-runtime/fplc/internal/text/yamlfile"
 )
 
-var profiles = []layer.Profile{profisafe.Profile, plain.Profile}
+var profiles = []profile.Profile{profile.PROFIsafe, profile.Plain}
 
 const valid = `format: 1
 name: test

@@ -8,6 +8,7 @@ import (
 	"github.com/fplc-runtime/fplc/fblocks"
 	"github.com/fplc-runtime/fplc/internal/kernel/connections"
 	"github.com/fplc-runtime/fplc/internal/kernel/layer"
+	"github.com/fplc-runtime/fplc/internal/project/profile"
 )
 
 // twin is a healthy connection that differs from the device's only in one address
@@ -44,7 +45,7 @@ func newTwin(d *Device, otherSource bool, now time.Duration, age int) *twin {
 	return nil
 }
 
-func (t *twin) open(plan *layer.Plan, sends Direction, role channel.Role) {
+func (t *twin) open(plan *profile.Plan, sends Direction, role channel.Role) {
 	end := plan.Open(role, layer.Options{Seed: ^t.of.options.Seed + uint64(sends), Store: &memoryStore{}, Notify: func(string) {}})
 	size := plan.OutputPDU
 	if role == channel.Device {

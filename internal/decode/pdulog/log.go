@@ -103,13 +103,3 @@ func ParseHex(text string) ([]byte, error) {
 	}
 	return octets, nil
 }
-
-// First returns the first PDU of one direction, or nil.
-func (l *Log) First(fromHost bool) []byte {
-	for _, entry := range l.Entries {
-		if entry.FromHost == fromHost {
-			return entry.PDU
-		}
-	}
-	return nil
-}

@@ -19,6 +19,8 @@ import (
 	"github.com/fplc-runtime/fplc/internal/evidence/scenario"
 	"github.com/fplc-runtime/fplc/internal/kernel/layer"
 	"github.com/fplc-runtime/fplc/internal/project/plan"
+	"github.com/fplc-runtime/fplc/internal/project/profile"
+	"github.com/fplc-runtime/fplc/internal/testkit/layertest"
 	"github.com/fplc-runtime/fplc/internal/testkit/testproject"
 )
 
@@ -51,12 +53,12 @@ func (n *nervous) Step(c *fblocks.Cycle) { n.Q = c.Resource.Timeouts == 0 }
 
 var nervousType = fblocks.Must(fblocks.Declare(fblocks.Declaration{Name: "NERVOUS", Safety: true}, nervous{}))
 
-func load(t *testing.T, profile layer.Profile, logic string) (*plan.Build, Config) {
+func load(t *testing.T, p profile.Profile, logic string) (*plan.Build, Config) {
 	t.Helper()
 	dir := testproject.Write(t, testproject.Files{
-		"fplc.yaml": testproject.Header + fmt.Sprintf(stations, profile.Name), "main.st": logic, "start.test.yaml": start,
+		"fplc.yaml": testproject.Header + fmt.Sprintf(stations, p.Name), "main.st": logic, "start.test.yaml": start,
 	})
-	build, err := plan.Load(plan.Config{Dir: dir, Simulate: true, Profiles: []layer.Profile{profile}, Blocks: []*fblocks.Type{nervousType}})
+	build, err := plan.Load(plan.Config{Dir: dir, Simulate: true, Profiles: []profile.Profile{p}, Blocks: []*fblocks.Type{nervousType}})
 	require.NoError(t, err)
 	s, err := scenario.Load(filepath.Join(dir, "start.test.yaml"), build)
 	require.NoError(t, err)
@@ -64,10 +66,10 @@ func load(t *testing.T, profile layer.Profile, logic string) (*plan.Build, Confi
 }
 
 // violations returns what the campaign finds, by the kind of fault. Each one's scenario must fail at its last step.
-func violations(t *testing.T, profile layer.Profile, logic string) map[string]string {
+func violations(t *testing.T, p profile.Profile, logic string) map[string]string {
 	t.Helper()
 	skipIfShort(t)
-	build, config := load(t, profile, logic)
+	build, config := load(t, p, logic)
 	result, err := Run(t.Context(), build, config)
 	require.NoError(t, err)
 	return replay(t, build, result)
@@ -98,9 +100,9 @@ func skipIfShort(t *testing.T) {
 
 func TestEveryProfilePasses(t *testing.T) {
 	skipIfShort(t)
-	for _, profile := range append(plan.Profiles()[:3], toy{}.profile()) {
-		t.Run(profile.Name, func(t *testing.T) {
-			build, config := load(t, profile, interlocked)
+	for _, p := range append(plan.Profiles()[:3], toy{}.profile()) {
+		t.Run(p.Name, func(t *testing.T) {
+			build, config := load(t, p, interlocked)
 			result, err := Run(t.Context(), build, config)
 			require.NoError(t, err)
 			assert.Empty(t, result.Violations)
@@ -145,12 +147,14 @@ func (s stopped) Send(_ time.Duration, data []byte, c layer.Control, pdu []byte)
 }
 
 func TestCatchesPROFIsafeWithoutItsWatchdog(t *testing.T) {
-	profile := plan.Profiles()[0]
-	broken := layer.Profile{Name: profile.Name, Plan: func(spec layer.Spec) (*layer.Plan, error) {
-		plan, err := profile.Plan(spec)
+	whole := plan.Profiles()[0]
+	broken := profile.Profile{Name: whole.Name, Plan: func(spec profile.Spec) (*profile.Plan, error) {
+		plan, err := whole.Plan(spec)
 		if err == nil {
-			open := plan.Open
-			plan.Open = func(role channel.Role, o layer.Options) layer.End { return stopped{open(role, o).(layer.RecordEnd)} }
+			ends := plan.Ends
+			plan.Ends = layertest.Ends(func(role channel.Role, o layer.Options) layer.End {
+				return stopped{ends.Open(role, o).(layer.RecordEnd)}
+			})
 		}
 		return plan, err
 	}}
@@ -209,24 +213,24 @@ type toy struct{ noCRC, noSequence, noWatchdog bool }
 
 const toyTrailer = 8
 
-func (y toy) profile() layer.Profile {
-	return layer.Profile{Name: "toy", Plan: func(spec layer.Spec) (*layer.Plan, error) {
-		return &layer.Plan{
+func (y toy) profile() profile.Profile {
+	return profile.Profile{Name: "toy", Plan: func(spec profile.Spec) (*profile.Plan, error) {
+		return &profile.Plan{
 			InputPDU: spec.InputSize + toyTrailer, OutputPDU: spec.OutputSize + toyTrailer, ChannelGranular: true,
-			Timing: func(d layer.Delays) layer.Timing {
-				leg := layer.Acknowledged(d.Device, d.Device+spec.Watchdog+d.Cycle, spec.Watchdog, d)
-				return layer.Timing{In: leg, Out: leg}
+			Timing: func(d profile.Delays) profile.Timing {
+				leg := profile.Acknowledged(d.Device, d.Device+spec.Watchdog+d.Cycle, spec.Watchdog, d)
+				return profile.Timing{In: leg, Out: leg}
 			},
-			Open: func(role channel.Role, _ layer.Options) layer.End {
+			Ends: layertest.Ends(func(role channel.Role, _ layer.Options) layer.End {
 				return &toyEnd{toy: y, spec: spec, host: role == channel.Host}
-			},
+			}),
 		}, nil
 	}}
 }
 
 type toyEnd struct {
 	toy
-	spec        layer.Spec
+	spec        profile.Spec
 	host, begun bool
 	sent, heard uint16
 	heardAt     time.Duration

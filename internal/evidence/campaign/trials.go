@@ -8,6 +8,7 @@ import (
 
 	"github.com/fplc-runtime/fplc/internal/kernel/layer"
 	"github.com/fplc-runtime/fplc/internal/project/plan"
+	"github.com/fplc-runtime/fplc/internal/project/profile"
 	"github.com/fplc-runtime/fplc/internal/sim"
 )
 
@@ -117,7 +118,7 @@ func (p *plant) place(t trial, phase int, random *rand.Rand) trial {
 	return t
 }
 
-func (p *plant) leg(c *connection, direction sim.Direction) layer.Leg {
+func (p *plant) leg(c *connection, direction sim.Direction) profile.Leg {
 	if direction == sim.Incoming {
 		return p.build.Timing(c.Connection).In
 	}

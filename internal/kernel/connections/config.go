@@ -2,6 +2,7 @@ package connections
 
 import (
 	"slices"
+	"time"
 
 	"github.com/fplc-runtime/fplc/channel"
 	"github.com/fplc-runtime/fplc/internal/kernel/layer"
@@ -12,9 +13,13 @@ type Config struct {
 	Name    string
 	Profile string
 	// Role is this project's end.
-	Role channel.Role
-	Spec layer.Spec
-	Plan *layer.Plan
+	Role     channel.Role
+	Ends     layer.Ends
+	Watchdog time.Duration
+	// ChannelGranular says that a bad qualifier passivates only its own channel.
+	ChannelGranular bool
+	// LittleEndian is the octet order of numbers in the data.
+	LittleEndian bool
 	// Layout has the signals under the project's names.
 	Layout layer.Layout
 }

@@ -95,14 +95,14 @@ type Connection struct {
 func (c *Connection) Open(config *Config, place Place, memory []byte, options layer.Options, alarm Alarm) {
 	copy(memory[place.Pins:], PinsType.Initial())
 	*c = Connection{
-		end:      config.Plan.Open(config.Role, options),
+		end:      config.Ends.Open(config.Role, options),
 		pins:     PinsType.At(memory[place.Pins:]).(*Pins),
 		memory:   memory,
 		isDevice: config.Role == channel.Device,
 		plain:    config.Plain(),
-		granular: config.Plan.ChannelGranular,
+		granular: config.ChannelGranular,
 		shown:    fblocks.BadNoCommunication,
-		channels: channelLatches{window: config.Spec.Watchdog},
+		channels: channelLatches{window: config.Watchdog},
 		alarm:    alarm,
 		notify:   options.Notify,
 	}
@@ -110,7 +110,7 @@ func (c *Connection) Open(config *Config, place Place, memory []byte, options la
 	received, _ := config.Signals(config.Role)
 	c.inputs = len(received)
 	for i, signal := range config.AllSignals() {
-		c.fields = append(c.fields, NewField(signal, place.Signals[i].Offset, config.Plan.LittleEndian))
+		c.fields = append(c.fields, NewField(signal, place.Signals[i].Offset, config.LittleEndian))
 	}
 	c.offersValues = c.isDevice
 	c.passivateAll()

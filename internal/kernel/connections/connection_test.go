@@ -12,6 +12,7 @@ import (
 	"github.com/fplc-runtime/fplc/fblocks"
 	"github.com/fplc-runtime/fplc/internal/kernel/flatmem"
 	"github.com/fplc-runtime/fplc/internal/kernel/layer"
+	"github.com/fplc-runtime/fplc/internal/testkit/layertest"
 	"github.com/fplc-runtime/fplc/supervise"
 )
 
@@ -76,8 +77,8 @@ func newRig(change ...func(*Config, *layer.Options)) *rig {
 		return layer.Signal{Kind: kind, Bit: bit, Qualifier: layer.Qualifier{Form: layer.QualifierBit, Bit: 8 + qualifier}}
 	}
 	config := &Config{
-		Spec: layer.Spec{Watchdog: testWatchdog},
-		Plan: &layer.Plan{ChannelGranular: true, Open: func(channel.Role, layer.Options) layer.End { return r.end }},
+		Watchdog: testWatchdog, ChannelGranular: true,
+		Ends: layertest.Ends(func(channel.Role, layer.Options) layer.End { return r.end }),
 		Layout: layer.Layout{
 			InputSize: 4, OutputSize: 1,
 			Inputs:  []layer.Signal{signal(fblocks.KindBool, 0, inputA), signal(fblocks.KindBool, 1, inputB), signal(fblocks.KindInt, 16, level)},
@@ -141,7 +142,7 @@ func TestSignalsAreFailSafeUntilTheFirstValidData(t *testing.T) {
 }
 
 func TestLittleEndianNumbers(t *testing.T) {
-	r := newRig(func(c *Config, _ *layer.Options) { c.Plan.LittleEndian = true })
+	r := newRig(func(c *Config, _ *layer.Options) { c.LittleEndian = true })
 	r.end.data[3] = 0xFF
 	r.scan(1)
 	assert.Equal(t, int64(-255), r.read(level).Value.Int())
@@ -211,7 +212,7 @@ func TestOperatorCanAcknowledgeOneChannel(t *testing.T) {
 }
 
 func TestWithoutGranularityABadQualifierPassivatesTheModule(t *testing.T) {
-	r := newRig(func(c *Config, _ *layer.Options) { c.Plan.ChannelGranular = false })
+	r := newRig(func(c *Config, _ *layer.Options) { c.ChannelGranular = false })
 	r.scan(2)
 	r.end.data[qualifiersOctet] &^= 1 << outputY
 	r.scan(2)

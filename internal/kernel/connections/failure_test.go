@@ -44,7 +44,7 @@ func TestWhatCountsAsADeviceFailure(t *testing.T) {
 		{layer.PeerReset, true, channel.Device, false},
 		{layer.Timeout, true, channel.Host, false},
 	} {
-		r := newRig(func(p *Config, _ *layer.Options) { p.Plan.ChannelGranular, p.Role = c.granular, c.role })
+		r := newRig(func(p *Config, _ *layer.Options) { p.ChannelGranular, p.Role = c.granular, c.role })
 		r.scan(2)
 		r.trip(c.fault, "")
 		r.scan(1)

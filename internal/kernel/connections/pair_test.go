@@ -12,9 +12,8 @@ import (
 	"github.com/fplc-runtime/fplc/channel"
 	"github.com/fplc-runtime/fplc/fblocks"
 	"github.com/fplc-runtime/fplc/internal/kernel/layer"
-	"github.com/fplc-runtime/fplc/internal/kernel/layer/ffsis"
-	"github.com/fplc-runtime/fplc/internal/kernel/layer/fsoe"
-	"github.com/fplc-runtime/fplc/internal/kernel/layer/profisafe"
+	"github.com/fplc-runtime/fplc/internal/project/profile"
+	"github.com/fplc-runtime/fplc/internal/testkit/layertest"
 	ps "github.com/fplc-runtime/fplc/profisafe"
 )
 
@@ -25,15 +24,15 @@ const (
 
 // protocol is a profile, with or without passivation by channel.
 type protocol struct {
-	profile  layer.Profile
+	profile  profile.Profile
 	granular bool
 }
 
 var (
-	profisafeProtocols = []protocol{{profisafe.Profile, false}, {profisafe.Profile, true}}
+	profisafeProtocols = []protocol{{profile.PROFIsafe, false}, {profile.PROFIsafe, true}}
 	// FF-SIS runs only between fplc's own ends.
-	openProtocols = append([]protocol{{fsoe.Profile, true}}, profisafeProtocols...)
-	allProtocols  = append([]protocol{{ffsis.Profile, true}}, openProtocols...)
+	openProtocols = append([]protocol{{profile.FSoE, true}}, profisafeProtocols...)
+	allProtocols  = append([]protocol{{profile.FFSIS, true}}, openProtocols...)
 )
 
 // habits are how a device shows that it drives fail-safe values on request.
@@ -76,16 +75,19 @@ type pair struct {
 }
 
 func newPair(t require.TestingT, p protocol, h habits, delay int) *pair {
-	plan, err := p.profile.Plan(layer.Spec{
+	plan, err := p.profile.Plan(profile.Spec{
 		Cycle: testCycle, Watchdog: pairWatchdog, Source: 1, Destination: 2, InputSize: 4, OutputSize: 1, Qualified: p.granular,
 	})
 	require.NoError(t, err)
 	result := &pair{vendor: &vendorEnd{habits: h}}
-	result.host = newRig(func(c *Config, _ *layer.Options) { c.Plan, c.Spec.Watchdog = plan, pairWatchdog })
+	result.host = newRig(func(c *Config, _ *layer.Options) {
+		c.Ends, c.Watchdog = plan.Ends, pairWatchdog
+		c.ChannelGranular, c.LittleEndian = plan.ChannelGranular, plan.LittleEndian
+	})
 	result.device = newRig(func(c *Config, o *layer.Options) {
 		result.vendor.End = plan.Open(channel.Device, *o)
-		c.Role, c.Plan.ChannelGranular = channel.Device, p.granular
-		c.Plan.Open = func(channel.Role, layer.Options) layer.End { return result.vendor }
+		c.Role, c.ChannelGranular = channel.Device, p.granular
+		c.Ends = layertest.Ends(func(channel.Role, layer.Options) layer.End { return result.vendor })
 	})
 	for range delay + 1 {
 		result.down, result.up = append(result.down, make([]byte, plan.OutputPDU)), append(result.up, make([]byte, plan.InputPDU))
@@ -183,7 +185,7 @@ func TestRequestsForFailSafeValuesOfAnyLengthAreNoFault(t *testing.T) {
 	eachProtocol(t, allProtocols, func(t *testing.T, protocol protocol) {
 		rapid.Check(t, func(t *rapid.T) {
 			var h habits
-			if protocol.profile.Name != ffsis.Profile.Name {
+			if protocol.profile.Name != profile.FFSIS.Name {
 				h = habits{rapid.Bool().Draw(t, "mirrors"), rapid.Bool().Draw(t, "bad outputs"), rapid.IntRange(0, 2).Draw(t, "lag")}
 			}
 			delay := rapid.IntRange(0, 4).Draw(t, "delay")

@@ -148,7 +148,7 @@ func TestPlainChannelComesBackByItself(t *testing.T) {
 
 func TestStatusOctetAndNoQualifier(t *testing.T) {
 	forms := func(c *Config, _ *layer.Options) {
-		c.Plan.ChannelGranular = false
+		c.ChannelGranular = false
 		c.Layout.Inputs[inputA].Qualifier = layer.Qualifier{Form: layer.StatusOctet, Bit: 24}
 		c.Layout.Inputs[inputB].Qualifier = layer.Qualifier{Bit: 7}
 	}

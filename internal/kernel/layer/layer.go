@@ -1,80 +1,21 @@
-// Package layer is the one interface through which the runtime, the simulator
-// and the analyses see every safety layer.
+// Package layer is the one interface through which the kernel and the simulator
+// run every safety layer. The packages below it hold each profile's two ends.
 //
 // An End only runs its protocol. Passivation of signals, the latch that waits
-// for an acknowledgement, and the edge of the acknowledge button belong to the
-// runtime, and are the same for all profiles.
+// for an acknowledgement, and the edge of the acknowledge button belong to
+// package connections, and are the same for all profiles.
 package layer
 
 import (
 	"time"
 
 	"github.com/fplc-runtime/fplc/channel"
-	"github.com/fplc-runtime/fplc/supervise"
 )
 
-// Profile is one safety layer, as a project names it.
-type Profile struct {
-	Name string
-	// Plan validates a connection. An error about one parameter is a *ParameterError.
-	Plan func(Spec) (*Plan, error)
-}
-
-// Spec is one connection as the project and its device file describe it.
-type Spec struct {
-	Name            string
-	Cycle, Watchdog time.Duration
-	// Source and Destination address the host and the device.
-	Source, Destination uint32
-	// InputSize and OutputSize are the octets of data from and to the device.
-	InputSize, OutputSize int
-	// Qualified says that the layout has a qualifier for some channel.
-	Qualified bool
-	// Parameters are the device file's defaults under the project's overrides, in
-	// the file's order. Names compare in any letter case; an unknown one is an error.
-	Parameters []Parameter
-	// RecordIndex is where the device file wants the safety parameters written.
-	RecordIndex uint16
-}
-
-// Parameter is one setting of a connection.
-type Parameter struct {
-	Name, Value string
-	// Bits is the width of a parameter that belongs to the device and is only
-	// passed on, as FSoE's application parameters are; its Value is a decimal number.
-	// It is 0 for the profile's own parameters.
-	Bits int
-}
-
-// ParameterError lets the project loader point at the line that is wrong.
-type ParameterError struct {
-	// Name is a parameter's, or one of "watchdog", "source" and "destination".
-	Name, Problem string
-}
-
-func (e *ParameterError) Error() string { return e.Name + ": " + e.Problem }
-
-// Plan is a validated connection.
-type Plan struct {
-	// InputPDU and OutputPDU are the octets of the PDUs from and to the device.
-	InputPDU, OutputPDU int
-	// Codename must be unique among the project's connections of this profile.
-	Codename string
-	// ChannelGranular says that a bad qualifier passivates only its own channel.
-	ChannelGranular bool
-	// LittleEndian is the octet order of numbers in the data.
-	LittleEndian bool
-	// Dated says that data carry their age: an End reports Status.Age and passes on Control.Age.
-	Dated bool
-	// Records are written to the device whenever the channel connects.
-	Records []channel.Record
-	// Properties are all the parameters and CRCs, for people to read. They are
-	// part of the project's signature.
-	Properties []supervise.Property
-	// Timing is nil where there is no safety layer.
-	Timing func(Delays) Timing
+// Ends is a profile's checked configuration of one connection: plain data.
+type Ends interface {
 	// Open returns a new end in its power-on state.
-	Open func(channel.Role, Options) End
+	Open(channel.Role, Options) End
 }
 
 // Options are what an End needs from its surroundings.

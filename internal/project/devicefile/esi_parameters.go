@@ -10,7 +10,7 @@ import (
 	"strings"
 
 	"github.com/fplc-runtime/fplc/fblocks"
-	"github.com/fplc-runtime/fplc/internal/kernel/layer"
+	"github.com/fplc-runtime/fplc/internal/project/profile"
 	"github.com/fplc-runtime/fplc/internal/text/xmltree"
 )
 
@@ -154,13 +154,13 @@ func (x esi) safetyParameters(m *Module, mapping *xmltree.Element, d dictionary)
 func (d dictionary) parameters(m *Module, e entry) (parameters []Parameter, hasDefault bool) {
 	if e.index == 0 {
 		for bits := e.bits; bits > 0; bits -= 32 {
-			parameters = append(parameters, Parameter{Parameter: layer.Parameter{Name: "padding", Value: "0", Bits: min(bits, 32)}, Range: only(0)})
+			parameters = append(parameters, Parameter{Parameter: profile.Parameter{Name: "padding", Value: "0", Bits: min(bits, 32)}, Range: only(0)})
 		}
 		return parameters, true
 	}
 	p := Parameter{Label: e.name}
 	p.Range, hasDefault = d.limits(m, e)
-	p.Parameter = layer.Parameter{
+	p.Parameter = profile.Parameter{
 		Name:  cmp.Or(identifier(e.name), fmt.Sprintf("x%04X_%d", e.index, e.subindex)),
 		Value: strconv.FormatInt(p.Range.Default, 10), Bits: e.bits,
 	}

@@ -6,7 +6,7 @@ import (
 	"slices"
 	"strconv"
 
-	"github.com/fplc-runtime/fplc/internal/kernel/layer"
+	"github.com/fplc-runtime/fplc/internal/project/profile"
 )
 
 // The data types of F-Parameters, numbered as CRC0 numbers them.
@@ -173,9 +173,9 @@ func (ps fParameters) describe(m *Module) {
 
 func (p fParameter) parameter() Parameter {
 	if p.values == nil {
-		return Parameter{Parameter: layer.Parameter{Name: p.name, Value: strconv.FormatInt(p.Default, 10)}, Range: p.Range}
+		return Parameter{Parameter: profile.Parameter{Name: p.name, Value: strconv.FormatInt(p.Default, 10)}, Range: p.Range}
 	}
-	named := Parameter{Parameter: layer.Parameter{Name: p.name, Value: p.values[p.Default]}}
+	named := Parameter{Parameter: profile.Parameter{Name: p.name, Value: p.values[p.Default]}}
 	for value, name := range p.values {
 		if p.Contains(int64(value)) {
 			named.Choices = append(named.Choices, name)

@@ -9,6 +9,7 @@ import (
 	"strings"
 
 	"github.com/fplc-runtime/fplc/internal/kernel/layer"
+	"github.com/fplc-runtime/fplc/internal/project/profile"
 	"github.com/fplc-runtime/fplc/internal/text/diag"
 )
 
@@ -161,7 +162,7 @@ func tidy(s string) string { return strings.Join(strings.Fields(s), " ") }
 
 // Parameter is a safety parameter with its default.
 type Parameter struct {
-	layer.Parameter
+	profile.Parameter
 	// Choices are the allowed values of a parameter that has named ones.
 	Choices []string
 	// Range bounds a numeric one.

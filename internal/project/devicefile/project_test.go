@@ -11,11 +11,9 @@ import (
 	"github.com/stretchr/testify/assert"
 	"github.com/stretchr/testify/require"
 
-	"github.com/fplc-runtime/fplc/internal/kernel/layer"
-	"github.com/fplc-runtime/fplc/internal/kernel/layer/fsoe"
-	"github.com/fplc-runtime/fplc/internal/kernel/layer/profisafe"
 	"github.com/fplc-runtime/fplc/internal/project"
 	"github.com/fplc-runtime/fplc/internal/project/devicefile"
+	"github.com/fplc-runtime/fplc/internal/project/profile"
 	"github.com/fplc-runtime/fplc/internal/testkit/corpus"
 )
 
@@ -32,7 +30,7 @@ func connect(t *testing.T, file string, connections ...string) ([]*project.Conne
 	for name, content := range map[string]string{project.FileName: text, "m.st": "PROGRAM main END_PROGRAM"} {
 		require.NoError(t, os.WriteFile(filepath.Join(dir, name), []byte(content), 0o600))
 	}
-	p, err := project.Load(dir, []layer.Profile{profisafe.Profile, fsoe.Profile})
+	p, err := project.Load(dir, []profile.Profile{profile.PROFIsafe, profile.FSoE})
 	if err != nil {
 		return nil, err
 	}

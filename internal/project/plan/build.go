@@ -13,9 +13,9 @@ import (
 	"github.com/fplc-runtime/fplc/internal/kernel"
 	"github.com/fplc-runtime/fplc/internal/kernel/connections"
 	"github.com/fplc-runtime/fplc/internal/kernel/flatmem"
-	"github.com/fplc-runtime/fplc/internal/kernel/layer"
 	"github.com/fplc-runtime/fplc/internal/logic"
 	"github.com/fplc-runtime/fplc/internal/project"
+	"github.com/fplc-runtime/fplc/internal/project/profile"
 	"github.com/fplc-runtime/fplc/internal/sim"
 	"github.com/fplc-runtime/fplc/internal/text/diag"
 )
@@ -33,7 +33,7 @@ type Config struct {
 	// needs none, but checks the addresses of those that it is given.
 	Drivers []channel.Driver
 	// Profiles replaces the standard safety layers, if it is not nil.
-	Profiles []layer.Profile
+	Profiles []profile.Profile
 }
 
 // Build is a project that is ready to run. It does not change, and any number

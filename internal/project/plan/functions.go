@@ -6,8 +6,7 @@ import (
 	"time"
 
 	"github.com/fplc-runtime/fplc/channel"
-	"github.com/fplc-runtime/fplc/internal/kernel/layer"
-	"github.com/fplc-runtime/fplc/internal/project/response"
+	"github.com/fplc-runtime/fplc/internal/project/profile"
 	"github.com/fplc-runtime/fplc/internal/text/yamlfile"
 	"github.com/fplc-runtime/fplc/supervise"
 )
@@ -25,7 +24,7 @@ type Function struct {
 	SensorDelay, LogicDelay, ActuatorDelay time.Duration
 	// RestartsItself says that the outputs may return with the inputs, as with a hold-to-run control.
 	RestartsItself bool
-	Response       response.Time
+	Response       ResponseTime
 
 	// Key is the place of the function's name in the project file.
 	Key yamlfile.Node
@@ -96,8 +95,8 @@ func (b *Build) readSignal(node yamlfile.Node, role supervise.Role) (Signal, boo
 }
 
 // Timing returns a connection's share of a response time, seen from this project's end.
-func (b *Build) Timing(c *Connection) layer.Timing {
-	t := c.Plan.Timing(layer.Delays{Cycle: b.Project.Cycle, Host: 2 * b.Project.Cycle, Channel: c.ChannelDelay, Device: c.DeviceDelay})
+func (b *Build) Timing(c *Connection) profile.Timing {
+	t := c.Plan.Timing(profile.Delays{Cycle: b.Project.Cycle, Host: 2 * b.Project.Cycle, Channel: c.ChannelDelay, Device: c.DeviceDelay})
 	if c.Role == channel.Device {
 		t.In, t.Out = t.Out, t.In
 	}
@@ -115,7 +114,7 @@ func (b *Build) assessFunctions() {
 	}
 	flow := b.newFlow()
 	for _, f := range b.Functions {
-		var paths []response.Path
+		var paths []responsePath
 		for _, output := range f.Outputs {
 			causes := b.Causes(output)
 			b.compareFlow(f, output, causes.Inputs, declared)
@@ -124,7 +123,7 @@ func (b *Build) assessFunctions() {
 			}
 			skipped := flow.skippedScans(f.Inputs, output)
 			for _, input := range f.Inputs {
-				paths = append(paths, response.Path{
+				paths = append(paths, responsePath{
 					Input: input.Connection.Name, In: b.Timing(input.Connection).In,
 					Output: output.Connection.Name, Out: b.Timing(output.Connection).Out,
 					Sensor: f.SensorDelay, Actuator: f.ActuatorDelay,
@@ -132,7 +131,7 @@ func (b *Build) assessFunctions() {
 				})
 			}
 		}
-		f.Response = response.Of(paths...)
+		f.Response = worstResponse(paths...)
 		b.judgeResponse(f)
 	}
 	b.judgeWatchdogs()
@@ -169,7 +168,7 @@ func (b *Build) compareFlow(f *Function, output Signal, actual []Signal, declare
 func (b *Build) judgeResponse(f *Function) {
 	switch t := f.Response; {
 	case t.Standard > f.ProcessSafetyTime:
-		longest := slices.MaxFunc(t.Parts, func(x, y response.Part) int { return int(x.Duration - y.Duration) })
+		longest := slices.MaxFunc(t.Parts, func(x, y ResponsePart) int { return int(x.Duration - y.Duration) })
 		b.Unmet = append(b.Unmet, f.Key.Diagnostic(
 			"%s can take %v to respond, which is more than its process safety time of %v; the longest part is %s, with %v. Shorten a watchdog, the cycle or the interval of a task on the way",
 			f.Name, t.Standard, f.ProcessSafetyTime, longest.Name, longest.Duration))

@@ -99,7 +99,7 @@ func (b *Build) resolveProvided(path string) (Variable, error) {
 }
 
 // FindConnection returns the index of the connection that path names, and the
-// index of its signal if the path goes on to name one, or link.Whole.
+// index of its signal if the path goes on to name one, or connections.Whole.
 func (b *Build) FindConnection(path string) (connection, signal int, err error) {
 	name, signalName, hasSignal := strings.Cut(strings.TrimSpace(path), ".")
 	index, ok := b.groupAt[strings.ToLower(name)]

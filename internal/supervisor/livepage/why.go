@@ -7,7 +7,7 @@ import (
 	"strings"
 
 	"github.com/fplc-runtime/fplc/fblocks"
-	"github.com/fplc-runtime/fplc/internal/kernel/layer/plain"
+	"github.com/fplc-runtime/fplc/internal/project/profile"
 	"github.com/fplc-runtime/fplc/supervise"
 )
 
@@ -208,7 +208,7 @@ func (v *viewer) connectionReason(connection int) reason {
 	case "PASSIVATED":
 		r.Tone = bad
 		wayBack := "Then acknowledge the connection."
-		if v.model.Objects[connection].Type == plain.Profile.Name {
+		if v.model.Objects[connection].Type == profile.Plain.Name {
 			wayBack = "It then comes back by itself."
 		}
 		if fault.Value != 0 {

@@ -10,6 +10,7 @@ import (
 
 	"github.com/fplc-runtime/fplc/channel"
 	"github.com/fplc-runtime/fplc/internal/kernel/layer"
+	"github.com/fplc-runtime/fplc/internal/project/profile"
 )
 
 // Cut is a Tamper that delivers nothing.
@@ -26,7 +27,7 @@ func Corrupt(pdu []byte) []byte {
 
 // Contract runs what holds for every profile, except the named cases, for which a
 // protocol prescribes something else. spec's watchdog must be 15 cycles or more.
-func Contract(t *testing.T, p layer.Profile, spec layer.Spec, maxAge time.Duration, except ...string) {
+func Contract(t *testing.T, p profile.Profile, spec profile.Spec, maxAge time.Duration, except ...string) {
 	for name, test := range map[string]func(*testing.T, *Rig){
 		"the first start needs no acknowledgement": firstStart,
 		"a late peer is no fault":                  latePeer,
@@ -82,7 +83,7 @@ func (r *Rig) start() {
 	r.RequireRunning()
 }
 
-func (r *Rig) stranger(p layer.Profile) *Rig {
+func (r *Rig) stranger(p profile.Profile) *Rig {
 	spec := r.spec
 	spec.Source, spec.Destination = spec.Source+1, spec.Destination+1
 	other := NewRig(r.t, p, spec, r.MaxAge)
@@ -90,7 +91,7 @@ func (r *Rig) stranger(p layer.Profile) *Rig {
 	return other
 }
 
-func lastingFault(t *testing.T, r *Rig, p layer.Profile, name, where string) {
+func lastingFault(t *testing.T, r *Rig, p profile.Profile, name, where string) {
 	r.Device.Latches = where == "both, with a project as the device"
 	r.start()
 	other := r.stranger(p)

@@ -11,6 +11,7 @@ import (
 
 	"github.com/fplc-runtime/fplc/channel"
 	"github.com/fplc-runtime/fplc/internal/kernel/layer"
+	"github.com/fplc-runtime/fplc/internal/project/profile"
 )
 
 // Side is one End, with the latch that the runtime puts around it.
@@ -44,14 +45,14 @@ type Rig struct {
 	MaxAge time.Duration
 
 	t    *testing.T
-	plan *layer.Plan
-	spec layer.Spec
+	plan *profile.Plan
+	spec profile.Spec
 	scan int
 	seed uint64
 }
 
 // NewRig opens both ends. The sizes in spec must be 0 or at least 4.
-func NewRig(t *testing.T, p layer.Profile, spec layer.Spec, maxAge time.Duration) *Rig {
+func NewRig(t *testing.T, p profile.Profile, spec profile.Spec, maxAge time.Duration) *Rig {
 	plan, err := p.Plan(spec)
 	require.NoError(t, err)
 	r := &Rig{t: t, plan: plan, spec: spec, MaxAge: maxAge}
@@ -171,3 +172,9 @@ func (r *Rig) RequireRecovery() {
 	r.Run(r.spec.Watchdog)
 	r.RequireRunning()
 }
+
+// Ends lets a test's function stand in for a profile's configuration.
+type Ends func(channel.Role, layer.Options) layer.End
+
+// Open calls the function.
+func (open Ends) Open(role channel.Role, o layer.Options) layer.End { return open(role, o) }

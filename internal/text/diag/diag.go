@@ -5,7 +5,8 @@ import (
 	"fmt"
 	"slices"
 	"strings"
-	"unicode"
+
+	"github.com/fplc-runtime/fplc/internal/kernel/layer"
 )
 
 // Pos is a place in a file. Lines and columns count from 1, columns in characters.
@@ -80,11 +81,4 @@ func (l List) HasErrors() bool {
 
 // Printable replaces control characters, so that a user's text cannot steer a
 // terminal or forge a line of a log.
-func Printable(text string) string {
-	return strings.Map(func(r rune) rune {
-		if unicode.IsControl(r) || unicode.Is(unicode.Bidi_Control, r) {
-			return unicode.ReplacementChar
-		}
-		return r
-	}, text)
-}
+func Printable(text string) string { return layer.Printable(text) }

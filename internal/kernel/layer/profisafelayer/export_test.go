@@ -1,0 +1,7 @@
+package profisafelayer
+
+const (
+	DoubtTime       = doubtTime
+	ResumeTime      = resumeTime
+	MessagesAMinute = messagesAMinute
+)
