@@ -1,6 +1,6 @@
 // Package logic compiles Structured Text and runs it. It is all that the rest of
 // fplc sees. The stages are its sub-packages: syntax parses, check gives the tree
-// types (package ir), flow analyses it, gen compiles it, and vm runs the result.
+// types (package ir), flow analyses it, and gen compiles it for the kernel's vm.
 package logic
 
 import (

@@ -1,4 +1,4 @@
-// Package fanout fans one stream of updates out to any number of supervisors.
+// Package fanout passes one stream of updates on to any number of supervisors.
 package fanout
 
 import (

@@ -37,7 +37,7 @@ type store struct{ block []byte }
 func (s *store) Load() []byte           { return s.block }
 func (s *store) Save(block []byte) bool { s.block = bytes.Clone(block); return true }
 
-// side is an End inside the latch that the runtime puts around it.
+// side is an End inside the latch that package connections puts around it.
 type side struct {
 	end                     layer.RecordEnd
 	control                 layer.Control
