@@ -9,7 +9,7 @@ STAMP = -X github.com/fplc-runtime/fplc/internal/command/version.stamped=$(VERSI
 # Property tests repeat exactly. Set another seed to explore further.
 export RAPID_SEED ?= 1
 
-.PHONY: bench run test build race peers mutants lint clean
+.PHONY: bench run test build race peers compat mutants lint clean
 
 run: build
 	build/fplc run examples/press --sim --play examples/press/story.test.yaml
@@ -26,6 +26,10 @@ race:
 # The tests against independent implementations, which .ci/run installs. Chromium's driver is slow to compile, so it has a tag.
 peers:
 	FPLC_PEERS=1 $(GO) test -tags browser -p 1 -count 1 -v -run '^TestPeer' $$(git grep -l --untracked '^func TestPeer' -- '*_test.go' | xargs -n 1 dirname | sort -u | sed 's|^|./|')
+
+# Holds this tree to the releases' promises: see docs/contributors/compatibility.md. CHECK=state picks one check.
+compat:
+	FPLC_COMPAT=1 $(GO) test -count 1 -v -run '$(if $(CHECK),TestPromises//^$(CHECK)$$)' ./tests/compat
 
 # Breaks each condition and assignment in turn: see docs/contributors/testing.md. PACKAGES=./fhost picks some.
 LAYERS = ./fhost ./fdevice ./profisafe ./fsoe ./ffsis ./internal/kernel/layer/... ./internal/project/profile ./internal/decode/fsoelog ./internal/kernel/connections

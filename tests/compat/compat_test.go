@@ -1,0 +1,109 @@
+//go:build linux
+
+package compat
+
+import (
+	"fmt"
+	"maps"
+	"os"
+	"slices"
+	"testing"
+
+	"github.com/stretchr/testify/assert"
+	"github.com/stretchr/testify/require"
+)
+
+// checks return what has broken between a release and today, a line for each break.
+var checks = map[string]func(t *testing.T, release, today tree) []string{
+	"go":       goAPI,
+	"c":        cAPI,
+	"commands": asked(commands),
+	"json":     asked(jsonFields),
+	"tags":     jsonTags,
+	"nodeset":  asked(nodeSets),
+	"opcua":    asked(servedNodes),
+	"http":     asked(routes),
+	"projects": asked(projects),
+	"state":    stateFolder,
+}
+
+func TestPromises(t *testing.T) {
+	if os.Getenv("FPLC_COMPAT") == "" {
+		t.Skip("make compat runs it")
+	}
+	today := workingTree(t)
+	for _, name := range releases {
+		t.Run(name, func(t *testing.T) {
+			release := releasedTree(t, name, today)
+			for check, breaks := range checks {
+				t.Run(check, func(t *testing.T) {
+					t.Parallel()
+					for _, problem := range judge(breaks(t, release, today), corrections, name, check) {
+						t.Error(problem)
+					}
+				})
+			}
+		})
+	}
+}
+
+// correction excuses one break, which it quotes as the check prints it.
+type correction struct{ release, check, difference, reason string }
+
+// judge returns the breaks that no correction excuses, and the corrections that excuse none.
+func judge(breaks []string, listed []correction, release, check string) []string {
+	problems := slices.Clone(breaks)
+	for _, c := range listed {
+		switch {
+		case c.release != release || c.check != check:
+		case slices.Contains(breaks, c.difference):
+			problems = slices.DeleteFunc(problems, func(p string) bool { return p == c.difference })
+		default:
+			problems = append(problems, "a listed correction does not occur: "+c.difference)
+		}
+	}
+	return problems
+}
+
+// facts are a tree's answers, by question. A later tree may have more.
+type facts map[string]string
+
+func (old facts) brokenIn(current facts) (breaks []string) {
+	for _, name := range slices.Sorted(maps.Keys(old)) {
+		if answer, ok := current[name]; !ok {
+			breaks = append(breaks, name+": is gone")
+		} else if answer != old[name] {
+			breaks = append(breaks, fmt.Sprintf("%s: was %s, is %s", name, old[name], answer))
+		}
+	}
+	return breaks
+}
+
+// asked makes a check of a question. Both trees get the release's files to work on.
+func asked(ask func(t *testing.T, subject, release tree) facts) func(*testing.T, tree, tree) []string {
+	return func(t *testing.T, release, today tree) []string {
+		promised := ask(t, release, release)
+		require.NotEmpty(t, promised, "the release gave no answer")
+		t.Logf("%d facts", len(promised))
+		return promised.brokenIn(ask(t, today, release))
+	}
+}
+
+func TestCorrectionsNameAReleaseACheckAndAReason(t *testing.T) {
+	for _, c := range corrections {
+		assert.Contains(t, releases, c.release)
+		assert.Contains(t, checks, c.check)
+		assert.NotEmpty(t, c.reason, c.difference)
+	}
+}
+
+func TestOnlyAdditionsAndListedCorrectionsPass(t *testing.T) {
+	breaks := facts{"a": "1", "b": "2", "c": "3"}.brokenIn(facts{"a": "1", "b": "4", "d": "5"})
+	require.Equal(t, []string{"b: was 2, is 4", "c: is gone"}, breaks)
+	assert.Equal(t, []string{"c: is gone", "a listed correction does not occur: a: is gone"}, judge(breaks, []correction{
+		{"v1", "json", "b: was 2, is 4", "it was wrong"},
+		{"v1", "json", "a: is gone", "stale"},
+		{"v2", "json", "c: is gone", "of another release"},
+		{"v1", "http", "c: is gone", "of another check"},
+	}, "v1", "json"))
+}

@@ -1,0 +1,122 @@
+//go:build linux
+
+package compat
+
+import (
+	"encoding/json"
+	"fmt"
+	"go/ast"
+	"go/parser"
+	"go/token"
+	"go/types"
+	"maps"
+	"os/exec"
+	"path/filepath"
+	"slices"
+	"strings"
+	"testing"
+
+	"github.com/stretchr/testify/require"
+)
+
+// jsonFields has the path and the type of each field that the commands print.
+func jsonFields(t *testing.T, subject, release tree) facts {
+	found := facts{}
+	add := func(command, text string) { addFields(t, found, command+" ", json.RawMessage(text)) }
+	for _, example := range []string{"press", "overpressure", "robot-cell"} {
+		dir := copyOf(t, filepath.Join(release.source, "examples", example))
+		report := exec.CommandContext(t.Context(), subject.program("fplc"), "report", dir, "--phases", "1")
+		output, _ := report.CombinedOutput() // a report that fails is written too
+		require.FileExists(t, filepath.Join(dir, "report.json"), "%s", output)
+		found["the exit status of report on "+example] = fmt.Sprint(report.ProcessState.ExitCode())
+		add("report", read(t, dir, "report.json"))
+	}
+	press, state := filepath.Join(release.source, "examples/press"), t.TempDir()
+	add("inspect", subject.fplc(t, "inspect", "--json", filepath.Join(press, "devices/fplc-demo-io.xml")))
+	add("bench", subject.fplc(t, "bench", "--json", press))
+	add("calc crc", subject.fplc(t, "calc", "crc", "--json", "--poly", "0x14EAB", "--bits", "48"))
+	add("calc rate", subject.fplc(t, "calc", "rate", "--json", "--residual", "1e-20", "--messages", "6000", "--sil", "3"))
+	c := subject.serve(t, "testdata/plant", state)
+	require.NoError(t, c.stop())
+	add("run --timing", c.timing)
+	add("journal", subject.fplc(t, "journal", "--json", "--state", state))
+	return found
+}
+
+func addFields(t *testing.T, found facts, path string, value json.RawMessage) {
+	require.True(t, json.Valid(value), "%s is no JSON: %s", path, value)
+	switch strings.TrimSpace(string(value))[0] {
+	case '{':
+		var fields map[string]json.RawMessage
+		require.NoError(t, json.Unmarshal(value, &fields))
+		found[path] = "an object"
+		for name, field := range fields {
+			addFields(t, found, path+"."+name, field)
+		}
+	case '[':
+		var elements []json.RawMessage
+		require.NoError(t, json.Unmarshal(value, &elements))
+		found[path] = "a list"
+		for _, element := range elements {
+			addFields(t, found, path+"[]", element)
+		}
+	case '"':
+		found[path] = "a text"
+	case 't', 'f':
+		found[path] = "a Boolean"
+	case 'n': // null says nothing of the type
+	default:
+		found[path] = "a number"
+	}
+}
+
+// jsonTags covers the fields that take a device or a failure to be printed. Types
+// move and are renamed, so each is compared with the one that has most of its fields.
+func jsonTags(t *testing.T, release, today tree) (breaks []string) {
+	promised, current := taggedStructs(t, release), taggedStructs(t, today)
+	require.NotEmpty(t, promised)
+	t.Logf("%d structures", len(promised))
+	for _, place := range slices.Sorted(maps.Keys(promised)) {
+		fewest := promised[place]
+		for _, candidate := range slices.Sorted(maps.Keys(current)) {
+			missing := slices.DeleteFunc(slices.Clone(promised[place]), func(name string) bool { return slices.Contains(current[candidate], name) })
+			if len(missing) < len(fewest) {
+				fewest = missing
+			}
+		}
+		for _, name := range fewest {
+			breaks = append(breaks, fmt.Sprintf("%s: the field %s is gone", place, name))
+		}
+	}
+	return breaks
+}
+
+// taggedStructs returns the JSON names of each structure, by its place in the source.
+func taggedStructs(t *testing.T, r tree) map[string][]string {
+	places, files := map[*ast.StructType]string{}, token.NewFileSet()
+	named := map[string]*ast.StructType{}
+	for _, path := range r.shipped(t) {
+		name := strings.TrimPrefix(path, r.source+"/")
+		file, err := parser.ParseFile(files, name, read(t, path), parser.SkipObjectResolution)
+		require.NoError(t, err)
+		for node := range ast.Preorder(file) {
+			switch node := node.(type) {
+			case *ast.StructType:
+				places[node] = files.Position(node.Pos()).String()
+			case *ast.TypeSpec:
+				named[filepath.Join(filepath.Dir(name), node.Name.Name)], _ = node.Type.(*ast.StructType)
+			}
+		}
+	}
+	found := map[string][]string{}
+	for structure, place := range places {
+		for fields := slices.Clone(structure.Fields.List); len(fields) > 0; fields = fields[1:] {
+			if field := fields[0]; field.Tag != nil {
+				found[place] = append(found[place], captures(`json:"(\w[^",]*)`, field.Tag.Value)...)
+			} else if embedded := named[filepath.Join(filepath.Dir(place), types.ExprString(field.Type))]; embedded != nil && field.Names == nil {
+				fields = append(fields, embedded.Fields.List...)
+			}
+		}
+	}
+	return found
+}

@@ -1,0 +1,75 @@
+//go:build linux
+
+package compat
+
+import (
+	"encoding/json"
+	"fmt"
+	"os/exec"
+	"strings"
+	"testing"
+
+	"github.com/gopcua/opcua/ua"
+	"github.com/stretchr/testify/require"
+)
+
+// stateFolder has the release fill a folder, and gives each tree a copy of it: embedded, and as fplc run.
+func stateFolder(t *testing.T, release, today tree) []string {
+	const plant = "testdata/plant"
+	written := t.TempDir()
+	run(t, "", release.program("embedder"), "write", plant, written)
+	addUser := exec.Command(release.program("fplc"), "user", "add", "alice", "--role", "engineer", "--state", written)
+	addUser.Stdin = strings.NewReader("only for this test\n")
+	output, err := addUser.CombinedOutput()
+	require.NoError(t, err, "%s", output)
+	require.NoError(t, release.serve(t, plant, written).stop())
+	history := journal(t, release, written)
+	require.NotEmpty(t, history)
+
+	return asked(func(t *testing.T, subject, _ tree) facts {
+		found := facts{}
+		require.NoError(t, json.Unmarshal([]byte(run(t, "", subject.program("embedder"), "read", plant, copyOf(t, written))), &found))
+
+		state := copyOf(t, written)
+		addEvents(found, "journal", journal(t, subject, state), len(history))
+		c := subject.serve(t, plant, state)
+		client := c.connect(t)
+		for _, node := range []string{"runtime.State", "main.count", "main.total", "main.limit.HI_LIM", "main.valve.STATE", "io.valve"} {
+			value, err := client.Node(ua.NewStringNodeID(2, node)).Value(t.Context())
+			require.NoError(t, err, node)
+			found["served "+node] = fmt.Sprint(value.Value())
+		}
+		require.NoError(t, c.stop())
+		addEvents(found, "journal after a run", journal(t, subject, state), len(history))
+		found["users"] = fmt.Sprint(captures(`(alice\s+engineer)`, subject.fplc(t, "user", "list", "--state", state)) != nil)
+		found["the server's certificate is kept"] = fmt.Sprint(read(t, state, certificate) == read(t, written, certificate))
+
+		if subject == release {
+			// Two trees that both lose everything would agree.
+			require.Subset(t, found, facts{
+				"held": "", "served runtime.State": "1", "served main.count": "41", "served main.total": "2.5",
+				"served main.limit.HI_LIM": "7.5", "served io.valve": "false", "io.valve after a reset": "1",
+				"recalled iParameters of io": "5a0fc3e1", "users": "true", "the server's certificate is kept": "true",
+			})
+		}
+		return found
+	})(t, release, today)
+}
+
+const certificate = "opcua/own/certificate.der"
+
+type event map[string]json.RawMessage
+
+func journal(t *testing.T, r tree, state string) []event {
+	var export struct{ Events []event }
+	require.NoError(t, json.Unmarshal([]byte(r.fplc(t, "journal", "--json", "--state", state)), &export))
+	return export.Events
+}
+
+func addEvents(found facts, title string, events []event, limit int) {
+	for i, e := range events[:min(limit, len(events))] {
+		for field, value := range e {
+			found[fmt.Sprintf("%s: %s of event %d", title, field, i+1)] = string(value)
+		}
+	}
+}

@@ -1,0 +1,3 @@
+module github.com/goburrow/serial
+
+go 1.26

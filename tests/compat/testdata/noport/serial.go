@@ -1,0 +1,24 @@
+// Package serial lets a release compile whose serial module is not to be had.
+// It opens no port.
+package serial
+
+import (
+	"errors"
+	"io"
+	"time"
+)
+
+// ErrTimeout is never returned.
+var ErrTimeout = errors.New("timeout")
+
+// Config has the fields that the release sets.
+type Config struct {
+	Address, Parity              string
+	BaudRate, DataBits, StopBits int
+	Timeout                      time.Duration
+}
+
+// Open refuses.
+func Open(*Config) (io.ReadWriteCloser, error) {
+	return nil, errors.New("this build of the release has no serial ports")
+}

@@ -1,0 +1,21 @@
+# It has one of each thing that a state folder keeps. Use only what the first release has.
+format: 1
+name: plant
+cycle: 10ms
+max_cycle: 20s
+logic: [main.st]
+writable: [main.count, main.total]
+stations:
+  cabinet:
+    channel: udp://192.0.2.1:7400
+    connections:
+      io:
+        profile: profisafe
+        source: 1
+        destination: 9
+        watchdog: 1s
+        inputs: [permit]
+        outputs: [valve]
+        simulate: {permit: true}
+        parameters: {iParameters: '5a0fc3e1'}
+      panel: {profile: plain, inputs: [reset]}
