@@ -19,6 +19,7 @@ func routes(t *testing.T, subject, release tree) facts {
 		pending = append(pending, captures(`Handle(?:Func)?\("([A-Z]+ /[^"{]*)(?:\{\$\})?",`, read(t, file))...)
 	}
 	found, c := facts{}, subject.serve(t, "testdata/plant", t.TempDir())
+	c.connect(t)
 	for ; len(pending) > 0; pending = pending[1:] {
 		route := pending[0]
 		if _, seen := found[route]; seen {

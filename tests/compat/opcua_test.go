@@ -8,6 +8,7 @@ import (
 	"path/filepath"
 	"slices"
 	"testing"
+	"time"
 
 	"github.com/gopcua/opcua"
 	"github.com/gopcua/opcua/id"
@@ -65,10 +66,15 @@ func servedNodes(t *testing.T, subject, release tree) facts {
 	return found
 }
 
+// connect waits until the simulated devices have come up, so that no answer depends on the machine's load.
 func (c controller) connect(t *testing.T) *opcua.Client {
 	client, err := opcua.NewClient(c.opcua, opcua.AutoReconnect(false), opcua.RequestTimeout(patience))
 	require.NoError(t, err)
 	require.NoError(t, client.Connect(t.Context()))
 	t.Cleanup(func() { _ = client.Close(t.Context()) }) // the server may be gone
+	require.Eventually(t, func() bool {
+		scans, err := client.Node(ua.NewStringNodeID(2, "runtime.Scan")).Value(t.Context())
+		return err == nil && scans.Uint() >= 50
+	}, patience, 20*time.Millisecond, "runtime.Scan does not count")
 	return client
 }

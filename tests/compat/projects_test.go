@@ -30,7 +30,7 @@ func (r tree) projects(t *testing.T, folder string) (found []string) {
 
 // projects has the signature of each of the release's projects, and of the one that its init makes, and each scenario's verdict.
 func projects(t *testing.T, subject, release tree) facts {
-	dirs := map[string]string{"fplc init": filepath.Join(t.TempDir(), "starter")}
+	dirs := map[string]string{"fplc init": filepath.Join(t.TempDir(), "starter"), "wide-bits": "testdata/wide-bits"}
 	release.fplc(t, "init", dirs["fplc init"])
 	for _, project := range append(release.projects(t, "examples"), release.projects(t, "bench")...) {
 		dirs[project] = filepath.Join(release.source, project)

@@ -18,4 +18,11 @@ var corrections = []correction{
 		reason: "That press's ram comes on at an acknowledgement, with no reset, and the release's campaign missed it. " +
 			"See docs/assessors/safety-functions.md, Upgrading from the first release.",
 	},
+	{
+		release: "3955f32", check: "projects",
+		difference: "wide-bits signature: was a907a1b54345d7bed2cf2794177dc60df8b97b725d6214b016672f5abe871a8d, " +
+			"is 37d2fc20d5d22894ab7f80bee4d69c2fbe20a43b3027e67901b43075709f1db0",
+		reason: "The release put the bits of a safety module's 16- and 32-bit items into the wrong octets, and the signature covers their places. " +
+			"See docs/commissioning/device-files.md, Upgrading.",
+	},
 }
