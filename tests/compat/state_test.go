@@ -34,7 +34,7 @@ func stateFolder(t *testing.T, release, today tree) []string {
 		addEvents(found, "journal", journal(t, subject, state), len(history))
 		c := subject.serve(t, plant, state)
 		client := c.connect(t)
-		for _, node := range []string{"runtime.State", "main.count", "main.total", "main.limit.HI_LIM", "main.valve.STATE", "io.valve"} {
+		for _, node := range []string{"runtime.State", "main.count", "main.total", "main.limit.HI_LIM", "main.valve.STATE", "main.valve.FIRST_CAUSE", "io.valve"} {
 			value, err := client.Node(ua.NewStringNodeID(2, node)).Value(t.Context())
 			require.NoError(t, err, node)
 			found["served "+node] = fmt.Sprint(value.Value())
@@ -49,7 +49,8 @@ func stateFolder(t *testing.T, release, today tree) []string {
 			require.Subset(t, found, facts{
 				"held": "", "served runtime.State": "1", "served main.count": "41", "served main.total": "2.5",
 				"served main.limit.HI_LIM": "7.5", "served io.valve": "false", "io.valve after a reset": "1",
-				"recalled iParameters of io": "5a0fc3e1", "users": "true", "the server's certificate is kept": "true",
+				"recalled main.valve.LATCHED": "1", "recalled iParameters of io": "5a0fc3e1",
+				"users": "true", "the server's certificate is kept": "true",
 			})
 		}
 		return found

@@ -75,7 +75,7 @@ func (p *plant) read(recalled supervise.Retained) {
 		found["recalled iParameters of "+connection] = hex.EncodeToString(data)
 	}
 	p.settle()
-	for _, path := range []string{"main.count", "main.total", "main.limit.HI_LIM", "main.valve.STATE", "io.valve"} {
+	for _, path := range []string{"main.count", "main.total", "main.limit.HI_LIM", "main.valve.STATE", "main.valve.FIRST_CAUSE", "io.valve"} {
 		found[path] = p.value(path)
 	}
 	p.reset()
