@@ -3,6 +3,7 @@
 package compat
 
 import (
+	"path/filepath"
 	"regexp"
 	"slices"
 	"strings"
@@ -14,7 +15,7 @@ import (
 var flagLine = regexp.MustCompile(`(?m)^ +(?:(-\w), )?(--[\w-]+)( \S+)?  .*?(?:\(default ([^)]+)\))?$`)
 
 // commands walks the help: every command, and each flag with its letter, its default and whether it takes a value.
-func commands(t *testing.T, subject, _ tree) facts {
+func commands(t *testing.T, subject, release tree) facts {
 	found := facts{}
 	var walk func(path []string)
 	walk = func(path []string) {
@@ -47,5 +48,8 @@ func commands(t *testing.T, subject, _ tree) facts {
 		}
 	}
 	walk(nil)
+	// The help does not show for certain what a command takes, so the one that takes several is tried.
+	examples := filepath.Join(release.source, "examples")
+	subject.fplc(t, "check", filepath.Join(examples, "overpressure"), filepath.Join(examples, "robot-cell", "fplc.yaml"), filepath.Join(release.source, "bench/interlocks/interlocks.st"))
 	return found
 }

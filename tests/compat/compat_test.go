@@ -31,6 +31,9 @@ func TestPromises(t *testing.T) {
 	if os.Getenv("FPLC_COMPAT") == "" {
 		t.Skip("make compat runs it")
 	}
+	if chosen := os.Getenv("FPLC_COMPAT"); chosen != "all" && checks[chosen] == nil {
+		t.Fatalf("there is no check %s; there are %v", chosen, slices.Sorted(maps.Keys(checks)))
+	}
 	today := workingTree(t)
 	for _, name := range releases {
 		t.Run(name, func(t *testing.T) {

@@ -34,12 +34,23 @@ func jsonFields(t *testing.T, subject, release tree) facts {
 	press, state := filepath.Join(release.source, "examples/press"), t.TempDir()
 	add("inspect", subject.fplc(t, "inspect", "--json", filepath.Join(press, "devices/fplc-demo-io.xml")))
 	add("bench", subject.fplc(t, "bench", "--json", press))
-	add("calc crc", subject.fplc(t, "calc", "crc", "--json", "--poly", "0x14EAB", "--bits", "48"))
-	add("calc rate", subject.fplc(t, "calc", "rate", "--json", "--residual", "1e-20", "--messages", "6000", "--sil", "3"))
+	for _, calculation := range []string{
+		"crc --poly 0x14EAB --bits 48",
+		"rate --residual 1e-20 --messages 6000 --sil 3",
+		"approx --crc-bits 32 --bits 1024 --distance 6 --pe 0.01",
+		"budget",
+		"connection --profile profisafe --crc-bits 32 --octets 12 --messages 360000 --sil 3",
+		"explicit --residual 1e-16 --messages 360000 --crc-bits 32 --address-bits 16 --sequence-bits 32 --sil 3",
+		"implicit --poly 0x14EAB --bits 32 --pid 0.01 --difference 0x1157",
+	} {
+		words := strings.Fields("calc " + calculation + " --json")
+		add("calc "+words[1], subject.fplc(t, words...))
+	}
 	c := subject.serve(t, "testdata/plant", state)
 	require.NoError(t, c.stop())
 	add("run --timing", c.timing)
 	add("journal", subject.fplc(t, "journal", "--json", "--state", state))
+	found["the columns of journal --csv"], _, _ = strings.Cut(subject.fplc(t, "journal", "--csv", "--state", state), "\n")
 	return found
 }
 
@@ -112,7 +123,9 @@ func taggedStructs(t *testing.T, r tree) map[string][]string {
 	for structure, place := range places {
 		for fields := slices.Clone(structure.Fields.List); len(fields) > 0; fields = fields[1:] {
 			if field := fields[0]; field.Tag != nil {
-				found[place] = append(found[place], captures(`json:"(\w[^",]*)`, field.Tag.Value)...)
+				// The option "string" changes a field's type. The others only leave it out while it is empty.
+				tag := strings.NewReplacer(",omitempty", "", ",omitzero", "").Replace(field.Tag.Value)
+				found[place] = append(found[place], captures(`json:"(\w[^"]*)`, tag)...)
 			} else if embedded := named[filepath.Join(filepath.Dir(place), types.ExprString(field.Type))]; embedded != nil && field.Names == nil {
 				fields = append(fields, embedded.Fields.List...)
 			}
