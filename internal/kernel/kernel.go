@@ -22,7 +22,8 @@ import (
 type Kernel struct {
 	plan *Plan
 
-	machine *vm.Machine
+	machine  *vm.Machine
+	executor Executor
 	// doubts lie beside the memory, if the logic has any.
 	memory, doubts []byte
 	cycle          fblocks.Cycle
@@ -72,6 +73,7 @@ type Kernel struct {
 func New(plan *Plan, unobserved bool) *Kernel {
 	k := &Kernel{plan: plan, machine: vm.New(plan.Code), commands: newRing[*Request](MaxQueuedCommands)}
 	k.memory, k.doubts = k.machine.Memory(), k.machine.Doubts()
+	k.executor = interpreter{k.machine}
 	k.journal.open(plan.Alarms(), unobserved)
 	k.resource = k.block(0).(*fblocks.Resource)
 	k.cycle = fblocks.Cycle{Resource: k.resource, OnReport: k.blockReport}

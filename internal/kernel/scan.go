@@ -89,7 +89,7 @@ func (k *Kernel) runLogic() {
 		binding.run(k.memory)
 		binding.passDoubt(k.memory, k.doubts)
 	}
-	fault := k.machine.Run(&k.cycle, k.logicScans)
+	fault := k.executor.Run(&k.cycle, k.logicScans)
 	k.logicScans++
 	if fault != nil {
 		k.Fail(fault.Pos.String() + ": " + fault.Cause)
