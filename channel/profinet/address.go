@@ -11,9 +11,9 @@ import (
 	"time"
 
 	"github.com/fplc-runtime/fplc/channel/internal/notation"
+	"github.com/fplc-runtime/fplc/internal/fieldbus/port"
 	"github.com/fplc-runtime/fplc/internal/fieldbus/profinet"
 	"github.com/fplc-runtime/fplc/internal/fieldbus/profinet/configure"
-	"github.com/fplc-runtime/fplc/internal/fieldbus/profinet/port"
 	"github.com/fplc-runtime/fplc/internal/fieldbus/profinet/wire"
 )
 

@@ -17,9 +17,10 @@ package profinet
 
 import (
 	"github.com/fplc-runtime/fplc/channel"
+	"github.com/fplc-runtime/fplc/internal/fieldbus/port"
 	"github.com/fplc-runtime/fplc/internal/fieldbus/profinet"
 	"github.com/fplc-runtime/fplc/internal/fieldbus/profinet/configure"
-	"github.com/fplc-runtime/fplc/internal/fieldbus/profinet/port"
+	"github.com/fplc-runtime/fplc/internal/fieldbus/profinet/socket"
 )
 
 // Driver returns the driver for the scheme "profinet". Its Check compares the
@@ -61,19 +62,19 @@ func open(config channel.Config) (channel.Channel, error) {
 		return nil, err
 	}
 	l := link{Handover: profinet.NewHandover(config)}
-	where := port.Config{Interface: a.hostInterface, Priority: a.priority}
+	where := port.Config{Protocol: socket.Protocol, Interface: a.hostInterface, Priority: a.priority}
 	if config.Role == channel.Device {
 		where.Interface, where.Devices = a.deviceInterface, true
 	}
-	l.member, err = port.Join(where, station.Name, func(socket *port.Socket, number uint16) (profinet.Machine, error) {
+	l.member, err = port.Join(where, station.Name, func(raw *port.Socket, number uint16) (port.Machine, error) {
 		if config.Role == channel.Device {
-			return profinet.NewDevice(station, l.Handover, profinet.DeviceMAC(station.Name), socket.Send), nil
+			return profinet.NewDevice(station, l.Handover, profinet.DeviceMAC(station.Name), raw.Send), nil
 		}
-		own, err := a.ownAddress(socket)
+		own, err := a.ownAddress(raw)
 		if err != nil {
 			return nil, err
 		}
-		return profinet.NewController(station, l.Handover, socket.Endpoint(own), number)
+		return profinet.NewController(station, l.Handover, socket.Endpoint(raw, own), number)
 	})
 	if err != nil {
 		return nil, err

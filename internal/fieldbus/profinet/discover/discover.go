@@ -12,8 +12,9 @@ import (
 	"strings"
 	"time"
 
+	"github.com/fplc-runtime/fplc/internal/fieldbus/port"
 	"github.com/fplc-runtime/fplc/internal/fieldbus/profinet"
-	"github.com/fplc-runtime/fplc/internal/fieldbus/profinet/port"
+	"github.com/fplc-runtime/fplc/internal/fieldbus/profinet/socket"
 	"github.com/fplc-runtime/fplc/internal/fieldbus/profinet/wire"
 )
 
@@ -86,7 +87,7 @@ func Run(ctx context.Context, request Request) (Result, error) {
 	s := &session{Request: request}
 	err := s.check()
 	if err == nil {
-		s.socket, err = port.Open(request.Interface, false)
+		s.socket, err = port.Open(socket.Protocol, request.Interface, false)
 	}
 	if err != nil {
 		return Result{}, err
@@ -212,6 +213,6 @@ func (s *session) nameplate(id wire.Identity) (wire.IM0, error) {
 	if !ok {
 		own = s.from
 	}
-	s.tool.Endpoint = s.socket.Endpoint(own)
+	s.tool.Endpoint = socket.Endpoint(s.socket, own)
 	return s.tool.Nameplate(id)
 }

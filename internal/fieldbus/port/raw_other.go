@@ -8,12 +8,12 @@ import (
 	"time"
 )
 
-var errLinuxOnly = errors.New("PROFINET needs Linux's raw sockets, which this system does not have")
+var errLinuxOnly = errors.New("this fieldbus needs Linux's raw sockets, which this system does not have")
 
 type raw struct{}
 
-func (*raw) open(*net.Interface, bool) error { return errLinuxOnly }
-func (*raw) close()                          {}
+func (*raw) open(*Protocol, *net.Interface, bool) error { return errLinuxOnly }
+func (*raw) close()                                     {}
 
 // Send fails, as Open did.
 func (*raw) Send([]byte) error { return errLinuxOnly }

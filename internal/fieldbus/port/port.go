@@ -1,4 +1,4 @@
-// Package port runs PROFINET machines on a network interface: one raw socket and
+// Package port runs a fieldbus's machines on a network interface: one raw socket and
 // one thread for all that share it.
 package port
 
@@ -8,8 +8,6 @@ import (
 	"slices"
 	"sync"
 	"time"
-
-	"github.com/fplc-runtime/fplc/internal/fieldbus/profinet"
 )
 
 const (
@@ -24,8 +22,29 @@ var origin = time.Now()
 // Now returns the time by which machines run.
 func Now() time.Duration { return time.Since(origin) }
 
-// Config selects a port. Machines with the same Interface and Devices share one.
+// Machine is one end of a protocol, without I/O of its own.
+type Machine interface {
+	// Receive takes a frame, which may be meant for another machine. It keeps no part of it.
+	Receive(now time.Duration, frame []byte)
+	// Tick does what is due, and returns when to call it again. Call it after Receive too.
+	Tick(now time.Duration) time.Duration
+	// Stop starts an orderly end, which is over when Stopped says so.
+	Stop(now time.Duration)
+	Stopped() bool
+}
+
+// Protocol says which frames a socket takes, so that other traffic never wakes its thread.
+type Protocol struct {
+	Name string
+	// EtherTypes needs VLAN's for tagged frames that another process sends: the kernel strips only a received tag.
+	EtherTypes []uint16
+	// RPC adds DCE/RPC over UDP.
+	RPC bool
+}
+
+// Config selects a port. Machines with the same Protocol, Interface and Devices share one.
 type Config struct {
+	Protocol  *Protocol
 	Interface string
 	// Devices makes the port take frames for any Ethernet address, as simulated devices need.
 	Devices bool
@@ -34,8 +53,9 @@ type Config struct {
 }
 
 type key struct {
-	name    string
-	devices bool
+	protocol *Protocol
+	name     string
+	devices  bool
 }
 
 // ports holds those that are open. Its lock is taken before any port's.
@@ -61,19 +81,19 @@ type Member struct {
 	port    *port
 	name    string
 	number  uint16
-	machine profinet.Machine
+	machine Machine
 	stopped chan struct{}
 	once    sync.Once
 }
 
 // Join starts the machine that build returns. No two members of a port have the same name or number.
-func Join(config Config, name string, build func(socket *Socket, number uint16) (profinet.Machine, error)) (*Member, error) {
+func Join(config Config, name string, build func(socket *Socket, number uint16) (Machine, error)) (*Member, error) {
 	ports.Lock()
 	defer ports.Unlock()
-	k := key{config.Interface, config.Devices}
+	k := key{config.Protocol, config.Interface, config.Devices}
 	p := ports.open[k]
 	if p == nil {
-		socket, err := Open(config.Interface, config.Devices)
+		socket, err := Open(config.Protocol, config.Interface, config.Devices)
 		if err != nil {
 			return nil, err
 		}
@@ -87,11 +107,11 @@ func Join(config Config, name string, build func(socket *Socket, number uint16) 
 	return m, err
 }
 
-func (p *port) add(priority int, name string, build func(*Socket, uint16) (profinet.Machine, error)) (*Member, error) {
+func (p *port) add(priority int, name string, build func(*Socket, uint16) (Machine, error)) (*Member, error) {
 	p.mutex.Lock()
 	defer p.mutex.Unlock()
 	if slices.ContainsFunc(p.members, func(m *Member) bool { return m.name == name }) {
-		return nil, fmt.Errorf("two stations on %s have the PROFINET name %q", p.key.name, name)
+		return nil, fmt.Errorf("two stations on %s have the %s name %q", p.key.name, p.key.protocol.Name, name)
 	}
 	if priority > p.priority {
 		if err := setPriority(p.thread, priority); err != nil {

@@ -9,8 +9,6 @@ import (
 	"time"
 
 	"golang.org/x/sys/unix"
-
-	"github.com/fplc-runtime/fplc/internal/fieldbus/profinet/wire"
 )
 
 const (
@@ -19,21 +17,24 @@ const (
 	queuePriority = 6
 )
 
-// filter passes PROFINET, ARP and DCE/RPC over UDP, so that other traffic never wakes the thread.
-// The kernel has taken the VLAN tag off a frame that it received, but not off one that another process sends.
-var filter = []unix.SockFilter{
-	{Code: unix.BPF_LD | unix.BPF_H | unix.BPF_ABS, K: 12},
-	{Code: unix.BPF_JMP | unix.BPF_JEQ, K: wire.TypePROFINET, Jt: 8},
-	{Code: unix.BPF_JMP | unix.BPF_JEQ, K: wire.TypeVLAN, Jt: 7},
-	{Code: unix.BPF_JMP | unix.BPF_JEQ, K: wire.TypeARP, Jt: 6},
-	{Code: unix.BPF_JMP | unix.BPF_JEQ, K: wire.TypeIPv4, Jf: 6},
-	{Code: unix.BPF_LD | unix.BPF_B | unix.BPF_ABS, K: 14 + 9},
-	{Code: unix.BPF_JMP | unix.BPF_JEQ, K: unix.IPPROTO_UDP, Jf: 4},
-	{Code: unix.BPF_LDX | unix.BPF_B | unix.BPF_MSH, K: 14},
-	{Code: unix.BPF_LD | unix.BPF_B | unix.BPF_IND, K: 14 + 8},
-	{Code: unix.BPF_JMP | unix.BPF_JEQ, K: 4, Jf: 1}, // the RPC version
-	{Code: unix.BPF_RET, K: 0xFFFF},
-	{Code: unix.BPF_RET, K: 0},
+// filter returns the program that passes the protocol's frames. Each match jumps to the last but one instruction.
+func (p *Protocol) filter() []unix.SockFilter {
+	rest := []unix.SockFilter{{Code: unix.BPF_JMP | unix.BPF_JA, K: 1}}
+	if p.RPC {
+		rest = []unix.SockFilter{
+			{Code: unix.BPF_JMP | unix.BPF_JEQ, K: unix.ETH_P_IP, Jf: 6},
+			{Code: unix.BPF_LD | unix.BPF_B | unix.BPF_ABS, K: 14 + 9},
+			{Code: unix.BPF_JMP | unix.BPF_JEQ, K: unix.IPPROTO_UDP, Jf: 4},
+			{Code: unix.BPF_LDX | unix.BPF_B | unix.BPF_MSH, K: 14},
+			{Code: unix.BPF_LD | unix.BPF_B | unix.BPF_IND, K: 14 + 8},
+			{Code: unix.BPF_JMP | unix.BPF_JEQ, K: 4, Jf: 1}, // the RPC version
+		}
+	}
+	program := []unix.SockFilter{{Code: unix.BPF_LD | unix.BPF_H | unix.BPF_ABS, K: 12}}
+	for i, etherType := range p.EtherTypes {
+		program = append(program, unix.SockFilter{Code: unix.BPF_JMP | unix.BPF_JEQ, K: uint32(etherType), Jt: uint8(len(p.EtherTypes) - 1 - i + len(rest))})
+	}
+	return append(append(program, rest...), unix.SockFilter{Code: unix.BPF_RET, K: 0xFFFF}, unix.SockFilter{Code: unix.BPF_RET, K: 0})
 }
 
 // raw makes its system calls directly: Go's poller rounds waits to a millisecond, and its addresses are garbage.
@@ -45,16 +46,17 @@ type raw struct {
 	frame       [2048]byte
 }
 
-func (r *raw) open(link *net.Interface, promiscuous bool) error {
+func (r *raw) open(protocol *Protocol, link *net.Interface, promiscuous bool) error {
 	// With protocol 0 nothing arrives until the socket has its filter and its interface.
 	fd, err := unix.Socket(unix.AF_PACKET, unix.SOCK_RAW|unix.SOCK_NONBLOCK|unix.SOCK_CLOEXEC, 0)
 	if errors.Is(err, os.ErrPermission) {
-		return fmt.Errorf("PROFINET on %s needs %s", link.Name, capability("CAP_NET_RAW", "cap_net_raw"))
+		return fmt.Errorf("%s on %s needs %s", protocol.Name, link.Name, capability("CAP_NET_RAW", "cap_net_raw"))
 	}
 	if err != nil {
 		return fmt.Errorf("cannot open a raw socket: %w", err)
 	}
 	r.fd, r.link, r.promiscuous = fd, link.Name, promiscuous
+	filter := protocol.filter()
 	err = errors.Join(
 		unix.SetsockoptSockFprog(fd, unix.SOL_SOCKET, unix.SO_ATTACH_FILTER, &unix.SockFprog{Len: uint16(len(filter)), Filter: &filter[0]}),
 		unix.SetsockoptInt(fd, unix.SOL_SOCKET, unix.SO_RCVBUF, receiveBuffer),

@@ -8,29 +8,26 @@ import (
 	"net/netip"
 	"syscall"
 	"time"
-
-	"github.com/fplc-runtime/fplc/internal/fieldbus/profinet"
-	"github.com/fplc-runtime/fplc/internal/fieldbus/profinet/wire"
 )
 
 // Socket is a raw socket on one interface. One goroutine at a time uses it.
 type Socket struct {
-	MAC wire.MAC
+	MAC [6]byte
 	raw
 
 	name      string
-	endpoints map[netip.Addr]profinet.Endpoint
+	callPorts map[netip.Addr]uint16
 	held      []*net.UDPConn
 }
 
 // Open opens a socket. A promiscuous one takes frames for any Ethernet address.
-func Open(name string, promiscuous bool) (*Socket, error) {
+func Open(protocol *Protocol, name string, promiscuous bool) (*Socket, error) {
 	link, err := findInterface(name)
 	if err != nil {
 		return nil, err
 	}
-	s := &Socket{MAC: wire.MAC(link.HardwareAddr), name: name, endpoints: map[netip.Addr]profinet.Endpoint{}}
-	if err := s.open(link, promiscuous); err != nil {
+	s := &Socket{MAC: [6]byte(link.HardwareAddr), name: name, callPorts: map[netip.Addr]uint16{}}
+	if err := s.open(protocol, link, promiscuous); err != nil {
 		return nil, err
 	}
 	return s, nil
@@ -43,7 +40,7 @@ func findInterface(name string) (*net.Interface, error) {
 	}
 	var names []string
 	for _, link := range all {
-		if len(link.HardwareAddr) != len(wire.MAC{}) {
+		if len(link.HardwareAddr) != len(Socket{}.MAC) {
 			continue
 		}
 		if link.Name == name {
@@ -87,24 +84,23 @@ func (s *Socket) OwnAddress(subnet netip.Prefix) (netip.Addr, bool) {
 	return netip.Addr{}, false
 }
 
-// Endpoint returns the socket's endpoint for an IP address. If the system has that
-// address too, it would answer the devices' datagrams with "port unreachable", so
-// their ports are held open until Close, by sockets that nobody reads.
-func (s *Socket) Endpoint(ip netip.Addr) profinet.Endpoint {
+// HoldPorts returns a UDP port from which a machine can make calls. If the system has
+// the machine's IP address too, it would answer datagrams with "port unreachable", so
+// that port and the served one are held open until Close, by sockets that nobody reads.
+func (s *Socket) HoldPorts(ip netip.Addr, served uint16) (calling uint16) {
 	const firstDynamic, dynamicPorts, tries = 0xC000, 0x4000, 64
-	if e, known := s.endpoints[ip]; known {
-		return e
+	if known, ok := s.callPorts[ip]; ok {
+		return known
 	}
-	e := profinet.Endpoint{MAC: s.MAC, IP: ip, Send: s.Send}
-	_ = s.hold(netip.AddrPortFrom(ip, wire.RPCPort)) // if it is in use, it is open
+	_ = s.hold(netip.AddrPortFrom(ip, served)) // if it is in use, it is open
 	for range tries {
-		e.CallPort = firstDynamic + uint16(rand.N(dynamicPorts))
-		if err := s.hold(netip.AddrPortFrom(ip, e.CallPort)); !errors.Is(err, syscall.EADDRINUSE) {
+		calling = firstDynamic + uint16(rand.N(dynamicPorts))
+		if err := s.hold(netip.AddrPortFrom(ip, calling)); !errors.Is(err, syscall.EADDRINUSE) {
 			break
 		}
 	}
-	s.endpoints[ip] = e
-	return e
+	s.callPorts[ip] = calling
+	return calling
 }
 
 func (s *Socket) hold(address netip.AddrPort) error {
