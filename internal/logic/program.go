@@ -10,6 +10,7 @@ import (
 
 	"github.com/fplc-runtime/fplc/internal/kernel/vm"
 	"github.com/fplc-runtime/fplc/internal/logic/check"
+	"github.com/fplc-runtime/fplc/internal/logic/diagram"
 	"github.com/fplc-runtime/fplc/internal/logic/doubt"
 	"github.com/fplc-runtime/fplc/internal/logic/flow"
 	"github.com/fplc-runtime/fplc/internal/logic/gen"
@@ -32,6 +33,7 @@ type Program struct {
 	digest    []byte
 	roots     []*Symbol
 	rootNamed map[string]*Symbol
+	diagrams  []diagram.Body
 	// These are made on first use.
 	graph     func() *flow.Graph
 	located   func() []*Symbol
