@@ -32,7 +32,38 @@ type Record struct {
 	// Status is 0 in an answer that reports success.
 	Status uint32
 	Data   []byte
+	// Alarm may tell more of a RecordDiagnosis, for the blocks RDIAG and RALRM.
+	// Without it, they see a diagnosis that has a code as the whole module's.
+	Alarm Alarm
 }
+
+// Alarm tells the diagnoses of one slot apart. One that goes has the Alarm with which it came.
+type Alarm struct {
+	Kind AlarmKind
+	// Maintenance marks a warning rather than a fault.
+	Maintenance bool
+	// Slot and Subslot are the device's own numbers. Channel may be NoChannel.
+	Slot, Subslot, Channel uint16
+	// Extended adds to the code, as the Kind says.
+	Extended uint16
+}
+
+// NoChannel is the Channel of an [Alarm] about a whole module.
+const NoChannel = 0x8000
+
+// AlarmKind says what an [Alarm] is about.
+type AlarmKind uint8
+
+const (
+	// AlarmDiagnosis has an error type as its code, and an extended error type.
+	AlarmDiagnosis AlarmKind = iota + 1
+	// AlarmVendor is a diagnosis in the vendor's format, whose number is Extended.
+	AlarmVendor
+	// AlarmModule is a module that differs from the project. Extended is 1 if it still gives data.
+	AlarmModule
+	// AlarmEvent never goes, as it leaves no state behind. Extended is the fieldbus's number for its type.
+	AlarmEvent
+)
 
 // RecordCarrier is a [Channel] that also carries records. Like everything on a
 // black channel, a record may be lost or repeated. The scan calls both methods,

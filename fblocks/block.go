@@ -16,7 +16,11 @@
 // The libraries are in the sub-packages iec, sis and plcopen.
 package fblocks
 
-import "time"
+import (
+	"time"
+
+	"github.com/fplc-runtime/fplc/internal/kernel/diagnosis"
+)
 
 // Block is one instance of a function block.
 type Block interface {
@@ -63,6 +67,8 @@ type Cycle struct {
 	Resting bool
 	// OnReport receives what blocks report. It may be nil.
 	OnReport func(b Block, r Report, reason string)
+	// Diagnoses is what the devices have reported, for the runtime's own RDIAG and RALRM. It may be nil.
+	Diagnoses *diagnosis.Log
 }
 
 // Report is a change in a block that belongs in the journal.

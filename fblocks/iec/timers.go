@@ -201,7 +201,9 @@ type delay struct {
 	runs, over, wasOver bool
 }
 
-func (d *timerDoubt) present() bool { return d.in|d.q|d.et|d.held != 0 || d.late || d.early || d.blind || !d.seen }
+func (d *timerDoubt) present() bool {
+	return d.in|d.q|d.et|d.held != 0 || d.late || d.early || d.blind || !d.seen
+}
 
 func (d *timerDoubt) follow(call delay) {
 	doubt := d.held

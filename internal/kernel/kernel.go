@@ -13,6 +13,7 @@ import (
 
 	"github.com/fplc-runtime/fplc/fblocks"
 	"github.com/fplc-runtime/fplc/internal/kernel/connections"
+	"github.com/fplc-runtime/fplc/internal/kernel/diagnosis"
 	"github.com/fplc-runtime/fplc/internal/kernel/vm"
 	"github.com/fplc-runtime/fplc/supervise"
 )
@@ -76,7 +77,7 @@ func New(plan *Plan, unobserved bool) *Kernel {
 	k.executor = interpreter{k.machine}
 	k.journal.open(plan.Alarms(), unobserved)
 	k.resource = k.block(0).(*fblocks.Resource)
-	k.cycle = fblocks.Cycle{Resource: k.resource, OnReport: k.blockReport}
+	k.cycle = fblocks.Cycle{Resource: k.resource, OnReport: k.blockReport, Diagnoses: &diagnosis.Log{}}
 	k.machine.Reset()
 	k.resetResource()
 	for i, b := range plan.Blocks {

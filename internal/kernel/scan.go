@@ -22,6 +22,7 @@ func (k *Kernel) Begin(now time.Duration) {
 		Starting:       k.logicScans <= k.plan.Passage,
 		Returned:       k.sinceReturn < k.plan.Passage,
 	}
+	k.cycle.Diagnoses.BeginScan()
 	for i := range k.stations {
 		k.guard(i, (*connections.Station).Fetch)
 		k.guard(i, (*connections.Station).Receive)

@@ -64,6 +64,7 @@ func (k *Kernel) openStations(start Start) {
 			k.openConnection(opened[c.Config], &config.Connections[slot], start)
 		}
 		station.Attach()
+		station.LogTo(k.cycle.Diagnoses)
 		k.stations = append(k.stations, station)
 	}
 	for _, station := range k.plan.Stations {

@@ -14,6 +14,7 @@ import (
 	"github.com/fplc-runtime/fplc/fblocks/iec"
 	"github.com/fplc-runtime/fplc/fblocks/plcopen"
 	"github.com/fplc-runtime/fplc/fblocks/sis"
+	"github.com/fplc-runtime/fplc/internal/kernel/diagblocks"
 )
 
 const (
@@ -31,6 +32,7 @@ var libraries = []library{
 	{"blocks-sis.md", "Process safety (IEC 61784-3-1)", append(sis.Types(), fblocks.ResourceType)},
 	{"blocks-plcopen.md", "Machine safety (PLCopen interface)", plcopen.Types()},
 	{"blocks-iec.md", "Timers, edges, bistables and counters (IEC 61131-3)", iec.Types()},
+	{"blocks-diagnosis.md", "Devices' diagnoses (IEC 61784-3-3)", diagblocks.Types()},
 }
 
 // generated returns the generated part of each page.

@@ -10,8 +10,8 @@ import (
 	"github.com/fplc-runtime/fplc/channel"
 )
 
-// entryHeader is kind, slot, index, status and the data's length.
-const entryHeader = 1 + 4 + 2 + 4 + 2
+// entryHeader is kind, slot, index, status, the data's length and the alarm.
+const entryHeader = 1 + 4 + 2 + 4 + 2 + 10
 
 // Queue is a bounded queue of records. One goroutine at a time may call Push,
 // and one at a time Pop.
@@ -25,7 +25,7 @@ type Queue struct {
 // NewQueue returns a queue for a station with so many slots. It has room for
 // eight records of the greatest size, and for a few small ones for each slot.
 func NewQueue(slots int) *Queue {
-	size := 8*(entryHeader+channel.MaxRecordSize) + 128*slots
+	size := 8*(entryHeader+channel.MaxRecordSize) + 192*slots
 	return &Queue{ring: make([]byte, 1<<bits.Len(uint(size-1))), slots: slots}
 }
 
@@ -47,6 +47,12 @@ func (q *Queue) Push(r channel.Record) bool {
 	binary.BigEndian.PutUint16(header[5:], r.Index)
 	binary.BigEndian.PutUint32(header[7:], r.Status)
 	binary.BigEndian.PutUint16(header[11:], uint16(len(r.Data)))
+	if header[13] = byte(r.Alarm.Kind); r.Alarm.Maintenance {
+		header[14] = 1
+	}
+	for i, n := range [...]uint16{r.Alarm.Slot, r.Alarm.Subslot, r.Alarm.Channel, r.Alarm.Extended} {
+		binary.BigEndian.PutUint16(header[15+2*i:], n)
+	}
 	q.pushed.Store(q.write(q.write(at, header[:]), r.Data))
 	return true
 }
@@ -65,6 +71,11 @@ func (q *Queue) Pop() (channel.Record, bool) {
 		Index:  binary.BigEndian.Uint16(header[5:]),
 		Status: binary.BigEndian.Uint32(header[7:]),
 		Data:   q.data[:binary.BigEndian.Uint16(header[11:])],
+		Alarm: channel.Alarm{
+			Kind: channel.AlarmKind(header[13]), Maintenance: header[14] != 0,
+			Slot: binary.BigEndian.Uint16(header[15:]), Subslot: binary.BigEndian.Uint16(header[17:]),
+			Channel: binary.BigEndian.Uint16(header[19:]), Extended: binary.BigEndian.Uint16(header[21:]),
+		},
 	}
 	q.popped.Store(q.read(at, r.Data))
 	return r, true

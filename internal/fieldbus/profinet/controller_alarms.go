@@ -56,7 +56,7 @@ func (c *Controller) takeAlarm(a wire.Alarm) {
 	default:
 		diagnoses, err := a.Diagnoses()
 		if err != nil || len(diagnoses) == 0 {
-			c.health.note(a.Address, fmt.Sprintf("%v, with data 0x%04X %.64x", a.Type, a.Format, a.Data))
+			c.health.event(a, fmt.Sprintf("%v, with data 0x%04X %.64x", a.Type, a.Format, a.Data))
 			return
 		}
 		for _, d := range diagnoses {
@@ -68,7 +68,7 @@ func (c *Controller) takeAlarm(a wire.Alarm) {
 // plugged gives a submodule that is back its parameters. Its data stay bad until the device says otherwise.
 func (c *Controller) plugged(i int, a wire.Alarm) {
 	if i < 0 {
-		c.health.note(a.Address, a.Type.String())
+		c.health.event(a, a.Type.String())
 	} else if m := &c.station.Submodules[i]; a.Type == wire.AlarmPlugWrong {
 		c.setCondition(i, fmt.Sprintf("%v: its ident numbers are 0x%08X and 0x%08X, not 0x%08X and 0x%08X",
 			a.Type, a.Module, a.Submodule, m.Module, m.Submodule), false)
@@ -84,7 +84,7 @@ func (c *Controller) plugged(i int, a wire.Alarm) {
 func (c *Controller) takeUploadRequest(i int, a wire.Alarm) {
 	requests, err := a.IParRequests()
 	if err != nil || i < 0 || c.station.Submodules[i].Connection == NoConnection {
-		c.health.note(a.Address, fmt.Sprintf("%v, which is served only for a connection's iParameters", a.Type))
+		c.health.event(a, fmt.Sprintf("%v, which is served only for a connection's iParameters", a.Type))
 		return
 	}
 	for _, request := range requests {

@@ -28,6 +28,14 @@ type condition struct {
 	usable bool
 }
 
+func (c condition) alarm() channel.Alarm {
+	alarm := channel.Alarm{Kind: channel.AlarmModule, Channel: channel.NoChannel}
+	if c.usable {
+		alarm.Extended = 1
+	}
+	return alarm
+}
+
 type knownDiagnosis struct {
 	wire.Diagnosis
 	// doubted marks one from an earlier relation that the device has not repeated yet.
@@ -40,8 +48,11 @@ func newHealth(s *Station, h *Handover) health {
 	return health{station: s, handover: h, conditions: make([]condition, len(s.Submodules))}
 }
 
-func (h *health) report(a wire.Address, code uint16, gone bool, words string) {
-	r := channel.Record{Kind: channel.RecordDiagnosis, Slot: NoConnection, Index: code}
+func (h *health) report(a wire.Address, code uint16, alarm channel.Alarm, gone bool, words string) {
+	if alarm.Kind != 0 {
+		alarm.Slot, alarm.Subslot = a.Slot, a.Subslot
+	}
+	r := channel.Record{Kind: channel.RecordDiagnosis, Slot: NoConnection, Index: code, Alarm: alarm}
 	place := a.String()
 	if i := h.station.find(a); i >= 0 {
 		r.Slot, place = h.station.Submodules[i].Connection, h.station.Submodules[i].String()
@@ -54,8 +65,13 @@ func (h *health) report(a wire.Address, code uint16, gone bool, words string) {
 	h.handover.deliver(r)
 }
 
-// note reports an event that leaves no state behind.
-func (h *health) note(a wire.Address, words string) { h.report(a, 0, false, words) }
+// note is for the journal alone.
+func (h *health) note(a wire.Address, words string) { h.report(a, 0, channel.Alarm{}, false, words) }
+
+// event reports an alarm that leaves no state behind.
+func (h *health) event(a wire.Alarm, words string) {
+	h.report(a.Address, 0, channel.Alarm{Kind: channel.AlarmEvent, Channel: channel.NoChannel, Extended: uint16(a.Type)}, false, words)
+}
 
 func (h *health) setNameplate(words string) {
 	if words != h.nameplate {
@@ -68,10 +84,10 @@ func (h *health) setCondition(i int, now condition) {
 	address, before := h.station.Submodules[i].Address, h.conditions[i]
 	h.conditions[i] = now
 	if before.words != now.words && before.words != "" {
-		h.report(address, 0, true, before.words)
+		h.report(address, 0, before.alarm(), true, before.words)
 	}
 	if before.words != now.words && now.words != "" {
-		h.report(address, 0, false, now.words)
+		h.report(address, 0, now.alarm(), false, now.words)
 	}
 }
 
@@ -111,13 +127,14 @@ func (h *health) takeDiagnosis(d wire.Diagnosis) {
 
 func (h *health) reportDiagnosis(d wire.Diagnosis, gone bool) {
 	code, words := d.Code, ""
+	alarm := channel.Alarm{Kind: channel.AlarmDiagnosis, Maintenance: d.Maintenance, Channel: d.Channel, Extended: d.Extended}
 	if d.Vendor {
-		code = 0 // it would be taken for a channel error type
+		code, alarm.Kind, alarm.Extended = 0, channel.AlarmVendor, d.Code // as a code, it would be taken for a channel error type
 	}
 	if h.station.Describe != nil {
 		words = h.station.Describe(d)
 	}
-	h.report(d.Address, code, gone, d.Describe(words))
+	h.report(d.Address, code, alarm, gone, d.Describe(words))
 }
 
 func (h *health) drop(gone func(knownDiagnosis) bool) {

@@ -1,7 +1,10 @@
 package connections
 
 import (
+	"unsafe"
+
 	"github.com/fplc-runtime/fplc/fblocks"
+	"github.com/fplc-runtime/fplc/internal/kernel/diagnosis"
 	"github.com/fplc-runtime/fplc/internal/kernel/layer"
 )
 
@@ -27,7 +30,11 @@ type Pins struct {
 	Timeouts    uint32    `fb:"out" doc:"Watchdog errors, at either end"`
 
 	doubts [2]fblocks.Doubt `doubt:"OA_C,ChF_Ack_C"`
+	diagID diagnosis.ID
 }
+
+// DiagIDOffset is the place in [Pins] of the connection's number for RDIAG and RALRM.
+const DiagIDOffset = int(unsafe.Offsetof(Pins{}.diagID))
 
 // Step does nothing: the scan runs a connection before and after the logic.
 func (*Pins) Step(*fblocks.Cycle) {}

@@ -4,6 +4,7 @@ import (
 	"time"
 
 	"github.com/fplc-runtime/fplc/channel"
+	"github.com/fplc-runtime/fplc/internal/kernel/diagnosis"
 	"github.com/fplc-runtime/fplc/internal/kernel/layer"
 )
 
@@ -22,6 +23,8 @@ type Port struct {
 	ends []layer.RecordEnd
 	// turn is the slot that is asked for a record first.
 	turn int
+	// log is nil where no logic runs.
+	log *diagnosis.Station
 }
 
 // NewPort wraps an open channel.
@@ -50,6 +53,9 @@ func (p *Port) Receive(now time.Duration, diagnose func(channel.Record)) {
 	}
 	for range maxRecordsPerScan {
 		r, ok := p.carrier.ReceiveRecord()
+		if ok && p.log != nil {
+			p.log.Take(r)
+		}
 		hasEnd := r.Slot >= 0 && r.Slot < len(p.ends) && p.ends[r.Slot] != nil
 		switch {
 		case !ok:

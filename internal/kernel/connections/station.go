@@ -3,6 +3,7 @@ package connections
 import (
 	"github.com/fplc-runtime/fplc/channel"
 	"github.com/fplc-runtime/fplc/fblocks"
+	"github.com/fplc-runtime/fplc/internal/kernel/diagnosis"
 )
 
 // Counters are a channel's statistics as pins.
@@ -39,11 +40,22 @@ func (s *Station) Attach() {
 	}
 }
 
+// LogTo gives the station, whose connections are open, its part of the controller's diagnoses.
+func (s *Station) LogTo(log *diagnosis.Log) {
+	s.Port.log = log.AddStation(len(s.Connections))
+	for i := range s.Connections {
+		s.Connections[i].pins.diagID = s.Port.log.ID(i)
+	}
+}
+
 // Fetch takes what the channel has brought. If the channel panics, Receive finds nothing new.
 func (s *Station) Fetch(scan *Scan) {
 	s.Port.Receive(scan.Now, s.Diagnose)
 	stats := s.Port.Channel.Stats()
 	*s.Counters = Counters{stats.Connected, stats.Sent, stats.Received, stats.Errors, stats.Reconnects}
+	if s.Port.log != nil {
+		s.Port.log.Reachable = stats.Connected
+	}
 	if stats.Problem != s.problem {
 		s.problem = stats.Problem
 		s.Trouble(stats.Problem)
@@ -53,7 +65,12 @@ func (s *Station) Fetch(scan *Scan) {
 // Receive is the connections' part of a scan before the logic.
 func (s *Station) Receive(scan *Scan) {
 	for i := range s.Connections {
-		s.Connections[i].Receive(scan, s.Port.Incoming(i))
+		c := &s.Connections[i]
+		stood := c.pins.Diagnosis != 0
+		c.Receive(scan, s.Port.Incoming(i))
+		if stood && c.pins.Diagnosis == 0 && s.Port.log != nil {
+			s.Port.log.Disprove(i)
+		}
 	}
 }
 

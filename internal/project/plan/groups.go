@@ -193,6 +193,9 @@ func (b *Build) externals() []logic.External {
 			}
 			external.Members = append(external.Members, member)
 		}
+		if g.Kind == supervise.Connection {
+			external.Members = withDiagID(external.Members, b.Connections[g.connection].Place)
+		}
 		externals = append(externals, external)
 	}
 	return externals

@@ -11,7 +11,7 @@ import (
 
 // WithLibraries returns the libraries' block types and then a vendor's own, or says which of those is unusable.
 func WithLibraries(own []*fblocks.Type) ([]*fblocks.Type, error) {
-	blocks := Libraries()
+	blocks := librariesBeside(own)
 	for i, block := range own {
 		// Only Declare gives a type its alignment.
 		if block == nil || block.Name == "" || block.Alignment() == 0 {
