@@ -23,7 +23,7 @@ var trusted = []string{"internal/kernel", "fblocks", "fhost", "fdevice", "profis
 // standard are the packages of Go's own library that they may import. None does I/O or reads a format.
 var standard = []string{
 	"bytes", "cmp", "context", "encoding/binary", "errors", "fmt", "maps", "math", "math/bits",
-	"reflect", "slices", "strconv", "strings", "sync", "sync/atomic", "time", "unsafe",
+	"reflect", "runtime", "slices", "strconv", "strings", "sync", "sync/atomic", "time", "unsafe",
 }
 
 // exceptions are what one package may import besides.
@@ -33,6 +33,7 @@ var exceptions = map[string]string{
 	"ffsis":   "hash/crc32",   // its CRC
 	"fblocks": "regexp",       // checks the names of a block's pins
 
+	"internal/kernel/execmem":          "syscall",      // maps native code, while loading
 	"internal/kernel/layer":            "unicode",      // finds control characters in a peer's text
 	"internal/kernel/layer/fsoelayer":  "math/rand/v2", // draws session ids from the seed
 	"internal/kernel/layer/ffsislayer": "math/rand/v2", // draws the origin of time from the seed

@@ -15,6 +15,7 @@ import (
 	"github.com/fplc-runtime/fplc/internal/logic/flow"
 	"github.com/fplc-runtime/fplc/internal/logic/gen"
 	"github.com/fplc-runtime/fplc/internal/logic/ir"
+	"github.com/fplc-runtime/fplc/internal/logic/native"
 	"github.com/fplc-runtime/fplc/internal/logic/source"
 	"github.com/fplc-runtime/fplc/internal/logic/syntax"
 	"github.com/fplc-runtime/fplc/internal/text/diag"
@@ -73,6 +74,7 @@ func Compile(config Config) (*Program, diag.List) {
 	if p.set.Failed() {
 		return nil, p.set.Problems()
 	}
+	native.Attach(p.code)
 	p.index()
 	return p, p.set.Problems()
 }

@@ -177,4 +177,7 @@ type Code struct {
 	Reserved int
 	// Origins has the instructions that may fault, in their order.
 	Origins []Origin
+	// Native is the same program as machine code for this processor, or else NoNative says why there is none.
+	Native   []byte
+	NoNative string
 }

@@ -104,10 +104,9 @@ func (f frame) thenBranch(next *Instruction, code instructions) *Instruction {
 }
 
 // execute is the machine's loop. It is one long function because a call costs more than an instruction.
-func (m *Machine) execute(cycle *fblocks.Cycle, entry uint32) {
+func (m *Machine) execute(cycle *fblocks.Cycle, next *Instruction, f frame) {
 	var s stack
-	code, f := m.instructions(), m.start()
-	for next := code.at(entry); ; {
+	for code := m.instructions(); ; {
 		in := next
 		next = in.after(1)
 		switch in.Op {

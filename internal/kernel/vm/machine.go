@@ -48,6 +48,9 @@ func New(code *Code) *Machine {
 // Memory returns the machine's variables, which never move.
 func (m *Machine) Memory() []byte { return m.memory[:m.code.Values] }
 
+// All returns the whole of its memory: variables, doubts and intermediate values.
+func (m *Machine) All() []byte { return m.memory }
+
 // Doubts returns the doubts of the variables, at the same offsets, or nil if none has one.
 func (m *Machine) Doubts() []byte {
 	if m.code.Shadow == 0 {
@@ -65,20 +68,21 @@ func (m *Machine) Reset() { copy(m.memory[m.code.Reserved:], m.code.Image[m.code
 // Run executes the entries that are due in a scan, up to the first fault.
 func (m *Machine) Run(cycle *fblocks.Cycle, scan uint64) (fault *Fault) {
 	m.fault = nil
-	defer func() {
-		if cause := recover(); cause != nil {
-			fault = &Fault{m.positionOf(m.calling), fmt.Sprintf("a block panicked: %v", cause)}
-		}
-	}()
+	defer m.recoverBlock(&fault)
 	for _, entry := range m.code.Entries {
-		if entry.Every != 1 && scan%entry.Every != 0 {
-			continue
-		}
-		if m.execute(cycle, entry.Start); m.fault != nil {
-			break
+		if m.fault == nil && entry.isDue(scan) {
+			m.execute(cycle, m.instructions().at(entry.Start), m.start())
 		}
 	}
 	return m.fault
+}
+
+func (e Entry) isDue(scan uint64) bool { return e.Every == 1 || scan%e.Every == 0 }
+
+func (m *Machine) recoverBlock(fault **Fault) {
+	if cause := recover(); cause != nil {
+		*fault = &Fault{m.positionOf(m.calling), fmt.Sprintf("a block panicked: %v", cause)}
+	}
 }
 
 func (m *Machine) positionOf(instruction uintptr) Position {
@@ -93,7 +97,11 @@ func (m *Machine) fail(in *Instruction, format string, args ...any) bool {
 
 // block returns the instance that an instruction is about to call.
 func (m *Machine) block(in *Instruction, instance unsafe.Pointer) fblocks.Block {
+	return m.blockOf(in.A, in, instance)
+}
+
+func (m *Machine) blockOf(blockType uint32, in *Instruction, instance unsafe.Pointer) fblocks.Block {
 	m.calling = uintptr(unsafe.Pointer(in))
-	value := blockValue{m.blocks[in.A].methods, instance}
+	value := blockValue{m.blocks[blockType].methods, instance}
 	return *(*fblocks.Block)(unsafe.Pointer(&value))
 }

@@ -67,11 +67,20 @@ func (g *generator) compareRuns(coverage, doubts bool, endings map[fault]int) er
 	}
 	machine := program.NewMachine()
 	machine.Reset()
+	beside, err := newNativeCopy(program)
+	if err != nil {
+		return err
+	}
+	defer beside.close()
 	w, instances, twins, err := g.start(program, machine.Memory())
 	for scan := 0; scan < scans && err == nil; scan++ {
 		g.disturb(twins, either(scan == 0, 0, 35))
 		w.now = time.Hour + time.Duration(scan)*cycleTime
-		got, want := machine.Run(&fblocks.Cycle{Now: w.now}, uint64(scan)), g.evaluate(w, instances, scan)
+		got, differs := beside.runWith(machine, &fblocks.Cycle{Now: w.now}, uint64(scan))
+		if differs != nil {
+			return fmt.Errorf("scan %d: %w", scan, differs)
+		}
+		want := g.evaluate(w, instances, scan)
 		if endings[want]++; (got == nil) != (want == "") || got != nil && (got.Pos.Line != w.line || !strings.HasPrefix(got.Cause, string(want))) {
 			return fmt.Errorf("scan %d: the machine's fault is %v, and the evaluator's %q at line %d", scan, got, want, w.line)
 		}

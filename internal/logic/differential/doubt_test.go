@@ -30,6 +30,8 @@ func TestWhatALostSignalChangesIsInDoubt(t *testing.T) {
 			continue
 		}
 		lossy, sure := program.NewMachine(), program.NewMachine()
+		beside, err := newNativeCopy(program)
+		require.NoError(t, err)
 		for range 20 {
 			lossy.Reset()
 			sure.Reset()
@@ -46,7 +48,9 @@ func TestWhatALostSignalChangesIsInDoubt(t *testing.T) {
 					sure.Memory()[offsetOf(v)] = good
 				}
 			}
-			if lossy.Run(&fblocks.Cycle{}, 0) != nil || sure.Run(&fblocks.Cycle{}, 0) != nil || lossy.Doubts() == nil {
+			fault, err := beside.runWith(lossy, &fblocks.Cycle{}, 0)
+			require.NoError(t, err, "seed %d", seed)
+			if fault != nil || sure.Run(&fblocks.Cycle{}, 0) != nil || lossy.Doubts() == nil {
 				continue
 			}
 			for i, v := range twins {
