@@ -10,6 +10,7 @@ import (
 	"github.com/stretchr/testify/require"
 
 	"github.com/fplc-runtime/fplc/internal/logic"
+	"github.com/fplc-runtime/fplc/internal/logic/syntax"
 )
 
 // numbered repeats a text, in which @ stands for its number and $ for the next.
@@ -59,6 +60,10 @@ func hostileShapes(n int) []shape {
 		{"hidden copies", inMain("x : ARRAY [1..1000000] OF BOOL;", "FOR n := 1 TO 1000 DO b := SEL(b, x, x)[1]; END_FOR;"), "instructions, which is the limit"},
 		{"array", inMain("a : ARRAY [-9223372036854775808..9223372036854775807] OF BOOL;", ""), "values, which is the limit"},
 		{"arrays together", "VAR_GLOBAL " + numbered(9, "a@ : ARRAY [1..1000000] OF BOOL;") + "END_VAR", "values, which is the limit"},
+		{"instances", inMain("t : ARRAY [1..500000] OF TON;", ""), "instances to show, which is the limit"},
+		{"retained values", "VAR_GLOBAL RETAIN a : ARRAY [1..3000000] OF BOOL; END_VAR", "instances to show, which is the limit"},
+		{"paths", inMain(strings.Repeat("x", 250)+" : ARRAY [1..200000] OF TON;", ""), "paths of all variables"},
+		{"comments without an end", inMain("", strings.Repeat("(* (* *) ", n)), ""},
 		{"frames", numbered(20, "FUNCTION f@ VAR a : ARRAY [1..4000000] OF LINT; END_VAR END_FUNCTION "), "MiB of memory"},
 		{"name", inMain(strings.Repeat("x", n)+" : INT;", ""), "longer than"},
 		{"number", inMain("", "n := 2 ** 255 ** 255 ** 255;"), "too large"},
@@ -90,6 +95,19 @@ func TestLimits(t *testing.T) {
 	}
 	_, problems := logic.Compile(configFor(strings.Repeat(" ", logic.MaxSourceSize+1)))
 	assert.ErrorContains(t, problems, "larger than 64 MiB")
+}
+
+func TestTheWholeIsBounded(t *testing.T) {
+	half := inMain("", strings.Repeat(";", syntax.MaxTokens/2))
+	config := configFor(half)
+	config.Sources = append(config.Sources, logic.Source{Path: "second.st", Text: half}, logic.Source{Path: "third.st", Text: "?"})
+	_, problems := logic.Compile(config)
+	require.Len(t, problems, 1)
+	assert.Regexp(t, "^second.st.*more than 4000000 words", problems[0].Error())
+
+	_, problems = logic.Compile(configFor(inMain(strings.Repeat("x,", syntax.MaxNames)+"y : INT;", "")))
+	require.Len(t, problems, 1)
+	assert.Contains(t, problems[0].Message, "more than 500000 declared names")
 }
 
 func BenchmarkHostile(b *testing.B) {

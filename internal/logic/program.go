@@ -129,6 +129,9 @@ func (p *Program) index() {
 	p.addresses = sync.OnceValue(func() map[string]*Symbol {
 		addresses := map[string]*Symbol{}
 		for _, s := range slices.Backward(p.located()) {
+			addresses[check.NormalAddress(s.Location)] = s
+		}
+		for _, s := range slices.Backward(p.located()) {
 			addresses[s.Location] = s
 		}
 		return addresses

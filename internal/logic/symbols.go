@@ -8,6 +8,7 @@ import (
 	"strings"
 
 	"github.com/fplc-runtime/fplc/fblocks"
+	"github.com/fplc-runtime/fplc/internal/logic/check"
 	"github.com/fplc-runtime/fplc/internal/logic/ir"
 	"github.com/fplc-runtime/fplc/internal/logic/source"
 	"github.com/fplc-runtime/fplc/internal/text/diag"
@@ -104,7 +105,7 @@ func (s *Symbol) member(v *ir.Var) *Symbol {
 		child.Section = s.Section
 	}
 	if v.Alias != nil {
-		child.Offset, child.v = v.Alias.Offset, v.Alias
+		child.Offset, child.v, child.Constant = v.Alias.Offset, v.Alias, child.Constant || v.Alias.Constant
 	}
 	return child.withType(v.Type)
 }
@@ -166,8 +167,13 @@ func (p *Program) Natives() []*Symbol {
 // Located returns the variables that are declared AT an address.
 func (p *Program) Located() []*Symbol { return p.located() }
 
-// LocatedAt returns the first variable at an address, or nil.
-func (p *Program) LocatedAt(address string) *Symbol { return p.addresses()[strings.ToUpper(address)] }
+// LocatedAt returns the first variable at an address, or nil. One that spells it alike comes before the others.
+func (p *Program) LocatedAt(address string) *Symbol {
+	if s := p.addresses()[strings.ToUpper(address)]; s != nil {
+		return s
+	}
+	return p.addresses()[check.NormalAddress(address)]
+}
 
 // Retained returns the scalars that outlast a restart.
 func (p *Program) Retained() []*Symbol {

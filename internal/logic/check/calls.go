@@ -37,7 +37,7 @@ func (c *checker) call(x *syntax.Call, hint *ir.Type) ir.Expr {
 	case t.POU != nil && t.POU.Kind == ir.Program:
 		c.bad(x.Callee, notCallable, c.text(x.Callee))
 	default:
-		return c.enabled(x, t, hint, func(args []syntax.Arg) ir.Expr { return c.bind(x, args, t, instance) })
+		return c.recordENO(x, instance, c.enabled(x, t, hint, func(args []syntax.Arg) ir.Expr { return c.bind(x, args, t, instance) }))
 	}
 	return c.skipArguments(x)
 }
@@ -231,13 +231,14 @@ func (c *checker) bind(x *syntax.Call, args []syntax.Arg, callee *ir.Type, insta
 			c.bad(x, "%s is a VAR_IN_OUT of %s, so every call must give it a variable", pin.Name, callee.Name)
 		}
 	}
+	c.compareCall(call)
 	return call
 }
 
 func (c *checker) inOutsOf(callee *ir.Type) []*ir.Var {
 	pins, known := c.inOuts[callee]
 	if !known {
-		pins = slices.DeleteFunc(slices.Clone(callee.Fields), func(pin *ir.Var) bool { return !pin.IsReference() })
+		pins = slices.DeleteFunc(slices.Clone(callee.Fields), func(pin *ir.Var) bool { return !pin.IsReference() || c.eno.isFlag[pin] })
 		c.inOuts[callee] = pins
 	}
 	return pins
@@ -271,6 +272,9 @@ func (c *checker) positionalPins(x *syntax.Call, args []syntax.Arg, call *ir.Cal
 	}
 	var all []*ir.Var
 	for _, pin := range call.Callee.Fields {
+		if c.eno.isFlag[pin] {
+			continue
+		}
 		if pin.Section == ir.Input || pin.Section == ir.InOut || pin.Section == ir.Parameter {
 			pins, all = append(pins, pin), append(all, pin)
 		} else if pin.Section == ir.Output && (call.Callee.POU == nil || pin != call.Callee.POU.ENO) {
@@ -295,6 +299,7 @@ func (c *checker) bindPin(call *ir.Call, pin *ir.Var, arg syntax.Arg) {
 	}
 	switch {
 	case arg.Output && (isOutput || pin.Section == ir.InOut && pin.Pin != nil):
+		c.compareOutput(arg.Name.From, call.Callee, pin)
 		call.Outputs = append(call.Outputs, c.output(arg, c.outputTarget(arg.Value), place))
 	case arg.Output:
 		c.bad(arg.Name, "%s is not an output of %s; give it a value with :=", pin.Name, call.Callee.Name)
@@ -320,4 +325,7 @@ func (c *checker) bindReference(call *ir.Call, pin *ir.Var, x syntax.Expr) {
 		c.bad(x, "%s is a VAR_IN_OUT, so it needs a variable of exactly its type, %s, but %s is %s", pin.Name, pin.Type.Name, c.text(x), target.Type().Name)
 	}
 	call.References = append(call.References, ir.Reference{Var: pin, Place: target})
+	if flag, own := c.eno.flagOf[pin], c.flagBeside(target); flag != nil && own != nil {
+		call.References = append(call.References, ir.Reference{Var: flag, Place: own})
+	}
 }

@@ -33,7 +33,11 @@ type checker struct {
 	enumValues  map[string][]enumValue
 	enumMembers map[enumMember]int64
 	scalars     map[fblocks.DataType]*ir.Type
-	places      map[string]*ir.Var
+	// places has the global at each address in its normal spelling, and spelt at each as it is written.
+	places, spelt map[string]*ir.Var
+	// lists has the key of the list that each global belongs to.
+	lists map[*ir.Var]string
+	eno   enoFlags
 	// pending holds the declarations of variables until they are needed, so that their order does not matter.
 	pending map[*ir.Var]*pendingVar
 	// fixed marks the expressions that consist of constants and FOR counters.
@@ -58,18 +62,25 @@ type checker struct {
 type scope struct {
 	pou  *ir.POU
 	vars map[string]*ir.Var
+	// unchanged has the globals that the POU declares as VAR_EXTERNAL CONSTANT.
+	unchanged map[*ir.Var]bool
 }
 
 // Check returns the checked program. If it reports errors, parts of the result have the invalid type.
 func Check(set *source.Set, tree *syntax.Unit, env Environment) *ir.Unit {
+	if tree.TooLarge {
+		return &ir.Unit{}
+	}
 	c := &checker{
 		Set: set, env: env, unit: &ir.Unit{}, scope: &scope{}, suggestions: 1_000_000,
 		types: map[string]*namedType{}, globals: map[string]*ir.Var{}, externals: map[string]*ir.Var{},
 		enumValues: map[string][]enumValue{}, enumMembers: map[enumMember]int64{}, scalars: map[fblocks.DataType]*ir.Type{}, places: map[string]*ir.Var{},
 		pending: map[*ir.Var]*pendingVar{}, fixed: map[ir.Expr]bool{},
+		spelt: map[string]*ir.Var{}, lists: map[*ir.Var]string{},
 		shared: map[syntax.Type]*ir.Var{}, inOuts: map[*ir.Type][]*ir.Var{},
 	}
 	c.declareBuiltIns()
+	c.planENO(tree)
 	named := c.declareTypes(tree.Types)
 	scopes := make([]*scope, len(tree.POUs))
 	for i, pou := range tree.POUs {
@@ -82,6 +93,7 @@ func Check(set *source.Set, tree *syntax.Unit, env Environment) *ir.Unit {
 	for _, global := range c.unit.Roots {
 		c.resolveVar(global, global.Pos)
 	}
+	c.unit.Globals = c.withFlags(c.unit.Globals)
 	for _, s := range scopes {
 		c.completePOU(s.pou.Type, s.pou.Pos)
 	}
@@ -93,6 +105,7 @@ func Check(set *source.Set, tree *syntax.Unit, env Environment) *ir.Unit {
 	}
 	c.scope = &scope{}
 	c.schedule(schedule)
+	c.boundWatched()
 	return c.unit
 }
 

@@ -203,6 +203,7 @@ func (c *checker) explicit(call *syntax.Call, how conversion, arg syntax.Expr) i
 	if !isValue(x.Type()) {
 		return c.bad(arg, "%s is %s, which cannot be converted", c.text(arg), x.Type().Name)
 	}
+	c.compareConversion(call, x.Type().Kind(), how.to.Kind())
 	if how.truncates && isReal(x.Type()) {
 		x = c.unary(call, scalar.Trunc, x)
 	}

@@ -139,8 +139,8 @@ func (c *checker) memberOf(t *ir.Type, name *syntax.Name) *ir.Var {
 		return v
 	}
 	hint := c.suggest(name.Text, namesOf(t.ByKey))
-	if name.Key == "ENO" {
-		hint = "; read it in the call, with ENO => variable"
+	if name.Key == "EN" && isCallable(t) {
+		hint = "; give it in the call, with EN := condition"
 	} else if t.IsSignal() {
 		hint = "; a signal has Value, Status and Good"
 	}
@@ -154,11 +154,20 @@ func (c *checker) member(x *syntax.Member) ir.Expr {
 			return c.enumMember(x, t, x.Name.Key)
 		}
 	}
+	if list, ok := x.X.(*syntax.Name); ok && c.lookup(list) == nil {
+		if global := c.listed(x, list); global != nil {
+			return global
+		}
+	}
 	of := c.expression(x.X, nil)
 	t := of.Type()
 	switch {
 	case isBad(of):
 		return of
+	case x.Name.Key == "ENO" && isCallable(t) && c.flagBeside(of) != nil:
+		flag := c.flagBeside(of)
+		flag.Info().To = x.To
+		return flag
 	case t.IsSignal() && x.Name.Key == "GOOD":
 		return &ir.Good{Node: node(x, c.elementary(fblocks.KindBool, t.Data.Safe)), Signal: of}
 	case isWhole(t) && c.lookup(x.Name) != nil:
@@ -178,6 +187,7 @@ func (c *checker) member(x *syntax.Member) ir.Expr {
 	} else if !v.IsStored() {
 		return c.bad(x.Name, "%s exists only during a call of %s", v.Name, t.Name)
 	}
+	c.compareOutput(x.From, t, v)
 	return field(node(x, nil), of, v)
 }
 
@@ -244,11 +254,13 @@ func (c *checker) target(x syntax.Expr) ir.Expr {
 		return c.bad(x, "%s is declared CONSTANT, so only the caller sets it", root.Var.Name)
 	case c.loopOver(root.Var) != nil:
 		return c.bad(x, "%s counts the FOR loop around this, so it cannot be changed here; leave the loop with EXIT", root.Var.Name)
+	case c.scope.unchanged[root.Var]:
+		c.Warnf(x.Extent().From, "%s is declared VAR_EXTERNAL CONSTANT, but is written here, and does change; remove this, or CONSTANT", root.Var.Name)
 	case strings.HasPrefix(root.Var.Location, "%I"):
 		c.Warnf(x.Extent().From, "%s is an input, at %s, but is written here", c.text(x), root.Var.Location)
 	}
 	for part := place; part != nil; part = ir.Whole(part) {
-		if why := whyReadOnly(part); why != "" {
+		if why := c.whyReadOnly(part); why != "" {
 			return c.bad(x, "%s cannot be changed here: %s", c.Text(part.Info().From, part.Info().To), why)
 		}
 	}
@@ -256,7 +268,10 @@ func (c *checker) target(x syntax.Expr) ir.Expr {
 	return place
 }
 
-func whyReadOnly(part ir.Expr) string {
+func (c *checker) whyReadOnly(part ir.Expr) string {
+	if ref, ok := part.(*ir.Ref); ok && c.eno.isFlag[ref.Var] {
+		return "only the call sets ENO"
+	}
 	if bit, ok := part.(*ir.Bit); ok && (bit.Of.Type().Subrange != nil || bit.Of.Type().Data.Enum != nil) {
 		return "one bit could take it out of its type's range"
 	}
@@ -265,6 +280,8 @@ func whyReadOnly(part ir.Expr) string {
 		return ""
 	}
 	switch holder := f.Of.Type(); {
+	case c.eno.isFlag[f.Var]:
+		return "only the call sets ENO"
 	case holder.Class == ir.External && f.Var.ReadOnly:
 		return "the runtime sets it, and the logic only reads it"
 	case (holder.Class == ir.Block || holder.Class == ir.Native) && (f.Var.Section == ir.Output || f.Var.Section == ir.Local):

@@ -37,6 +37,9 @@ func (c *checker) loopBody(l loop, body []syntax.Stmt) []ir.Stmt {
 func (c *checker) forStatement(s *syntax.For) ir.Stmt {
 	target := c.target(s.Variable)
 	counter, ok := target.(*ir.Ref)
+	if !ok && !isBad(target) {
+		c.bad(s.Variable, "a FOR loop counts with a variable of its own, not with a part of one")
+	}
 	if ok && (!isWhole(counter.T) || counter.T.Data.Enum != nil) {
 		c.bad(s.Variable, "a FOR loop counts with an integer, not with %s", counter.T.Name)
 		ok = false

@@ -40,6 +40,8 @@ func (c *checker) binaryOperator(x *syntax.Binary, hint *ir.Type) ir.Expr {
 		left = c.expression(x.X, nil)
 		right = c.expression(x.Y, left.Type())
 	}
+	c.compareWidth(o, x.X, left)
+	c.compareWidth(o, x.Y, right)
 	result := c.binary(o, left, right)
 	if b, ok := result.(*ir.Binary); ok && isBool(b.T) && (x.Op == "AND_THEN" || x.Op == "OR_ELSE") {
 		b.Lazy = true
@@ -81,6 +83,7 @@ func (c *checker) applyAs(o operation, t *ir.Type, x, y ir.Expr) ir.Expr {
 	if constant, ok := result.(*ir.Const); ok && x.Type().Class == ir.Untyped && y.Type().Class == ir.Untyped && isReal(constant.T) {
 		constant.T = untypedReal
 	}
+	c.compareDivision(o, result)
 	return result
 }
 

@@ -212,6 +212,7 @@ func (c *checker) selection(o operation, index ir.Expr, options []ir.Expr) ir.Ex
 	if isBad(index) || slices.ContainsFunc(options, isBad) {
 		return poisoned(o)
 	}
+	c.compareSelection(o, index)
 	t := c.commonType(options, o.hint)
 	if t == nil {
 		return c.bad(o, "the inputs of %s must be of one type", o.name)

@@ -176,8 +176,12 @@ func (c *checker) typeOf(spec syntax.Type, name string) *ir.Type {
 		for _, field := range spec.Fields {
 			if v := c.declareVar(field, t.ByKey); v != nil {
 				addMember(t.Members, v)
-				include(t, c.resolveVar(v, v.Pos))
+				c.resolveVar(v, v.Pos)
 			}
+		}
+		t.Fields = c.withFlags(t.Fields)
+		for _, v := range t.Fields {
+			include(t, v)
 		}
 		t.Values = max(t.Values, 1)
 		return c.bounded(t, spec.From)

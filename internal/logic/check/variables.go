@@ -1,10 +1,8 @@
 package check
 
 import (
-	"regexp"
-	"strings"
+	"cmp"
 
-	"github.com/fplc-runtime/fplc/fblocks"
 	"github.com/fplc-runtime/fplc/internal/logic/ir"
 	"github.com/fplc-runtime/fplc/internal/logic/source"
 	"github.com/fplc-runtime/fplc/internal/logic/syntax"
@@ -43,6 +41,7 @@ func (c *checker) declareGlobals(declarations []*syntax.VarDecl) {
 	for _, d := range declarations {
 		if v := c.declareVar(d, c.globals); v != nil {
 			c.unit.Roots, c.unit.Globals = append(c.unit.Roots, v), append(c.unit.Globals, v)
+			c.lists[v] = d.List
 		}
 	}
 }
@@ -92,7 +91,7 @@ func (c *checker) completePOU(t *ir.Type, use source.Pos) *ir.Type {
 		for _, v := range t.Fields {
 			c.resolveVar(v, use)
 		}
-		t.Depth, t.Values = 1, 1
+		t.Depth, t.Values, t.Fields = 1, 1, c.withFlags(t.Fields)
 		for _, v := range t.Fields {
 			include(t, v)
 		}
@@ -127,6 +126,7 @@ func (c *checker) resolveVar(v *ir.Var, use source.Pos) *ir.Var {
 		c.shared[d.Type] = v
 	}
 	c.checkPlacement(v)
+	c.planFlag(v, d.Name.Key)
 	if d.Location != nil && d.Section != "VAR_EXTERNAL" {
 		c.locate(v, d.Location)
 	}
@@ -149,65 +149,6 @@ func (c *checker) checkPlacement(v *ir.Var) {
 	}
 }
 
-var (
-	addressForm  = regexp.MustCompile(`^%[IQM]([XBWDL]?)([0-9]+(\.[0-9]+)*|\*)$`)
-	addressKinds = map[string]fblocks.Kind{
-		"": fblocks.KindBool, "X": fblocks.KindBool, "B": fblocks.KindByte, "W": fblocks.KindWord, "D": fblocks.KindDWord, "L": fblocks.KindLWord,
-	}
-)
-
-func (c *checker) addressKind(at *syntax.Address) (fblocks.Kind, bool) {
-	parts := addressForm.FindStringSubmatch(at.Text)
-	if parts == nil {
-		c.Errorf(at.From, "%s is not an address; write it as in %%IX0.1, %%QW2 or %%MD3", at.Text)
-		return 0, false
-	}
-	return addressKinds[parts[1]], true
-}
-
-// locate makes v a name for the global that all variables at its address share.
-func (c *checker) locate(v *ir.Var, at *syntax.Address) {
-	kind, ok := c.addressKind(at)
-	switch {
-	case !ok || strings.HasSuffix(at.Text, "*") || v.Type.Class == ir.Invalid:
-		return
-	case !v.IsStored() || v.Constant || v.Type.Holds(ir.HoldsInstance) || v.Owner != nil && v.Owner.Kind == ir.Function:
-		c.Errorf(at.From, "%s cannot have an address; only a lasting variable can", v.Name)
-		return
-	case v.Type.Class == ir.Scalar && (kind.Size() != v.Type.Kind().Size() || (kind == fblocks.KindBool) != (v.Type.Kind() == fblocks.KindBool)):
-		c.Warnf(at.From, "%s is the address of a %s, but %s is %s", at.Text, kind, v.Name, v.Type.Name)
-	}
-	place := c.places[at.Text]
-	if place == nil {
-		place = &ir.Var{Name: v.Name, Pos: v.Pos, Type: v.Type, Section: ir.Global, Location: at.Text, Drives: at.Text[1] == 'Q'}
-		c.places[at.Text], c.unit.Globals = place, append(c.unit.Globals, place)
-	} else if !identical(place.Type, v.Type) {
-		c.Errorf(at.From, "%s is %s at %s, so it cannot be %s here", at.Text, place.Type.Name, c.Place(place.Pos, at.From), v.Type.Name)
-		return
-	} else if !strings.EqualFold(place.Name, v.Name) {
-		c.Warnf(at.From, "%s and %s, at %s, have one address, and so are one variable", v.Name, place.Name, c.Place(place.Pos, at.From))
-	}
-	if place.Init == nil {
-		place.Init = v.Init
-	}
-	v.Location, v.Alias = at.Text, place
-}
-
-// direct returns the variable at an address that a statement names itself.
-func (c *checker) direct(at *syntax.Address) *ir.Var {
-	if place := c.places[at.Text]; place != nil {
-		return place
-	}
-	kind, ok := c.addressKind(at)
-	if !ok {
-		return &ir.Var{Type: invalid}
-	}
-	v := &ir.Var{Name: at.Text, Pos: at.From, Type: c.plain(kind), Section: ir.Global}
-	c.locate(v, at)
-	c.unit.Roots, c.unit.Globals = append(c.unit.Roots, v), append(c.unit.Globals, v)
-	return v
-}
-
 // linkExternals replaces each VAR_EXTERNAL with its global.
 func (c *checker) linkExternals(pou *syntax.POU) {
 	for _, d := range pou.Vars {
@@ -220,8 +161,11 @@ func (c *checker) linkExternals(pou *syntax.POU) {
 		switch {
 		case global == nil && c.env.Cycle == 0 && !c.configured:
 			c.Warnf(local.Pos, "no VAR_GLOBAL declares %s here, so another file of the project must", local.Name)
-			local.Section, local.Constant = ir.Global, false
+			local.Section, local.Constant, local.ReadOnly = ir.Global, false, false
 			c.unit.Globals = append(c.unit.Globals, local)
+			if flag := c.eno.flagOf[local]; flag != nil {
+				flag.Section, c.unit.Globals = ir.Global, append(c.unit.Globals, flag)
+			}
 		case global == nil:
 			c.Errorf(local.Pos, "no VAR_GLOBAL declares %s%s", local.Name, c.suggest(local.Name, namesOf(c.globals)))
 			local.Type = invalid
@@ -230,6 +174,12 @@ func (c *checker) linkExternals(pou *syntax.POU) {
 			fallthrough
 		default:
 			c.scope.vars[d.Name.Key] = global
+		}
+		if v := c.scope.vars[d.Name.Key]; d.Constant {
+			if c.scope.unchanged == nil {
+				c.scope.unchanged = map[*ir.Var]bool{}
+			}
+			c.scope.unchanged[cmp.Or(v.Alias, v)] = true
 		}
 	}
 }
@@ -244,6 +194,19 @@ func (c *checker) lookup(name *syntax.Name) *ir.Var {
 		return c.externals[name.Key]
 	}
 	return c.resolveVar(v, name.From)
+}
+
+// listed returns the global that x names with its list, as in GVL.name, or nil if x names no global.
+func (c *checker) listed(x *syntax.Member, list *syntax.Name) ir.Expr {
+	global := c.globals[x.Name.Key]
+	switch actual, isListed := c.lists[global]; {
+	case !isListed:
+		return nil
+	case actual != list.Key:
+		return c.bad(list, "%s is not declared, and the global %s is in the list %s, which has the name of its file; write %[2]s alone",
+			list.Text, global.Name, actual)
+	}
+	return c.ref(x, c.resolveVar(global, x.From))
 }
 
 func namesOf(maps ...map[string]*ir.Var) func(func(string) bool) {

@@ -22,13 +22,24 @@ const (
 // Pos is an offset into all the texts of a Set.
 type Pos int32
 
+// Origin is the tool for which a text was written.
+type Origin uint8
+
+// The origins.
+const (
+	Unknown Origin = iota
+	Own
+	OpenPLC
+)
+
 // File is one text.
 type File struct {
 	Path, Text string
+	Origin     Origin
 	// Start is the position of the first octet.
 	Start Pos
 
-	lines      []int
+	lines      []int32
 	characters []int
 }
 
@@ -48,7 +59,7 @@ type problem struct {
 
 // Add adds a file.
 func (s *Set) Add(path, text string) *File {
-	f := &File{Path: path, Text: text, lines: make([]int, 1, strings.Count(text, "\n")+1)}
+	f := &File{Path: path, Text: text, lines: make([]int32, 1, strings.Count(text, "\n")+1)}
 	if n := len(s.files); n > 0 {
 		f.Start = s.files[n-1].Start + Pos(len(s.files[n-1].Text)) + 1
 	}
@@ -61,7 +72,7 @@ func (s *Set) Add(path, text string) *File {
 			characters++
 		}
 		if i > 0 && text[i-1] == '\n' {
-			f.lines = append(f.lines, i)
+			f.lines = append(f.lines, int32(i))
 		}
 	}
 	s.files = append(s.files, f)
@@ -83,11 +94,17 @@ func (s *Set) find(p Pos) (*File, int) {
 	return f, int(p - f.Start)
 }
 
+// Origin returns that of the file which holds p.
+func (s *Set) Origin(p Pos) Origin {
+	f, _ := s.find(p)
+	return f.Origin
+}
+
 // Position returns the file, line and column of p.
 func (s *Set) Position(p Pos) diag.Pos {
 	f, offset := s.find(p)
-	line := sort.SearchInts(f.lines, offset+1)
-	return diag.Pos{File: f.Path, Line: line, Column: f.charactersBefore(offset) - f.charactersBefore(f.lines[line-1]) + 1}
+	line, _ := slices.BinarySearch(f.lines, int32(offset)+1)
+	return diag.Pos{File: f.Path, Line: line, Column: f.charactersBefore(offset) - f.charactersBefore(int(f.lines[line-1])) + 1}
 }
 
 // Text returns what is written between two positions, on one line and shortened for a message.

@@ -45,6 +45,7 @@ func (p *parser) pou() {
 	if pou.Name = p.name(); p.skipEditorsBlock(pou.Name) {
 		return
 	}
+	p.countName()
 	p.unit.POUs = append(p.unit.POUs, pou)
 	p.attempt(func() {
 		if p.key == "EXTENDS" || p.key == "IMPLEMENTS" {
@@ -92,6 +93,7 @@ func (p *parser) skipEditorsBlock(name *Name) bool {
 		}
 	}
 	p.set.Warnf(name.From, "%s is the editor's own block for text and Python, and is left out", name.Text)
+	p.suspectOpenPLC(true)
 	p.quiet = true
 	p.skipTo("END_FUNCTION_BLOCK")
 	p.quiet = false
@@ -110,6 +112,9 @@ var qualifiers = setOf("CONSTANT RETAIN PERSISTENT NON_RETAIN PUBLIC PRIVATE")
 
 func (p *parser) section(vars []*VarDecl) []*VarDecl {
 	start, common := p.here(), VarDecl{Section: p.key}
+	if p.key == "VAR_GLOBAL" {
+		common.List = listName(p.file.Path)
+	}
 	if cure := refusedSections[p.key]; cure != "" {
 		p.set.Errorf(start, "%s is not supported; %s", p.key, cure)
 		p.advance()
@@ -155,16 +160,15 @@ func (p *parser) variable(vars *[]*VarDecl, common VarDecl) {
 			v.Name = p.name()
 		}
 		*vars = append(*vars, &v)
-		if p.accept("AT") {
-			if p.kind != address {
-				p.expected("an address such as %IX0.1")
-			}
-			v.Location = &Address{Span{p.here(), p.end()}, p.key}
-			p.advance()
-		}
+		p.countName()
+		p.suspectOpenPLC(editorsTemporary.MatchString(v.Name.Key))
+		p.location((*vars)[len(*vars)-1:])
 	}
 	p.expect(":")
-	t, initial := p.typeAndValue()
+	t := p.typeSpec()
+	p.location((*vars)[first:])
+	initial := p.valueOf(t)
+	p.location((*vars)[first:])
 	for _, v := range (*vars)[first:] {
 		v.Type, v.Init, v.Shared = t, initial, len(*vars) > first+1
 	}
@@ -174,8 +178,23 @@ func (p *parser) variable(vars *[]*VarDecl, common VarDecl) {
 	p.semicolon()
 }
 
-func (p *parser) typeAndValue() (t Type, initial Expr) {
-	t = p.typeSpec()
+// location reads AT and an address, if they are there. Some tools put them after the type, or after the value.
+func (p *parser) location(of []*VarDecl) {
+	if p.key != "AT" {
+		return
+	}
+	if len(of) > 1 || of[0].Location != nil {
+		p.fail("one address belongs to one variable; write each as in lamp AT %%QX0.1 : BOOL")
+	}
+	if p.advance(); p.kind != address {
+		p.expected("an address such as %IX0.1")
+	}
+	of[0].Location = &Address{Span{p.here(), p.end()}, p.key}
+	p.advance()
+}
+
+// valueOf reads the initial value that follows a type, if there is one.
+func (p *parser) valueOf(t Type) (initial Expr) {
 	if p.accept(":=") {
 		initial = p.initialValue()
 	}
@@ -186,9 +205,9 @@ func (p *parser) typeAndValue() (t Type, initial Expr) {
 			list.Elements = append(list.Elements, p.repeated())
 		}
 		list.Span = p.span(initial.Extent().From)
-		return t, list
+		return list
 	}
-	return t, initial
+	return initial
 }
 
 func (p *parser) types() {
@@ -199,6 +218,7 @@ func (p *parser) types() {
 		}
 		p.attempt(func() {
 			declaration := &TypeDecl{Name: p.name()}
+			p.countName()
 			p.unit.Types = append(p.unit.Types, declaration)
 			if p.key == "EXTENDS" {
 				p.set.Errorf(p.here(), "EXTENDS is not supported; make the other structure a member")
@@ -206,7 +226,9 @@ func (p *parser) types() {
 				return
 			}
 			p.expect(":")
-			declaration.Type, declaration.Init = p.typeAndValue()
+			t := p.typeSpec()
+			declaration.Init = p.valueOf(t)
+			declaration.Type = t
 			if _, isStruct := declaration.Type.(*StructType); !p.accept(";") && !isStruct && p.key != "END_TYPE" {
 				p.semicolon()
 			}
@@ -242,7 +264,7 @@ func (p *parser) typeSpec() Type {
 		return &StructType{p.span(start), fields}
 	case p.key == "(":
 		enum := &EnumType{Values: p.enumValues()}
-		if p.isName() && !p.startsLine() {
+		if p.isName() && !p.startsLine() && p.peek(1).kind != address {
 			enum.Base = p.name()
 		}
 		enum.Span = p.span(start)
@@ -275,6 +297,7 @@ func (p *parser) arrayType(span Span) Type {
 	}
 	for more := true; more; more = p.accept(",") {
 		p.countOperator()
+		p.countName()
 		array.Bounds = append(array.Bounds, p.bounds())
 	}
 	p.expect("]")
@@ -294,6 +317,7 @@ func (p *parser) enumValues() (values []Arg) {
 	p.expect("(")
 	for more := true; more; more = p.accept(",") {
 		value := Arg{Name: p.name()}
+		p.countName()
 		if p.operators = 0; p.accept(":=") {
 			value.Value = p.expression()
 		}
@@ -344,7 +368,7 @@ func (p *parser) repeated() (r Repeated) {
 func (p *parser) configuration() {
 	start := p.here()
 	p.advance()
-	c := &Configuration{Name: p.name()}
+	c := &Configuration{Name: p.configurationName()}
 	p.unit.Configurations = append(p.unit.Configurations, c)
 	for p.kind != endOfFile && (!isStructural(p.key) || sections[p.key] || p.key == "PROGRAM" || p.key == "END_RESOURCE") {
 		p.attempt(func() { p.configurationItem(c) }, p.skipStatement)
@@ -358,7 +382,7 @@ func (p *parser) configurationItem(c *Configuration) {
 	case sections[p.key]:
 		p.unit.Globals = p.section(p.unit.Globals)
 	case p.accept("RESOURCE"):
-		if p.name(); p.accept("ON") {
+		if p.configurationName(); p.accept("ON") {
 			p.name()
 		}
 	case p.accept("TASK"):
@@ -369,13 +393,14 @@ func (p *parser) configurationItem(c *Configuration) {
 	case p.accept("PROGRAM"):
 		instance := &ProgramInstance{Retain: p.accept("RETAIN")}
 		p.accept("NON_RETAIN")
-		if instance.Name = p.name(); p.accept("WITH") {
+		if instance.Name = p.configurationName(); p.accept("WITH") {
 			instance.Task = p.name()
 		}
 		p.expect(":")
 		if instance.Type = p.name(); p.key == "(" {
 			instance.Args = p.arguments()
 		}
+		p.countName()
 		c.Programs = append(c.Programs, instance)
 	default:
 		p.expected("RESOURCE, TASK, PROGRAM or VAR_GLOBAL")

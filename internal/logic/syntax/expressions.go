@@ -44,7 +44,12 @@ func (p *parser) unary() Expr {
 	p.nest()
 	defer p.unnest()
 	operator := p.word()
+	start := p.here()
 	x := p.binary(powerLevel)
+	if power, ok := x.(*Binary); ok && power.Op == "**" && power.From == start && operator.Key == "-" {
+		p.set.Warnf(operator.From, "here the power comes before the minus, but some editions of the standard, and OpenPLC, take the minus first; "+
+			"write -(%s) to say so", p.set.Text(power.From, power.To))
+	}
 	return &Unary{p.span(operator.From), operator.Key, x}
 }
 
@@ -74,6 +79,9 @@ func (p *parser) postfix() Expr {
 
 func (p *parser) member(of Expr, span Span) Expr {
 	if p.kind == word && !boundaries[p.key] {
+		if p.key == "ENO" {
+			p.noteENO(of)
+		}
 		return &Member{span, of, p.word()}
 	}
 	bit, err := strconv.ParseUint(strings.TrimPrefix(p.key, "%X"), 10, 16)
@@ -84,6 +92,20 @@ func (p *parser) member(of Expr, span Span) Expr {
 	return &Bit{span, of, int(bit)}
 }
 
+func (p *parser) noteENO(of Expr) {
+	switch x := of.(type) {
+	case *Index:
+		p.noteENO(x.X)
+	case *Member:
+		p.noteENO(x.Name)
+	case *Name:
+		if p.unit.BeforeENO == nil {
+			p.unit.BeforeENO = map[string]bool{}
+		}
+		p.unit.BeforeENO[x.Key] = true
+	}
+}
+
 var operatorFunctions = setOf("AND OR XOR NOT MOD")
 
 func (p *parser) primary() Expr {
@@ -91,6 +113,7 @@ func (p *parser) primary() Expr {
 	case p.kind == number || p.kind == typed || p.key == "TRUE" || p.key == "FALSE":
 		return p.literal()
 	case p.kind == address:
+		p.noteAddress()
 		at := p.word()
 		return &Address{at.Span, at.Key}
 	case p.kind == quoted:

@@ -14,6 +14,9 @@ const (
 	MaxNesting = 200
 	// MaxOperators bounds one statement, since a chain of operators nests too.
 	MaxOperators = 10_000
+	// MaxTokens and MaxNames bound all files together, and with them the memory that a compilation takes.
+	MaxTokens = 4_000_000
+	MaxNames  = 500_000
 )
 
 var (
@@ -43,7 +46,8 @@ type parser struct {
 	depth, operators int
 	sawENO           bool
 	// open counts the enclosing statements that each closing keyword could belong to.
-	open map[string]int
+	open      map[string]int
+	addresses map[string]bool
 }
 
 // skipped unwinds the parser to the nearest declaration or statement, and abandoned to the end of the file.
@@ -59,7 +63,8 @@ func Parse(set *source.Set, file *source.File, unit *Unit, digest hash.Hash) {
 			panic(cause)
 		}
 	}()
-	p := &parser{scanner: scanner{set: set, file: file, text: file.Text, digest: digest}, unit: unit, open: map[string]int{}}
+	p := &parser{scanner: scanner{set: set, file: file, text: file.Text, digest: digest}, unit: unit, open: map[string]int{}, addresses: map[string]bool{}}
+	p.suspectOpenPLC(listName(file.Path) == "GENERATED_PLC")
 	if p.advance(); p.kind == endOfFile && !set.Failed() {
 		set.Warnf(file.Start, "this file declares nothing")
 	}
@@ -72,12 +77,39 @@ func (p *parser) here() source.Pos { return p.token.pos }
 
 func (p *parser) advance() {
 	p.last = p.end()
+	if p.unit.tokens++; p.unit.tokens > MaxTokens {
+		p.refuseSize("words, numbers and signs", MaxTokens)
+	}
 	if len(p.queue) == 0 {
 		p.token = p.next()
 		return
 	}
 	p.token = p.queue[0]
 	p.queue = p.queue[:copy(p.queue, p.queue[1:])]
+}
+
+// refuseSize abandons this file, and with the counts as they are, all that follow.
+func (p *parser) refuseSize(what string, limit int) {
+	if !p.unit.TooLarge {
+		p.set.Errorf(p.here(), "here the logic has more than %d %s, which is the limit; use arrays and loops, or a block for what repeats", limit, what)
+	}
+	p.unit.TooLarge, p.unit.tokens = true, MaxTokens
+	panic(abandoned{})
+}
+
+// countName is for each name that is declared.
+func (p *parser) countName() {
+	if p.unit.names++; p.unit.names > MaxNames {
+		p.refuseSize("declared names", MaxNames)
+	}
+}
+
+// noteAddress counts an address that a statement names, as it declares a variable.
+func (p *parser) noteAddress() {
+	if !p.addresses[p.key] {
+		p.addresses[p.key] = true
+		p.countName()
+	}
 }
 
 // peek returns a token after the current one, counting from 1.

@@ -40,8 +40,10 @@ type scanner struct {
 	offset int
 	// afterDot keeps the 3 of w.3 from starting a real number.
 	afterDot bool
-	// flatComments is set after an error, and quiet within a block that is left out.
-	flatComments, quiet bool
+	// quiet is set within a block that is left out.
+	quiet bool
+	// unclosed has, for each way to open a comment, the offsets of those that have no end if comments nest.
+	unclosed map[string][]int32
 	// digest receives all that decides the program's meaning.
 	digest hash.Hash
 	buffer []byte
@@ -73,6 +75,9 @@ func (s *scanner) next() token {
 			text = text[:maxTokenLength]
 		}
 		t := token{kind, s.pos(start), text, strings.ToUpper(text)}
+		if (kind == typed || kind == number) && strings.ContainsAny(text, " \t") {
+			t.key = strings.Join(strings.Fields(t.key), "")
+		}
 		if t.key == "FUNCTIONBLOCK" || t.key == "END_FUNCTIONBLOCK" {
 			// CoDeSys 2 takes this spelling too.
 			t.key = strings.Replace(t.key, "BLOCK", "_BLOCK", 1)
@@ -87,64 +92,6 @@ func (s *scanner) next() token {
 	return token{pos: s.pos(len(strings.TrimRight(s.text, " \t\r\n")))}
 }
 
-func (s *scanner) skipBlanks() {
-	for s.offset < len(s.text) {
-		r, size := utf8.DecodeRuneInString(s.text[s.offset:])
-		switch {
-		case unicode.IsSpace(r) || r == '\uFEFF' || r == '\x1A' && s.offset == len(s.text)-1:
-			s.offset += size
-		case r == '/' && s.at(1) == '/':
-			s.skipWhile(func(c byte) bool { return c != '\n' && c != '\r' })
-		case r == '(' && s.at(1) == '*':
-			s.skipComment("(*", "*)")
-		case r == '/' && s.at(1) == '*':
-			s.skipComment("/*", "*/")
-		case r == '{':
-			s.skipPragma()
-		default:
-			return
-		}
-	}
-}
-
-func (s *scanner) skipComment(opening, closing string) {
-	start := s.offset
-	for depth := 0; s.offset < len(s.text); {
-		switch {
-		case s.startsWith(opening) && (depth == 0 || !s.flatComments):
-			depth++
-			s.offset += len(opening)
-		case s.startsWith(closing):
-			s.offset += len(closing)
-			if depth--; depth == 0 {
-				return
-			}
-		default:
-			s.offset++
-		}
-	}
-	s.set.Errorf(s.pos(start), "this %s is never closed by %s; each %[1]s inside it needs its own", opening, closing)
-	if !s.flatComments {
-		// Some tools do not nest comments. Reading on as they do finds the rest of the file.
-		s.flatComments, s.offset = true, start
-		s.skipComment(opening, closing)
-	}
-}
-
-func (s *scanner) skipPragma() {
-	start := s.offset
-	s.skipComment("{", "}")
-	text := strings.TrimSpace(s.text[start+1 : s.offset])
-	switch first := text[:len(text)-len(strings.TrimLeftFunc(text, unicode.IsLetter))]; {
-	case s.quiet:
-	case strings.EqualFold(first, "IF"):
-		// Ignoring the condition would compile both of its sides.
-		s.set.Errorf(s.pos(start), "conditional compilation is not supported; keep one variant, or use IF with a constant")
-	case strings.Contains(text, ";") && !strings.EqualFold(first, "attribute"):
-		s.set.Warnf(s.pos(start), "this looks like code in C, which is ignored; write it in Structured Text, or as a block in Go")
-	}
-}
-
 func (s *scanner) skipWhile(accept func(byte) bool) {
 	for s.offset < len(s.text) && accept(s.text[s.offset]) {
 		s.offset++
@@ -153,6 +100,8 @@ func (s *scanner) skipWhile(accept func(byte) bool) {
 
 func isDigit(c byte) bool  { return '0' <= c && c <= '9' }
 func isLetter(c byte) bool { return 'a' <= c|0x20 && c|0x20 <= 'z' || c == '_' }
+
+func isAlphanumeric(c byte) bool { return isLetter(c) || isDigit(c) }
 
 func (s *scanner) scan() (tokenKind, bool) {
 	r, _ := utf8.DecodeRuneInString(s.text[s.offset:])
@@ -163,7 +112,9 @@ func (s *scanner) scan() (tokenKind, bool) {
 		s.skipWhile(isDigit)
 		return number, true
 	case isDigit(c):
-		s.skipValue()
+		if s.skipValue(); s.text[s.offset-1] == '#' && s.skipSpacesBefore(isAlphanumeric) {
+			s.skipValue()
+		}
 		return number, true
 	case c == '%' && isLetter(s.at(1)):
 		s.offset++
@@ -179,29 +130,60 @@ func (s *scanner) scan() (tokenKind, bool) {
 	return symbol, s.scanSymbol()
 }
 
-var datePrefixes = setOf("D DATE LD LDATE TOD TIME_OF_DAY LTOD DT DATE_AND_TIME LDT")
+var (
+	datePrefixes = setOf("D DATE LD LDATE TOD TIME_OF_DAY LTOD DT DATE_AND_TIME LDT")
+	timePrefixes = setOf("T TIME LT LTIME SAFETIME")
+)
+
+// skipSpacesBefore reports whether a wanted character comes next in the line, and if so goes there.
+func (s *scanner) skipSpacesBefore(wanted func(byte) bool) bool {
+	ahead := 0
+	for s.at(ahead) == ' ' || s.at(ahead) == '\t' {
+		ahead++
+	}
+	if !wanted(s.at(ahead)) {
+		return false
+	}
+	s.offset += ahead
+	return true
+}
 
 func (s *scanner) scanWord() tokenKind {
 	start := s.offset
 	for {
-		s.skipWhile(func(c byte) bool { return isLetter(c) || isDigit(c) })
+		s.skipWhile(isAlphanumeric)
 		r, size := utf8.DecodeRuneInString(s.text[s.offset:])
 		if !unicode.IsLetter(r) {
 			break
 		}
 		s.offset += size
 	}
-	if s.at(0) != '#' {
+	prefix := s.text[start:s.offset]
+	if !s.skipSpacesBefore(func(c byte) bool { return c == '#' }) {
 		return word
 	}
-	isDate := datePrefixes[strings.ToUpper(s.text[start:s.offset])]
-	if s.offset++; s.at(0) == '-' || s.at(0) == '+' {
-		s.offset++
-	}
-	for s.skipValue(); isDate && (s.at(0) == '-' || s.at(0) == ':') && isDigit(s.at(1)); s.skipValue() {
-		s.offset++
-	}
+	s.offset++
+	s.skipTypedValue(strings.ToUpper(prefix))
 	return typed
+}
+
+// skipTypedValue passes over what follows the # of a type. Other tools allow spaces between its parts.
+func (s *scanner) skipTypedValue(prefix string) {
+	if s.skipSpacesBefore(func(c byte) bool { return c == '-' || c == '+' }) {
+		s.offset++
+	}
+	s.skipSpacesBefore(isAlphanumeric)
+	for s.skipValue(); ; s.skipValue() {
+		last := s.text[s.offset-1]
+		switch {
+		case datePrefixes[prefix] && (s.at(0) == '-' || s.at(0) == ':') && isDigit(s.at(1)):
+			s.offset++
+		case timePrefixes[prefix] && isLetter(last) && s.skipSpacesBefore(isDigit):
+		case last == '#' && s.skipSpacesBefore(isAlphanumeric):
+		default:
+			return
+		}
+	}
 }
 
 // skipValue passes over anything that looks like a literal. The checker judges it.

@@ -182,7 +182,9 @@ func (p *parser) caseStatement() Stmt {
 func (p *parser) forStatement() Stmt {
 	s, whole := &For{Span: p.word().Span}, false
 	p.attempt(func() {
-		s.Variable = p.name()
+		if s.Variable = p.name(); p.accept(".") {
+			s.Variable = p.member(s.Variable, Span{s.Variable.Extent().From, p.end()})
+		}
 		p.expect(":=")
 		s.First = p.expression()
 		p.expect("TO")

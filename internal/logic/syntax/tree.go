@@ -16,6 +16,12 @@ type Unit struct {
 	POUs           []*POU
 	Globals        []*VarDecl
 	Configurations []*Configuration
+	// BeforeENO has the keys of the names whose member ENO is used.
+	BeforeENO map[string]bool
+	// TooLarge says that a limit on the whole was passed, so nothing else is worth reporting.
+	TooLarge bool
+
+	tokens, names int
 }
 
 // TypeDecl is a named type. Its Type is nil after a syntax error.
@@ -48,6 +54,8 @@ type VarDecl struct {
 	Init             Expr
 	// Shared says that other names have the same Type and Init, as in a, b : INT.
 	Shared bool
+	// List is the key of the list that a global belongs to, as in GVL.name.
+	List string
 }
 
 // Configuration holds the tasks and programs of all its resources.
@@ -197,7 +205,7 @@ type (
 	// For is a FOR loop. Step may be nil.
 	For struct {
 		Span
-		Variable          *Name
+		Variable          Expr
 		First, Last, Step Expr
 		Body              []Stmt
 	}

@@ -19,7 +19,7 @@ PROGRAM main
   b := 20 - 5 - two;
   c := -7 / two;
   d := -7 MOD two;
-  p := -two ** 2;
+  p := -two ** 2; // warning: the power comes before the minus
   x := t OR t AND f;
   y := t XOR t & f;
   z := NOT f AND two < 3 = t;

@@ -83,7 +83,7 @@ PROGRAM main
 END_PROGRAM // error: expected END_IF for the IF of line
 --- a comment that is not closed
 PROGRAM main
-  (* one (* two *) // error: each (* inside it needs its own
+  (* one (* two *) // warning: it ends at the first
 END_PROGRAM
 --- types
 TYPE Colour : (Red, Green); Fruit : (Green, Ripe); Small : INT (1..5); END_TYPE
@@ -147,7 +147,7 @@ PROGRAM main
   t(IN => q); // error: give it a value with :=
   t.Q := TRUE; // error: only TON sets it
   q := t(IN := q); // error: call it as a statement
-  q := t.ENO; // error: ENO => variable
+  q := t.EN; // error: EN := condition
   q := MOVE(t).Q; // error: cannot be copied
   t := u; // error: cannot be copied
   b(); // error: every call must give it a variable

@@ -74,7 +74,7 @@ func (b *Build) checkBinding(entry yamlfile.Entry, binding Binding) bool {
 	variable, signal := binding.Variable, binding.Signal
 	from, to := binding.ends()
 	switch {
-	case variable.Symbol == nil || variable.Symbol.Constant:
+	case variable.Symbol == nil || variable.Symbol.Constant && (binding.isInput() || variable.Symbol.Location == ""):
 		entry.Key.Errorf(`%s is not a variable of the logic; write the variable first, as in "%%IX0.0": io.estop`, variable.Path)
 	case variable.Symbol.Pin != nil && binding.isInput():
 		entry.Key.Errorf("%s is a block's pin; pass the signal to it in the logic, where its safety is checked", variable.Path)

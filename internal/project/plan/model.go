@@ -7,6 +7,7 @@ import (
 	"github.com/fplc-runtime/fplc/internal/kernel/connections"
 	"github.com/fplc-runtime/fplc/internal/kernel/flatmem"
 	"github.com/fplc-runtime/fplc/internal/logic"
+	"github.com/fplc-runtime/fplc/internal/logic/check"
 	"github.com/fplc-runtime/fplc/internal/text/yamlfile"
 	"github.com/fplc-runtime/fplc/supervise"
 )
@@ -14,8 +15,6 @@ import (
 const (
 	// LineSize is the grain in which snapshots are compared.
 	LineSize = 64
-	// maxShownElements is how many of an array's plain values supervisors see, unless they are retained.
-	maxShownElements = 10_000
 	// An output names so many of its causes, from among so many of the values nearest to it.
 	maxUpstream, maxVisited = 128, 2048
 	// globalsPath is a keyword, so nothing else has this path.
@@ -116,7 +115,7 @@ func (v *View) addSymbol(parent int, s *logic.Symbol) {
 	}
 	object := v.addObject(o)
 	for i, child := range s.Children() {
-		if s.Kind == logic.Array && child.Kind == logic.Scalar && i >= maxShownElements && !child.Retain && !v.build.writable[child.Offset] {
+		if s.Kind == logic.Array && child.Kind == logic.Scalar && i >= check.MaxWatchedElements && !child.Retain && !v.build.writable[child.Offset] {
 			continue
 		}
 		v.addSymbol(object, child)
