@@ -92,6 +92,11 @@ type Slot struct {
 	Plain bool
 	// Send and Receive are the PDUs' places in the two images.
 	Send, Receive Span
+	// InputNumbers and OutputNumbers are the numbers of two octets or more in the data
+	// from the device and to it, for a channel that must put plain data into another order.
+	InputNumbers, OutputNumbers []Span
+	// Watchdog is how long the connection does without new data, or 0 if that is not known.
+	Watchdog time.Duration
 	// Settings are the project's overrides of the module's non-safety parameters, by name.
 	Settings map[string]string
 	// Records are what a host end writes to the device each time it connects,

@@ -19,11 +19,17 @@ type area struct {
 	slot int
 	// output marks the direction from the host to the device.
 	output bool
+	// single says that a request writes only one coil or register.
+	single bool
+	swaps  swaps
 }
 
 // limit returns the most of the area that one request carries.
 func (a area) limit() int {
-	if a.output {
+	switch {
+	case a.single:
+		return 1
+	case a.output:
 		return tables[a.table].maxWrite
 	}
 	return tables[a.table].maxRead
@@ -51,7 +57,7 @@ func placeAreas(config channel.Config) ([]area, error) {
 				return nil, fmt.Errorf("connection %s: address %q: %w", s.Name, s.Address, err)
 			}
 		}
-		for _, a := range []area{{input, i, false}, {output, i, true}} {
+		for _, a := range []area{{extent: input, slot: i}, {extent: output, slot: i, output: true}} {
 			if a.end() > maxAddress+1 {
 				return nil, fmt.Errorf("connection %s needs %v, but the last address is %d", s.Name, a.extent, maxAddress)
 			}

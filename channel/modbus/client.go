@@ -42,6 +42,14 @@ func (c *client) WriteMultipleRegisters(address, quantity uint16, value []byte) 
 	return c.write(writeRegisters, address, quantity, value)
 }
 
+func (c *client) WriteSingleCoil(address, value uint16) ([]byte, error) {
+	return c.confirm(c.request(writeCoil, address, value))
+}
+
+func (c *client) WriteSingleRegister(address, value uint16) ([]byte, error) {
+	return c.confirm(c.request(writeRegister, address, value))
+}
+
 func (c *client) request(function byte, address, quantity uint16) []byte {
 	return be.AppendUint16(be.AppendUint16(append(c.buffer[:0], function), address), quantity)
 }
@@ -58,7 +66,11 @@ func (c *client) read(function byte, address, quantity uint16) ([]byte, error) {
 }
 
 func (c *client) write(function byte, address, quantity uint16, value []byte) ([]byte, error) {
-	request := append(append(c.request(function, address, quantity), byte(len(value))), value...)
+	return c.confirm(append(append(c.request(function, address, quantity), byte(len(value))), value...))
+}
+
+// confirm makes a write, whose reply repeats its start.
+func (c *client) confirm(request []byte) ([]byte, error) {
 	body, err := c.call(request)
 	if err != nil {
 		return nil, err

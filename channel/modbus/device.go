@@ -115,7 +115,8 @@ func (d *device) refresh() {
 	d.scanned = time.Now()
 	for _, r := range d.regions {
 		if !r.output {
-			copy(r.data, d.slots[r.slot].Send.Of(d.image.Image))
+			clear(r.data[copy(r.data, d.slots[r.slot].Send.Of(d.image.Image)):])
+			r.swaps.apply(r.data)
 			r.unread = true
 		}
 	}

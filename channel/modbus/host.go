@@ -5,7 +5,6 @@ import (
 	"errors"
 	"fmt"
 	"io"
-	"sync"
 	"time"
 
 	"github.com/fplc-runtime/fplc/channel"
@@ -30,6 +29,9 @@ type host struct {
 	stop     context.CancelFunc
 	done     chan struct{}
 	release  func()
+	turns    *turns
+	// gateway is nil unless the built-in client uses TCP.
+	gateway *gateway
 
 	// The rest belongs to the goroutine.
 	client        Client
@@ -41,7 +43,7 @@ type host struct {
 	troubled bool
 }
 
-func openHost(config channel.Config, s settings, areas []area, options Options, ports *portTable) (channel.Channel, error) {
+func openHost(config channel.Config, s settings, areas []area, options Options, ports *portTable, gateways *gatewayTable) (channel.Channel, error) {
 	h := &host{
 		inbox:    newInbox(config.Slots),
 		settings: s,
@@ -49,16 +51,24 @@ func openHost(config channel.Config, s settings, areas []area, options Options, 
 		bell:     exchange.NewBell(),
 		done:     make(chan struct{}),
 		release:  func() {},
+		turns:    &turns{},
 		image:    channel.Frame{Image: make([]byte, config.SendSize)},
 		failed:   make([]bool, len(config.Slots)),
 		live:     make([]bool, len(config.Slots)),
+	}
+	for i, a := range areas {
+		areas[i].single = a.output && s.singleWrites
 	}
 	h.writes, h.reads = planTransfers(areas, true), planTransfers(areas, false)
 	switch {
 	case options.Dial != nil:
 		h.dial = func(ctx context.Context) (Client, error) { return options.Dial(ctx, config) }
 	case s.line.baud == 0:
-		h.dial = func(ctx context.Context) (Client, error) { return dialTCP(ctx, s) }
+		h.gateway, h.release = gateways.join(s)
+		h.turns = &h.gateway.turns
+		h.dial = func(ctx context.Context) (Client, error) {
+			return &client{transport: &tcpTransport{gateway: h.gateway, settings: s, ctx: ctx}}, nil
+		}
 	default:
 		port, err := ports.join(s, nil)
 		if err != nil {
@@ -66,7 +76,7 @@ func openHost(config channel.Config, s settings, areas []area, options Options, 
 		}
 		rtu := &client{transport: &rtuTransport{bus: port.bus, unit: s.unit, timeout: s.timeout}}
 		h.dial = func(context.Context) (Client, error) { return rtu, nil }
-		h.release = sync.OnceFunc(func() { ports.leave(s) })
+		h.turns, h.release = &port.bus.turns, func() { ports.leave(s) }
 	}
 	h.counters.SetProblem(s.String() + " has not answered yet")
 	ctx, stop := context.WithCancel(context.Background())
@@ -97,31 +107,48 @@ func (h *host) run(ctx context.Context) {
 	defer close(h.done)
 	defer h.release()
 	defer h.hangUp()
-	var pause time.Duration
+	var retry time.Duration
+	timer := time.NewTimer(0)
 	for ctx.Err() == nil {
 		select {
 		case <-h.bell:
 		case <-ctx.Done():
 			continue
 		}
+		began := time.Now()
 		err := guard(func() error { return h.poll(ctx) })
+		rest := h.interval - time.Since(began)
 		if err == nil {
-			pause = 0
-			continue
+			retry = 0
+		} else {
+			h.lose(err)
+			// The first retry is immediate, so that a dropped connection need not trip a watchdog.
+			rest, retry = max(retry, h.shun(err)), min(max(2*retry, firstPause), longestPause)
 		}
-		h.lose(err)
-		// The first retry is immediate, so that a dropped connection need not trip a watchdog.
-		select {
-		case <-time.After(pause):
-		case <-ctx.Done():
+		if rest > 0 {
+			timer.Reset(rest)
+			select {
+			case <-timer.C:
+			case <-ctx.Done():
+			}
 		}
-		pause = min(max(2*pause, firstPause), longestPause)
 	}
 	if h.client != nil && h.outbox.Take(&h.image) {
 		_ = guard(h.writeAll) // the devices' watchdogs are the fallback
 	}
 	h.counters.Down("the channel is closed")
 }
+
+// shun returns how long a silent unit is left alone, so that it does not hold the others up. An RTU
+// reply does not say which request it answers, so one that is late must also have time to come and be dropped.
+func (h *host) shun(err error) time.Duration {
+	if errors.Is(err, errTimeout) && (h.line.baud != 0 || h.sharesGateway()) || errors.Is(err, noGatewayAnswer) {
+		return max(h.timeout, longestPause)
+	}
+	return 0
+}
+
+func (h *host) sharesGateway() bool { return h.gateway != nil && h.gateway.users.Load() > 1 }
 
 // guard keeps a panic in someone else's client from ending the process.
 func guard(work func() error) (err error) {
@@ -176,7 +203,7 @@ func (h *host) poll(ctx context.Context) error {
 		}
 		for _, a := range t.areas {
 			if !h.failed[a.slot] {
-				h.put(a.slot, t.copyOf(a.extent))
+				h.put(a.slot, a.swaps.apply(t.copyOf(a.extent)))
 			}
 		}
 	}
@@ -207,11 +234,17 @@ func (h *host) judge(t *transfer, err error) error {
 	if _, refused := errors.AsType[Exception](err); !refused && !errors.Is(err, errChanging) {
 		return err
 	}
+	if h.sharesGateway() && errors.Is(err, noGatewayAnswer) {
+		return err // each further request would cost all units the gateway's timeout
+	}
 	for _, a := range t.areas {
 		h.failed[a.slot] = true
 	}
 	if !errors.Is(err, t.lastError) { // a lasting refusal makes no garbage
 		t.lastError, t.problem = err, fmt.Sprintf("%v: %v of %s: %v", h.settings, t.extent, h.slots[t.areas[0].slot].Name, err)
+		if t.areas[0].output && !h.singleWrites && errors.Is(err, illegalFunction) {
+			t.problem += "; if it has only functions 5 and 6, add write=single to the channel"
+		}
 	}
 	if h.counters.Errors.Add(1); !h.troubled {
 		h.counters.SetProblem(t.problem)

@@ -3,17 +3,17 @@
 // The host end is the client and the device end the server. It carries no records.
 //
 //	modbus://192.0.2.7:502?unit=1&timeout=500ms
-//	modbus-rtu:///dev/ttyUSB0?unit=1&baud=19200&parity=even&stop=1
+//	modbus-rtu:///dev/ttyUSB0?unit=1&baud=19200&parity=even
 //
 // A connection's address is a table and a first address counted from 0, such as
 // "coils:0" or "inputs=discrete:0-3 outputs=holding:16". See docs/protocols/channels.md.
 package modbus
 
 import (
+	"cmp"
 	"context"
 	"errors"
 	"fmt"
-	"slices"
 	"time"
 
 	"github.com/fplc-runtime/fplc/channel"
@@ -27,6 +27,8 @@ import (
 // One goroutine calls a Client, and is done with a result before the next call.
 // After any error but an [Exception] the Client is closed, if it is an
 // [io.Closer], and another is dialled; so a late reply answers no later request.
+//
+// The option write=single also needs that library's WriteSingleCoil and WriteSingleRegister.
 type Client interface {
 	ReadCoils(address, quantity uint16) ([]byte, error)
 	ReadDiscreteInputs(address, quantity uint16) ([]byte, error)
@@ -34,6 +36,11 @@ type Client interface {
 	ReadHoldingRegisters(address, quantity uint16) ([]byte, error)
 	WriteMultipleCoils(address, quantity uint16, value []byte) ([]byte, error)
 	WriteMultipleRegisters(address, quantity uint16, value []byte) ([]byte, error)
+}
+
+type singleWriter interface {
+	WriteSingleCoil(address, value uint16) ([]byte, error)
+	WriteSingleRegister(address, value uint16) ([]byte, error)
 }
 
 // Options configure a driver. The zero value is the usual one.
@@ -44,7 +51,8 @@ type Options struct {
 }
 
 // Driver returns the driver for "modbus://" addresses, which is Modbus TCP.
-// Its device ends may share a port, if their units differ.
+// Its hosts with one address share a connection. Its device ends may
+// share a port, if their units differ.
 func Driver(options Options) channel.Driver { return newDriver("modbus", options, readTCPSettings) }
 
 // RTUDriver returns the driver for "modbus-rtu://" addresses, which are serial
@@ -60,19 +68,25 @@ type settings struct {
 	timeout time.Duration
 	// line has no baud rate for TCP.
 	line lineSettings
+	// stopBits is 0 if the address does not say.
+	stopBits int
+	// pause comes between two requests, and interval from the start of one poll to the next.
+	pause, interval             time.Duration
+	singleWrites, ownConnection bool
+	order                       order
 }
 
 func (s settings) String() string { return fmt.Sprintf("unit %d at %s", s.unit, s.address) }
 
 func newDriver(scheme string, options Options, read func(channel.Config) (settings, error)) channel.Driver {
-	ports := &portTable{}
+	ports, gateways := &portTable{}, &gatewayTable{gateways: map[string]*gateway{}}
 	plan := func(config channel.Config) (settings, []area, error) {
 		s, err := read(config)
 		if err != nil {
 			return s, nil, err
 		}
 		areas, err := placeAreas(config)
-		return s, areas, err
+		return s, areas, cmp.Or(err, s.order.arrange(areas, config.Slots), s.checkInterval(config.Slots))
 	}
 	return channel.Driver{
 		Scheme: scheme,
@@ -88,17 +102,41 @@ func newDriver(scheme string, options Options, read func(channel.Config) (settin
 			case config.Role == channel.Device:
 				return openDevice(config, s, areas, ports)
 			}
-			return openHost(config, s, areas, options, ports)
+			return openHost(config, s, areas, options, ports, gateways)
 		},
 	}
 }
 
-// readTimeout reads how long a host waits for an answer, or a device for its host.
-func readTimeout(options *notation.Options, config channel.Config, hostDefault time.Duration) time.Duration {
+// readCommon reads the options that TCP and RTU share. The timeout is how long a
+// host waits for an answer, or a device for its host.
+func (s *settings) readCommon(options *notation.Options, config channel.Config, hostTimeout time.Duration) {
+	s.pause = options.Duration("pause", 0, 0, 10*time.Second)
+	s.interval = options.Duration("poll", 0, 0, time.Hour)
 	if config.Role == channel.Device {
-		return options.Duration("timeout", max(time.Second, 5*config.Cycle), max(2*config.Cycle, time.Millisecond), time.Hour)
+		s.timeout = options.Duration("timeout", max(time.Second, 5*config.Cycle, 3*s.interval), max(2*config.Cycle, time.Millisecond), time.Hour)
+	} else {
+		s.timeout = options.Duration("timeout", hostTimeout, time.Millisecond, time.Hour)
 	}
-	return options.Duration("timeout", hostDefault, time.Millisecond, time.Hour)
+	s.singleWrites = options.Choice("write", "multiple", "single") == "single"
+	octets := options.Choice("order", "abcd", "cdab", "badc", "dcba")
+	s.order = order{
+		lowWordFirst: octets[0] >= 'c', lowOctetFirst: octets[0] > octets[1],
+		lowBitsFirst: options.Choice("bits", "high-first", "low-first") == "low-first",
+	}
+}
+
+// checkInterval leaves a poll to spare. A safety PDU's answer comes with the poll after the one that wrote it.
+func (s *settings) checkInterval(slots []channel.Slot) error {
+	for _, slot := range slots {
+		polls := time.Duration(3)
+		if slot.Plain {
+			polls = 2
+		}
+		if slot.Watchdog > 0 && polls*s.interval > slot.Watchdog {
+			return fmt.Errorf("option poll is %v, so connection %s needs a watchdog of at least %v, not %v", s.interval, slot.Name, polls*s.interval, slot.Watchdog)
+		}
+	}
+	return nil
 }
 
 func readTCPSettings(config channel.Config) (s settings, err error) {
@@ -107,11 +145,10 @@ func readTCPSettings(config channel.Config) (s settings, err error) {
 	}
 	options := notation.NewOptions(config.URL)
 	s.unit = byte(options.Int("unit", 1, 0, 255))
-	s.timeout = readTimeout(options, config, 500*time.Millisecond)
+	s.ownConnection = options.Choice("connection", "shared", "own") == "own"
+	s.readCommon(options, config, 500*time.Millisecond)
 	return s, options.Err()
 }
-
-var baudRates = []int{1200, 2400, 4800, 9600, 19200, 38400, 57600, 115200, 230400, 460800, 921600}
 
 func readRTUSettings(config channel.Config) (s settings, err error) {
 	u := config.URL
@@ -120,13 +157,10 @@ func readRTUSettings(config channel.Config) (s settings, err error) {
 	}
 	options := notation.NewOptions(u)
 	s.unit = byte(options.Int("unit", 1, 1, 247))
-	s.line.baud = options.Int("baud", 19200, baudRates[0], slices.Max(baudRates))
+	s.line.baud = options.Int("baud", 19200, 50, 20_000_000)
 	s.line.parity = options.Choice("parity", "even", "odd", "none")
-	s.line.stopBits = options.Int("stop", 1, 1, 2)
-	s.timeout = readTimeout(options, config, 100*time.Millisecond)
-	if !slices.Contains(baudRates, s.line.baud) {
-		return s, fmt.Errorf("option baud is %d; it must be one of %v", s.line.baud, baudRates)
-	}
+	s.stopBits = options.Int("stop", 0, 1, 2)
+	s.readCommon(options, config, 100*time.Millisecond)
 	return s, options.Err()
 }
 

@@ -16,12 +16,15 @@ import (
 
 type slot = channeltest.Slot
 
-func openEnd(t testing.TB, address string, role channel.Role, slots ...slot) *channeltest.End {
-	driver := Driver(Options{})
+func driverFor(address string) channel.Driver {
 	if strings.HasPrefix(address, "modbus-rtu") {
-		driver = RTUDriver(Options{})
+		return RTUDriver(Options{})
 	}
-	return channeltest.Open(t, driver, channeltest.Config(t, address, role, slots...))
+	return Driver(Options{})
+}
+
+func openEnd(t testing.TB, address string, role channel.Role, slots ...slot) *channeltest.End {
+	return channeltest.Open(t, driverFor(address), channeltest.Config(t, address, role, slots...))
 }
 
 func openPair(t testing.TB, options string, slots ...slot) (host, device *channeltest.End, address string) {
@@ -182,7 +185,7 @@ func TestMistakesAreNamed(t *testing.T) {
 	}
 	for address, want := range map[string]string{
 		"modbus-rtu://dev/ttyS0":               "three slashes",
-		"modbus-rtu:///dev/ttyS0?baud=9601":    "must be one of",
+		"modbus-rtu:///dev/ttyS0?baud=0":       "from 50 to",
 		"modbus-rtu:///dev/ttyS0?unit=0":       "from 1 to 247",
 		"modbus-rtu:///dev/ttyS0?parity=space": "even, odd, none",
 	} {

@@ -181,3 +181,88 @@ func TestPeerMbpollReadsAndWritesOurDevice(t *testing.T) {
 		require.Contains(t, w.poll("-t 3 -r 1 -c 2"), "Illegal data address")
 	})
 }
+
+func TestPeerPymodbusWithOnlyFunctions5And6(t *testing.T) {
+	overTCPAndRTU(t, func(t *testing.T, w wire) {
+		start(t, debianPython, append(w.unit, "single")...)
+		for _, s := range []slot{{Inputs: 4, Outputs: 4}, {Inputs: 1, Outputs: 1, Plain: true, Address: "inputs=discrete:5 outputs=coils:5"}} {
+			host := openEnd(t, w.ours+"&timeout=500ms", channel.Host, s)
+			channeltest.Until(t, "the cure is named", func() bool { return strings.Contains(host.Stats().Problem, "add write=single") }, host)
+			require.NoError(t, host.Close())
+			host = openEnd(t, w.ours+"&timeout=500ms&write=single", channel.Host, s)
+			roundTrip(t, host, 1)
+			roundTrip(t, host, 77)
+			require.NoError(t, host.Close())
+		}
+	})
+}
+
+func TestPeerPymodbusServesFourUnitsOnOneLink(t *testing.T) {
+	overTCPAndRTU(t, func(t *testing.T, w wire) {
+		start(t, debianPython, w.unit...)
+		driver := driverFor(w.ours)
+		var hosts []*channeltest.End
+		for unit := range byte(4) {
+			address := fmt.Sprintf("%s&unit=%d&timeout=500ms", strings.TrimSuffix(w.ours, "unit=1"), unit+1)
+			place := fmt.Sprintf("inputs=input:%d outputs=holding:%[1]d", unit)
+			hosts = append(hosts, channeltest.Open(t, driver, channeltest.Config(t, address, channel.Host, slot{Inputs: 2, Outputs: 2, Address: place})))
+			hosts[unit].Out = []byte{unit, 7}
+		}
+		for _, host := range hosts {
+			channeltest.Until(t, "each gets its own data", func() bool { return host.Got(inverted(host.Out)) }, hosts...)
+		}
+	})
+}
+
+// mbpoll has the low word of a 32-bit number first, unless it is given -B.
+func TestPeerMbpollAgreesOnTheWordOrder(t *testing.T) {
+	for order, flag := range map[string]string{"abcd": "-B ", "cdab": ""} {
+		test := func(t *testing.T, w wire) {
+			config := channeltest.Config(t, w.ours+"&timeout=1m&bits=low-first&order="+order, channel.Device, slot{Inputs: 5, Outputs: 4, Plain: true})
+			config.Slots[0].InputNumbers, config.Slots[0].OutputNumbers = []channel.Span{{Size: 4}}, []channel.Span{{Size: 4}}
+			device := channeltest.Open(t, driverFor(w.ours), config)
+			device.Out = []byte{0, 1, 0, 2, 0b101}
+			channeltest.Until(t, "the number is read", func() bool { return w.poll(flag+"-t 3:int -r 0") == "65538" }, device)
+			require.Equal(t, "5", w.poll("-t 3 -r 2"))
+			require.Empty(t, w.poll(flag+"-t 4:int -r 0", "196612"))
+			device.Scan()
+			require.True(t, device.Got([]byte{0, 3, 0, 4}), device.In)
+		}
+		t.Run(order, func(t *testing.T) { overTCPAndRTU(t, test) })
+	}
+}
+
+// broadcastScript writes 0x0102 to holding register 0 of every unit, and fails if anything answers on a serial line.
+const broadcastScript = `
+import sys, time
+from pymodbus.client import ModbusSerialClient, ModbusTcpClient
+if sys.argv[1] == "tcp":
+    client = ModbusTcpClient("127.0.0.1", int(sys.argv[2]))
+    assert not client.write_register(0, 0x0102, slave=0).isError()
+else:
+    client = ModbusSerialClient(sys.argv[2], baudrate=115200, broadcast_enable=True)
+    client.connect()
+    client.write_register(0, 0x0102, slave=0)
+    time.sleep(0.1)
+    assert client.socket.in_waiting == 0
+`
+
+func TestPeerPymodbusBroadcastsToOurDevices(t *testing.T) {
+	overTCPAndRTU(t, func(t *testing.T, w wire) {
+		driver := driverFor(w.ours)
+		var devices []*channeltest.End
+		for unit, place := range []string{"holding:0", "holding:0", "holding:9"} {
+			address := fmt.Sprintf("%s&unit=%d&timeout=1m", strings.TrimSuffix(w.ours, "unit=1"), unit+1)
+			devices = append(devices, channeltest.Open(t, driver, channeltest.Config(t, address, channel.Device, slot{Outputs: 2, Plain: true, Address: place})))
+		}
+		channeltest.Until(t, "the port is served", func() bool { return w.poll("-a 3 -t 4 -r 9") == "0" }, devices...)
+		said, err := exec.Command(debianPython, "-c", broadcastScript, w.unit[1], w.unit[2]).CombinedOutput()
+		require.NoError(t, err, string(said))
+		for _, device := range devices[:2] {
+			channeltest.Until(t, "the write arrives", func() bool { return device.Got([]byte{1, 2}) }, device)
+		}
+		devices[2].Scan()
+		require.Equal(t, []byte{0, 0}, devices[2].In.Image)
+		require.Empty(t, devices[2].Stats().Problem)
+	})
+}

@@ -3,6 +3,7 @@ package modbus
 import (
 	"fmt"
 	"sync"
+	"time"
 )
 
 // portTable lets a driver's stations share listening sockets and serial ports.
@@ -14,6 +15,7 @@ type portTable struct {
 // port is a server with its devices, or a serial line with its hosts.
 type port struct {
 	line lineSettings
+	stop stopBits
 	// bus is nil for a server.
 	bus   *bus
 	close func()
@@ -30,6 +32,7 @@ func (t *portTable) join(s settings, d *device) (*port, error) {
 	p := t.ports[s.address]
 	if p == nil {
 		p = &port{line: s.line, units: map[byte]*device{s.unit: d}}
+		p.stop.agree(s.stopBits)
 		if err := p.start(s, d != nil); err != nil {
 			return nil, err
 		}
@@ -44,7 +47,7 @@ func (t *portTable) join(s settings, d *device) (*port, error) {
 	switch _, taken := p.units[s.unit]; {
 	case (p.bus == nil) != (d != nil):
 		return nil, fmt.Errorf("%s cannot serve both a host and a device", s.address)
-	case p.line != s.line:
+	case p.line != s.line, !taken && !p.stop.agree(s.stopBits):
 		return nil, fmt.Errorf("another station uses %s with another baud rate, parity or number of stop bits", s.address)
 	case taken:
 		return nil, fmt.Errorf("another station is already %v", s)
@@ -70,7 +73,7 @@ func (t *portTable) leave(s settings) {
 func (p *port) start(s settings, server bool) (err error) {
 	switch {
 	case !server:
-		p.bus = &bus{line: serialLine{name: s.address, lineSettings: s.line, patience: s.line.gap()}}
+		p.bus = &bus{line: serialLine{name: s.address, lineSettings: s.line, stop: &p.stop, patience: s.line.gap()}}
 		p.close = p.bus.line.close
 	case s.line.baud == 0:
 		p.close, err = serveTCP(s.address, p)
@@ -91,6 +94,22 @@ func (p *port) device(unit byte) *device {
 		}
 	}
 	return p.units[unit]
+}
+
+// broadcast gives a write to each device that has its addresses, and reports whether there was one.
+func (p *port) broadcast(v *visitor, pdu []byte, now time.Time) (taken bool) {
+	q, refusal := parseRequest(pdu)
+	if refusal != 0 || q.data == nil {
+		return false
+	}
+	p.mu.Lock()
+	defer p.mu.Unlock()
+	for _, d := range p.units {
+		if _, refusal := d.find(q); refusal == 0 {
+			taken = d.serve(v.unsent[:0], v, pdu, now)[0] == pdu[0] || taken
+		}
+	}
+	return taken
 }
 
 // fail tells all of a server's devices.

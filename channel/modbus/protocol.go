@@ -21,6 +21,8 @@ const (
 
 	exceptionFlag = 0x80
 	maxPDU        = 253
+	broadcastUnit = 0
+	coilOn        = 0xFF00
 )
 
 // Exception is a unit's refusal of one request. The link itself is sound, so

@@ -18,6 +18,8 @@ type region struct {
 // visitor is what a device remembers of one client between its requests.
 type visitor struct {
 	copies map[*region]*privateCopy
+	// unsent is room for the answer to a broadcast.
+	unsent [5]byte
 }
 
 // privateCopy is a PDU that a client reads or writes in parts.
@@ -66,7 +68,7 @@ func parseRequest(pdu []byte) (q request, refusal Exception) {
 	var ok bool
 	switch pdu[0] {
 	case writeCoil, writeRegister:
-		ok = pdu[0] == writeRegister || q.count == 0 || q.count == 0xFF00
+		ok = pdu[0] == writeRegister || q.count == 0 || q.count == coilOn
 		q.count, q.data = 1, pdu[3:]
 	case writeCoils, writeRegisters:
 		q.data = pdu[6:]
@@ -119,7 +121,7 @@ func (d *device) write(v *visitor, q request, regions []*region) {
 		offset := part.start - r.start
 		if !r.whole || part.count == r.count {
 			r.table.move(r.data, offset, q.data, part.start-q.start, part.count)
-			d.put(r.slot, r.data)
+			d.deliver(r)
 			continue
 		}
 		c := v.copyOf(r)
@@ -130,9 +132,15 @@ func (d *device) write(v *visitor, q request, regions []*region) {
 		r.table.move(c.data, offset, q.data, part.start-q.start, part.count)
 		if c.written = offset + part.count; c.written == r.count {
 			copy(r.data, c.data)
-			d.put(r.slot, r.data)
+			d.deliver(r)
 		}
 	}
+}
+
+// deliver passes a region to the scan, in the order of the connection's data.
+func (d *device) deliver(r *region) {
+	d.put(r.slot, r.swaps.apply(r.data))
+	r.swaps.apply(r.data)
 }
 
 func (d *device) read(reply []byte, v *visitor, q request, regions []*region, now time.Time) []byte {

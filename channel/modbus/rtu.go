@@ -17,7 +17,7 @@ var (
 
 // bus is a serial line on which hosts take turns.
 type bus struct {
-	mu   sync.Mutex
+	turns
 	line serialLine
 }
 
@@ -25,9 +25,6 @@ type rtuTransport struct {
 	bus     *bus
 	unit    byte
 	timeout time.Duration
-	// shunned is until when the unit is not asked. A reply does not say which
-	// request it answers, so one that is late must have time to come and be dropped.
-	shunned time.Time
 	reply   [maxPDU]byte
 }
 
@@ -35,9 +32,6 @@ type rtuTransport struct {
 func (t *rtuTransport) Close() error { return nil }
 
 func (t *rtuTransport) exchange(request []byte) ([]byte, error) {
-	time.Sleep(time.Until(t.shunned))
-	t.bus.mu.Lock()
-	defer t.bus.mu.Unlock()
 	line := &t.bus.line
 	if err := t.awaitSilence(line); err != nil {
 		return nil, err
@@ -46,9 +40,6 @@ func (t *rtuTransport) exchange(request []byte) ([]byte, error) {
 		return nil, err
 	}
 	reply, err := t.awaitReply(line, request)
-	if errors.Is(err, errTimeout) {
-		t.shunned = time.Now().Add(max(t.timeout, longestPause))
-	}
 	return append(t.reply[:0], reply...), err
 }
 
@@ -104,7 +95,7 @@ func replySize(pdu []byte) int {
 		return 2
 	case pdu[0] >= readCoils && pdu[0] <= readInput:
 		return 2 + int(pdu[1])
-	case pdu[0] == writeCoils || pdu[0] == writeRegisters:
+	case pdu[0] == writeCoil, pdu[0] == writeRegister, pdu[0] == writeCoils, pdu[0] == writeRegisters:
 		return 5
 	}
 	return 0
@@ -115,7 +106,7 @@ func serveRTU(s settings, p *port) (stop func()) {
 	ctx, cancel := context.WithCancel(context.Background())
 	var running sync.WaitGroup
 	running.Go(func() {
-		line := &serialLine{name: s.address, lineSettings: s.line, patience: max(s.line.gap(), burstGap)}
+		line := &serialLine{name: s.address, lineSettings: s.line, stop: &p.stop, patience: max(s.line.gap(), burstGap)}
 		defer line.close()
 		var v visitor
 		reply := make([]byte, 0, maxPDU)
@@ -151,6 +142,10 @@ func answerRTU(line *serialLine, p *port, v *visitor, reply []byte) error {
 		return nil
 	}
 	line.heard = nil
+	if unit == broadcastUnit {
+		p.broadcast(v, pdu, time.Now())
+		return nil
+	}
 	d := p.device(unit)
 	if d == nil {
 		return nil

@@ -2,8 +2,10 @@ package modbus
 
 import (
 	"encoding/binary"
+	"errors"
 	"fmt"
 	"io"
+	"sync/atomic"
 	"time"
 
 	"go.bug.st/serial"
@@ -13,11 +15,20 @@ import (
 const maxFrame = 1 + maxPDU + 2
 
 type lineSettings struct {
-	baud, stopBits int
-	parity         string
+	baud   int
+	parity string
 }
 
-func (l lineSettings) mode() *serial.Mode {
+// stopBits is the number that a port's stations have asked for, or 0 if none has.
+type stopBits struct{ atomic.Int32 }
+
+// agree reports whether a station's wish, which may be 0, fits the others'.
+func (s *stopBits) agree(wish int) bool {
+	return wish == 0 || s.CompareAndSwap(0, int32(wish)) || s.Load() == int32(wish)
+}
+
+// mode gives a character eleven bits, as Modbus wants, unless the stop bits are asked for.
+func (l lineSettings) mode(stop int32) *serial.Mode {
 	mode := &serial.Mode{BaudRate: l.baud, DataBits: 8}
 	switch l.parity {
 	case "even":
@@ -25,7 +36,7 @@ func (l lineSettings) mode() *serial.Mode {
 	case "odd":
 		mode.Parity = serial.OddParity
 	}
-	if l.stopBits == 2 {
+	if stop == 2 || stop == 0 && l.parity == "none" {
 		mode.StopBits = serial.TwoStopBits
 	}
 	return mode
@@ -45,10 +56,13 @@ func (l lineSettings) gap() time.Duration { return max(l.duration(7)/2, 2*time.M
 type serialLine struct {
 	lineSettings
 	name string
+	stop *stopBits
 	// patience is how long listen waits.
 	patience time.Duration
 
 	port io.ReadWriteCloser
+	// openedWith is what stop was then.
+	openedWith int32
 	// heard is the end of what has come in since it was last emptied.
 	heard []byte
 	in    [2 * maxFrame]byte
@@ -56,10 +70,15 @@ type serialLine struct {
 }
 
 func (l *serialLine) open() (err error) {
-	if l.port != nil {
+	stop := l.stop.Load()
+	if l.port != nil && l.openedWith == stop {
 		return nil
 	}
-	port, err := serial.Open(l.name, l.mode())
+	l.close()
+	port, err := serial.Open(l.name, l.mode(stop))
+	if refusal, ok := errors.AsType[*serial.PortError](err); ok && refusal.Code() == serial.InvalidSpeed {
+		return fmt.Errorf("the port does not take %d baud", l.baud)
+	}
 	if err != nil {
 		return fmt.Errorf("cannot open the port: %w", err)
 	}
@@ -67,7 +86,7 @@ func (l *serialLine) open() (err error) {
 		_ = port.Close()
 		return fmt.Errorf("cannot set the port's timeout: %w", err)
 	}
-	l.port = port
+	l.port, l.openedWith = port, stop
 	return nil
 }
 

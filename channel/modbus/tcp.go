@@ -5,9 +5,7 @@ import (
 	"context"
 	"errors"
 	"fmt"
-	"io"
 	"net"
-	"os"
 	"sync"
 	"time"
 
@@ -29,8 +27,8 @@ var (
 // stream frames PDUs on a connection.
 type stream struct {
 	net.Conn
-	reader  *bufio.Reader
-	in, out [mbapSize + maxPDU]byte
+	reader *bufio.Reader
+	out    [mbapSize + maxPDU]byte
 }
 
 type mbap struct {
@@ -42,18 +40,22 @@ func newStream(conn net.Conn) *stream {
 	return &stream{Conn: conn, reader: bufio.NewReaderSize(conn, mbapSize+maxPDU)}
 }
 
-// receive returns a PDU that is not empty.
+// receive returns a PDU that is not empty, and lasts until the next call. It takes
+// only whole frames, so the stream stays in step after a timeout.
 func (s *stream) receive() (mbap, []byte, error) {
-	if _, err := io.ReadFull(s.reader, s.in[:mbapSize]); err != nil {
+	frame, err := s.reader.Peek(mbapSize)
+	if err != nil {
 		return mbap{}, nil, err
 	}
-	size := int(be.Uint16(s.in[4:])) - 1
-	if be.Uint16(s.in[2:]) != 0 || size < 1 || size > maxPDU {
+	size := int(be.Uint16(frame[4:])) - 1
+	if be.Uint16(frame[2:]) != 0 || size < 1 || size > maxPDU {
 		return mbap{}, nil, errNotModbus
 	}
-	pdu := s.in[mbapSize : mbapSize+size]
-	_, err := io.ReadFull(s.reader, pdu)
-	return mbap{be.Uint16(s.in[:]), s.in[6]}, pdu, err
+	if frame, err = s.reader.Peek(mbapSize + size); err != nil {
+		return mbap{}, nil, err
+	}
+	_, err = s.reader.Discard(len(frame))
+	return mbap{be.Uint16(frame), frame[6]}, frame[mbapSize:], err
 }
 
 func (s *stream) send(header mbap, pdu []byte) error {
@@ -61,40 +63,6 @@ func (s *stream) send(header mbap, pdu []byte) error {
 	frame = append(be.AppendUint16(frame, uint16(1+len(pdu))), header.unit)
 	_, err := s.Write(append(frame, pdu...))
 	return err
-}
-
-type tcpTransport struct {
-	*stream
-	header  mbap
-	timeout time.Duration
-}
-
-func dialTCP(ctx context.Context, s settings) (Client, error) {
-	dialer := net.Dialer{Timeout: max(s.timeout, time.Second)}
-	conn, err := dialer.DialContext(ctx, "tcp", s.address)
-	if err != nil {
-		return nil, err
-	}
-	return &client{transport: &tcpTransport{newStream(conn), mbap{unit: s.unit}, s.timeout}}, nil
-}
-
-func (t *tcpTransport) exchange(request []byte) ([]byte, error) {
-	t.header.transaction++
-	deadline := time.Now().Add(t.timeout)
-	_ = t.SetDeadline(deadline) // if the connection is closed, send says so
-	if err := t.send(t.header, request); err != nil {
-		return nil, err
-	}
-	header, reply, err := t.receive()
-	switch {
-	case errors.Is(err, os.ErrDeadlineExceeded), time.Now().After(deadline):
-		return nil, errTimeout
-	case errors.Is(err, io.EOF), errors.Is(err, io.ErrUnexpectedEOF):
-		return nil, errHungUp
-	case err == nil && header != t.header:
-		return nil, errMalformed
-	}
-	return reply, err
 }
 
 type tcpServer struct {
@@ -209,6 +177,8 @@ func (s *tcpServer) serve(conn net.Conn) {
 		active = time.Now()
 		if d := s.port.device(header.unit); d != nil {
 			reply = d.serve(reply[:0], &v, pdu, active)
+		} else if header.unit == broadcastUnit && s.port.broadcast(&v, pdu, active) {
+			reply = append(reply[:0], pdu[:5]...)
 		} else {
 			s.port.fail("a host asked for another unit number")
 			reply = append(reply[:0], pdu[0]|exceptionFlag, byte(noGatewayPath))

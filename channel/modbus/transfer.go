@@ -8,6 +8,8 @@ import (
 
 var errChanging = errors.New("they changed while they were being read; the unit must hold a long PDU still from its first register to its last")
 
+var errNoSingleWrites = errors.New("write=single needs a client with WriteSingleCoil and WriteSingleRegister")
+
 // transfer is a host's move of neighbouring areas in one request, or of one
 // long area in several. No other area is ever split.
 type transfer struct {
@@ -51,7 +53,7 @@ func planTransfers(areas []area, output bool) []*transfer {
 // insert puts an area's PDU into the data. An odd one is padded with zero.
 func (t *transfer) insert(a area, pdu []byte) {
 	clear(t.scratch[copy(t.scratch, pdu):])
-	t.table.move(t.data, a.start-t.start, t.scratch, 0, a.count)
+	t.table.move(t.data, a.start-t.start, a.swaps.apply(t.scratch), 0, a.count)
 }
 
 // copyOf returns some of the data, valid until the next call.
@@ -62,18 +64,32 @@ func (t *transfer) copyOf(e extent) []byte {
 	return out
 }
 
-func (h *host) write(t *transfer) (err error) {
+func (h *host) write(t *transfer) error {
 	for _, part := range t.parts {
-		if t.table == coils {
-			_, err = h.client.WriteMultipleCoils(uint16(part.start), uint16(part.count), t.copyOf(part))
-		} else {
-			_, err = h.client.WriteMultipleRegisters(uint16(part.start), uint16(part.count), t.copyOf(part))
-		}
-		if err != nil {
+		if err := h.writePart(part, t.copyOf(part)); err != nil {
 			return err
 		}
 	}
 	return nil
+}
+
+func (h *host) writePart(e extent, data []byte) (err error) {
+	h.turns.take(h.pause)
+	defer h.turns.end()
+	single, canSingle := h.client.(singleWriter)
+	switch address, quantity := uint16(e.start), uint16(e.count); {
+	case h.singleWrites && !canSingle:
+		err = errNoSingleWrites
+	case h.singleWrites && e.table == coils:
+		_, err = single.WriteSingleCoil(address, coilOn*uint16(data[0]))
+	case h.singleWrites:
+		_, err = single.WriteSingleRegister(address, be.Uint16(data))
+	case e.table == coils:
+		_, err = h.client.WriteMultipleCoils(address, quantity, data)
+	default:
+		_, err = h.client.WriteMultipleRegisters(address, quantity, data)
+	}
+	return err
 }
 
 // read fills the transfer's data. A unit may change a long PDU between two
@@ -99,6 +115,8 @@ func (h *host) read(t *transfer) error {
 }
 
 func (h *host) readPart(e extent) (data []byte, err error) {
+	h.turns.take(h.pause)
+	defer h.turns.end()
 	asked := time.Now()
 	switch address, quantity := uint16(e.start), uint16(e.count); e.table {
 	case coils:
@@ -110,7 +128,7 @@ func (h *host) readPart(e extent) (data []byte, err error) {
 	default:
 		data, err = h.client.ReadInputRegisters(address, quantity)
 	}
-	// The built-in clients keep time themselves, and allow for the wait for a shared line.
+	// The built-in clients keep time themselves, and allow for dialling and for a slow line.
 	_, builtIn := h.client.(*client)
 	switch {
 	case err != nil:

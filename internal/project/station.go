@@ -6,6 +6,7 @@ import (
 	"strings"
 
 	"github.com/fplc-runtime/fplc/channel"
+	"github.com/fplc-runtime/fplc/internal/kernel/layer"
 	"github.com/fplc-runtime/fplc/internal/project/devicefile"
 	"github.com/fplc-runtime/fplc/internal/text/textfile"
 	"github.com/fplc-runtime/fplc/internal/text/yamlfile"
@@ -105,6 +106,7 @@ func (s *stationLoader) addSlot(c *Connection, slot channel.Slot) {
 	}
 	slot.Send = channel.Span{Offset: config.SendSize, Size: send}
 	slot.Receive = channel.Span{Offset: config.ReceiveSize, Size: receive}
+	slot.InputNumbers, slot.OutputNumbers, slot.Watchdog = numbers(c.Layout.Inputs), numbers(c.Layout.Outputs), c.Watchdog
 	for _, record := range c.Plan.Records {
 		record.Slot = len(config.Slots)
 		slot.Records = append(slot.Records, record)
@@ -113,6 +115,15 @@ func (s *stationLoader) addSlot(c *Connection, slot channel.Slot) {
 	config.ReceiveSize += receive
 	config.Slots = append(config.Slots, slot)
 	s.station.Connections = append(s.station.Connections, c)
+}
+
+func numbers(signals []layer.Signal) (spans []channel.Span) {
+	for _, s := range signals {
+		if size := s.Kind.Size(); size > 1 {
+			spans = append(spans, channel.Span{Offset: s.Bit / 8, Size: size})
+		}
+	}
+	return spans
 }
 
 func (s *stationLoader) readSlot(c *Connection, fields yamlfile.Fields) channel.Slot {

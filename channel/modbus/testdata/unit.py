@@ -1,5 +1,7 @@
 """A Modbus unit on pymodbus: unit.py tcp PORT, or unit.py rtu DEVICE.
 
+With a further word "single", it refuses functions 15 and 16.
+
 Input register n reads as holding register n inverted, and discrete input n as
 coil n inverted. Each table has 1000 addresses. A line "late SECONDS" on the
 standard input delays the next read of input registers, which then gives 0xDEAD.
@@ -11,7 +13,10 @@ import sys
 import threading
 import time
 
+from pymodbus.bit_write_message import WriteMultipleCoilsRequest
 from pymodbus.datastore import ModbusSequentialDataBlock, ModbusServerContext, ModbusSlaveContext
+from pymodbus.pdu import ExceptionResponse, ModbusExceptions, ModbusRequest
+from pymodbus.register_write_message import WriteMultipleRegistersRequest
 from pymodbus.server.async_io import ModbusSerialServer, ModbusTcpServer
 from pymodbus.transaction import ModbusRtuFramer
 
@@ -31,7 +36,13 @@ class Inverted(ModbusSequentialDataBlock):
         return [value ^ self.mask for value in self.source.getValues(address, count)]
 
 
-async def serve(context: ModbusServerContext, framing: str, where: str) -> None:
+def refuse(request: ModbusRequest, _: ModbusSlaveContext) -> ExceptionResponse:
+    return request.doException(ModbusExceptions.IllegalFunction)
+
+
+async def serve(context: ModbusServerContext, framing: str, where: str, writes: str = "") -> None:
+    if writes == "single":
+        WriteMultipleCoilsRequest.execute = WriteMultipleRegistersRequest.execute = refuse
     if framing == "tcp":
         await ModbusTcpServer(context, address=("127.0.0.1", int(where)), allow_reuse_address=True).serve_forever()
     else:
