@@ -53,7 +53,13 @@ func parseAddress(u *url.URL) (address, error) {
 	a.Hold = o.Duration("hold", 0, 3*time.Millisecond, profinet.MaxHoldTime)
 	a.VLAN = uint16(o.Int("vlan", 0, 0, 4094))
 	a.priority = o.Int("priority", 0, 0, 99)
+	a.Neighbour, a.NoLLDP = strings.ToLower(text("neighbour")), o.Choice("lldp", "on", "off") == "off"
 	err := cmp.Or(wire.CheckName(a.Name), o.Err())
+	if err == nil && a.Neighbour != "" {
+		if err = wire.CheckAlias(a.Neighbour); err != nil {
+			err = fmt.Errorf("option neighbour: %w", err)
+		}
+	}
 	if err == nil && a.hostInterface == "" {
 		err = errors.New("the address names no network interface, and there is no default; write it as " + example)
 	}

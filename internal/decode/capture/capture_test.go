@@ -227,6 +227,13 @@ func TestOtherStacksCapturesParse(t *testing.T) {
 	}
 }
 
+func TestAConnectMayLeaveSubmodulesWithoutDataOut(t *testing.T) {
+	summary, said := explain(t, readCorpus(t, "profinet_io_cm_connect_minimal.pcapng"), Options{})
+	assert.Equal(t, 1, summary.StartUps, said)
+	assert.Zero(t, summary.Malformed, said)
+	assert.NotContains(t, said, "no place")
+}
+
 func FuzzDecode(f *testing.F) {
 	file := newPlant(f).file.Bytes()[:6000]
 	f.Add(file)

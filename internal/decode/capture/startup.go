@@ -117,14 +117,15 @@ func (a *analysis) takeConnect(header wire.Ethernet, blocks []byte) error {
 		return err
 	}
 	r := &relation{pair: pair{header.From, header.To}, request: request, connections: map[wire.Address]*connection{}}
-	if r.places, err = request.Places(); err != nil {
-		return err
-	}
+	r.places, err = request.Places()
 	remember(a.relations, request.AR, r)
 	remember(a.names, header.From, request.Name)
 	a.say("%s connects to %s: a frame every %v, data hold time %v", a.name(header.From), a.name(header.To), request.Input.Interval(), request.Input.HoldTime())
 	for _, e := range request.Expected {
 		a.say("  %v: module 0x%08X, submodule 0x%08X, %d octets in, %d out", e.Address, e.Module, e.Submodule, e.Input, e.Output)
+	}
+	if err != nil {
+		a.say("  %v", err) // the device decides whether that will do
 	}
 	return nil
 }
@@ -231,11 +232,14 @@ func (a *analysis) takeWrite(header wire.Ethernet, write wire.Record) {
 	switch {
 	case at >= 0 && errors.Is(err, profisafe.DiagParameterCRC) && looksLikeFParameters(write.Data):
 		a.say("%s: record %d looks like F-Parameters, but has the wrong F_Par_CRC: %x", name, write.Index, write.Data)
+	case errors.Is(err, profisafe.DiagCRCLength):
+		a.say("%s: record %d has F-Parameters whose F_CRC_Length does not go with their F_CRC_Seed in IEC 61784-3-3:2016, so its PDUs cannot be verified: %x",
+			name, write.Index, write.Data)
 	case err != nil:
 		a.say("%s: record %d, %d octets", name, write.Index, len(write.Data))
 	default:
 		a.say("%s: record %d, %s", name, write.Index, profisafelog.Describe(parameters))
-		if at >= 0 && !a.placed() {
+		if at >= 0 && !a.placed() && r.places[at].Input.Present && r.places[at].Output.Present {
 			a.follow(r, at, name, parameters)
 		}
 	}

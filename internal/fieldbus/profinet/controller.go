@@ -39,13 +39,14 @@ const (
 // Controller keeps one device connected. It goes from finding to exchanging, and
 // after any failure rests and starts again, until Stop.
 type Controller struct {
-	station  *Station
-	handover *Handover
-	endpoint Endpoint
-	tag      wire.Tag
-	request  *wire.ConnectRequest
-	places   []wire.Place
-	health   health
+	station   *Station
+	handover  *Handover
+	endpoint  Endpoint
+	tag       wire.Tag
+	request   *wire.ConnectRequest
+	places    []wire.Place
+	health    health
+	announcer announcer
 
 	state controllerState
 	// deadline ends the states that wait for a time.
@@ -62,7 +63,8 @@ type Controller struct {
 	alarms *alarms
 }
 
-// NewController returns a controller. Those that share an endpoint need different numbers.
+// NewController returns a controller. Those that share an endpoint need different numbers,
+// and number 0 sends the LLDP for all.
 func NewController(s *Station, h *Handover, e Endpoint, number uint16) (*Controller, error) {
 	request, err := s.Request()
 	if err != nil {
@@ -71,6 +73,9 @@ func NewController(s *Station, h *Handover, e Endpoint, number uint16) (*Control
 	request.MAC, request.Object, request.Name = e.MAC, controllerObject, controllerName
 	request.Input.FrameID += number
 	c := &Controller{station: s, handover: h, endpoint: e, request: request, health: newHealth(s, h), client: &rpc.Client{}}
+	if number == 0 && !s.NoLLDP {
+		c.announcer = newAnnouncer(e)
+	}
 	if s.VLAN != 0 {
 		c.tag = wire.NewTag(0, s.VLAN)
 	}
@@ -127,6 +132,7 @@ func (c *Controller) takePacket(now time.Duration, header wire.Ethernet, payload
 
 // Tick is Machine's.
 func (c *Controller) Tick(now time.Duration) time.Duration {
+	c.announcer.tick(now)
 	c.advance(now)
 	next := now + pollInterval
 	switch {
@@ -157,7 +163,7 @@ func (c *Controller) advance(now time.Duration) {
 			c.handover.counters.Down("waiting for the device to take its parameters and become ready")
 		}
 	case c.state == resting:
-		c.state, c.finder = finding, newFinder(now, c.station, &c.endpoint, c.tag)
+		c.state, c.finder = finding, newFinder(now, c.station, &c.endpoint, c.tag, c.health.tell)
 	case c.state == parameterising:
 		c.abort(now, wire.AbortStartUp, fmt.Errorf("the device did not become ready within %v", readyTimeout))
 	case c.state == lingering:
@@ -172,8 +178,9 @@ func (c *Controller) advance(now time.Duration) {
 func (c *Controller) connect() {
 	c.state, c.recordSequence = connecting, 0
 	c.device = peer{c.finder.device.MAC, netip.AddrPortFrom(c.station.Address.Addr(), wire.RPCPort)}
+	found := c.finder.device
 	c.client = &rpc.Client{
-		Object: c.station.object(), Interface: wire.DeviceInterface, Activity: newUUID(),
+		Object: wire.Object(c.station.Instance, found.DeviceID, found.VendorID), Interface: wire.DeviceInterface, Activity: newUUID(),
 		Send: func(p wire.Packet) { c.endpoint.sendPacket(c.endpoint.CallPort, c.device, c.tag, p) },
 	}
 	// A new reference keeps the last relation's late alarms out of this one.
@@ -203,6 +210,9 @@ func (c *Controller) connected(now time.Duration, blocks []byte) error {
 	c.cyclic = newCyclic(now, c.station, c.handover, &c.endpoint, c.device.mac, output, input)
 	c.alarms = newAlarms(&c.endpoint, c.device.mac, c.request.Alarm, c.request.Alarm.Reference, r.AlarmReference)
 	c.state, c.deadline = parameterising, now+readyTimeout
+	if err := c.finder.otherKind(); err != nil {
+		c.health.tell(err.Error() + "; the file allows that")
+	}
 	for i, place := range c.places {
 		c.cyclic.own[i], c.cyclic.theirs[i] = place.Output, place.Input
 		words, usable, _ := explain(r.Differences, c.station.Submodules[i].Expected)
@@ -289,6 +299,7 @@ func (c *Controller) Stop(now time.Duration) {
 		return
 	}
 	c.state = lingering
+	c.announcer.stop()
 	if c.cyclic == nil {
 		c.end(now, nil)
 		return

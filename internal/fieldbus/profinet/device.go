@@ -21,6 +21,10 @@ type Device struct {
 	identity wire.Identity
 	server   rpc.Server
 
+	// alias is the port that the device's cable goes to, as LLDP says until aliasUntil.
+	alias      string
+	aliasUntil time.Duration
+
 	// delayed is an answer to Identify that waits for its turn.
 	delayed   []byte
 	delayedAt time.Duration
@@ -70,6 +74,9 @@ func NewDevice(s *Station, h *Handover, mac wire.MAC, send func([]byte) error) *
 // Receive is Machine's.
 func (d *Device) Receive(now time.Duration, frame []byte) {
 	header, payload, err := wire.ParseEthernet(frame)
+	if header.Type == wire.TypeLLDP && header.To == wire.LLDPGroup {
+		d.takeLLDP(now, payload)
+	}
 	if err != nil || header.To != d.endpoint.MAC && header.To != wire.Broadcast && header.To != wire.IdentifyGroup {
 		return
 	}

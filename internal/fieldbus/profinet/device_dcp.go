@@ -23,7 +23,7 @@ func (d *Device) takeDCP(now time.Duration, header wire.Ethernet, payload []byte
 	reply := wire.Ethernet{To: header.From, From: d.endpoint.MAC, Tag: d.replyTag(header), Type: wire.TypePROFINET}
 	switch {
 	case request.Service == wire.ServiceIdentify:
-		if !d.matches(request.Blocks) {
+		if !d.matches(now, request.Blocks) {
 			return
 		}
 		for _, option := range wire.IdentityOptions {
@@ -51,8 +51,17 @@ func (d *Device) takeDCP(now time.Duration, header wire.Ethernet, payload []byte
 	d.endpoint.send(reply.To, reply.Tag, wire.TypePROFINET, response.Marshal())
 }
 
-func (d *Device) matches(filter []wire.DCPBlock) bool {
+func (d *Device) takeLLDP(now time.Duration, payload []byte) {
+	if l, err := wire.ParseLLDP(payload); err == nil {
+		d.alias, d.aliasUntil = l.Alias(), now+time.Duration(l.TimeToLive)*time.Second
+	}
+}
+
+func (d *Device) matches(now time.Duration, filter []wire.DCPBlock) bool {
 	for _, wanted := range filter {
+		if wanted.Option == wire.OptionAlias && now < d.aliasUntil && string(wanted.Value) == d.alias {
+			continue
+		}
 		own, known := d.identity.Block(wanted.Option)
 		if wanted.Option != wire.OptionAll && (!known || !bytes.Equal(own.Value[2:], wanted.Value)) {
 			return false

@@ -16,11 +16,12 @@ import (
 	"github.com/fplc-runtime/fplc/internal/testkit/pntest"
 )
 
-// The captures hold the calls of two other controllers, and the answers of the devices that they met.
+// The captures hold the calls of three other controllers, and the answers of the devices that they met.
 func TestDeviceAcceptsOtherControllersCalls(t *testing.T) {
 	for name, want := range map[string][]wire.Operation{
-		"pnet_startup.pcap":             {wire.OpConnect, wire.OpWrite, wire.OpControl, wire.OpRelease},
-		"plc4x_working_profinet.pcapng": {wire.OpConnect},
+		"pnet_startup.pcap":                     {wire.OpConnect, wire.OpWrite, wire.OpControl, wire.OpRelease},
+		"profinet_io_cm_connect_minimal.pcapng": {wire.OpConnect},
+		"plc4x_working_profinet.pcapng":         {wire.OpConnect},
 	} {
 		t.Run(name, func(t *testing.T) {
 			file, err := os.ReadFile(corpus.Path(t, "captures", name))

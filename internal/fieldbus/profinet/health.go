@@ -68,6 +68,9 @@ func (h *health) report(a wire.Address, code uint16, alarm channel.Alarm, gone b
 // note is for the journal alone.
 func (h *health) note(a wire.Address, words string) { h.report(a, 0, channel.Alarm{}, false, words) }
 
+// tell is a note about the whole station.
+func (h *health) tell(words string) { h.note(h.station.Submodules[0].Address, words) }
+
 // event reports an alarm that leaves no state behind.
 func (h *health) event(a wire.Alarm, words string) {
 	h.report(a.Address, 0, channel.Alarm{Kind: channel.AlarmEvent, Channel: channel.NoChannel, Extended: uint16(a.Type)}, false, words)
@@ -76,7 +79,7 @@ func (h *health) event(a wire.Alarm, words string) {
 func (h *health) setNameplate(words string) {
 	if words != h.nameplate {
 		h.nameplate = words
-		h.note(h.station.Submodules[0].Address, words)
+		h.tell(words)
 	}
 }
 

@@ -24,6 +24,11 @@ type Station struct {
 	Gateway netip.Addr
 
 	VendorID, DeviceID, Instance uint16
+	// AnyDeviceID says that the device file forbids comparing the first two with the device's.
+	AnyDeviceID bool
+	// Neighbour is the port on which a device without a name is taken for this one, or empty.
+	Neighbour string
+	NoLLDP    bool
 	// Type and Order are what a simulated device says that it is.
 	Type, Order string
 

@@ -189,6 +189,7 @@ func (g gsdml) accessPoint(e *xmltree.Element) *AccessPoint {
 		MaxInputLength:    int(g.number(e.Find("IOConfigData"), "MaxInputLength", 1440, math.MaxUint16)),
 		MaxOutputLength:   int(g.number(e.Find("IOConfigData"), "MaxOutputLength", 1440, math.MaxUint16)),
 		MaxRecordSize:     int(min(g.number(e, "MaxSupportedRecordSize", 4068, math.MaxUint32), math.MaxInt32)),
+		CheckDeviceID:     !slices.Contains([]string{"false", "0"}, strings.ToLower(e.Attr("CheckDeviceID_Allowed"))),
 		LegacyStartup:     strings.Contains(modes, "Legacy"),
 		AdvancedStartup:   strings.Contains(modes, "Advanced"),
 	}

@@ -211,3 +211,13 @@ func TestEveryValueCanBeWrong(t *testing.T) {
 		}
 	}
 }
+
+func TestOnlyAFileThatSaysSoForbidsTheCheckOfTheDeviceID(t *testing.T) {
+	for attribute, want := range map[string]bool{"": true, "true": true, "odd": true, "false": false, "0": false} {
+		text := regexp.MustCompile(`\sCheckDeviceID_Allowed="\w+"`).ReplaceAllString(sample(t, gsdmlSample), "")
+		if attribute != "" {
+			text = strings.Replace(text, "<DeviceAccessPointItem ", `<DeviceAccessPointItem CheckDeviceID_Allowed="`+attribute+`" `, 1)
+		}
+		assert.Equal(t, want, parsed(t, text).Profinet.AccessPoints[0].CheckDeviceID, attribute)
+	}
+}

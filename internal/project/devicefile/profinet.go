@@ -37,6 +37,8 @@ type AccessPoint struct {
 	MaxInputLength, MaxOutputLength, MaxRecordSize int
 	// LegacyStartup and AdvancedStartup are the start-up modes that it supports.
 	LegacyStartup, AdvancedStartup bool
+	// CheckDeviceID is false if a device with other vendor and device ids may stand in for it.
+	CheckDeviceID bool
 	// Modules are those that can be plugged into it.
 	Modules []ModuleRef
 }

@@ -69,6 +69,7 @@ func TestPROFIsafeBadParametersAreNamed(t *testing.T) {
 		"F_SIL=2":                           `F_SIL: "2" is not allowed`,
 		"F_Par_Version=0":                   "F_Par_Version: ",
 		"F_CRC_Seed=1=F_CRC_Length=3":       "F_CRC_Length: F_CRC_Seed CRC-Seed24/32 goes with 4-Byte-CRC",
+		"F_CRC_Seed=0=F_CRC_Length=4":       "defines a CRC2 of 4 octets only for CRC-Seed24/32",
 		"Protocol=LP=F_CRC_Seed=1":          "Protocol: ",
 		"Protocol=BP=F_Passivation=1":       "F_Passivation: ",
 		"F_iPar_CRC=DEADBEEF":               "a hexadecimal one starts with 0x",

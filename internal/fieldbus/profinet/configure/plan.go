@@ -24,6 +24,9 @@ type Options struct {
 	Address netip.Prefix
 	Gateway netip.Addr
 	VLAN    uint16
+	// Neighbour and NoLLDP are the Station's.
+	Neighbour string
+	NoLLDP    bool
 	// AccessPoint is an id, name or order number in the device file.
 	AccessPoint         string
 	Clock, Update, Hold time.Duration
@@ -59,6 +62,7 @@ func Station(config channel.Config, options Options) (*profinet.Station, error) 
 	s := &profinet.Station{
 		Name: options.Name, Address: options.Address, Gateway: options.Gateway, VLAN: options.VLAN,
 		VendorID: file.Profinet.VendorID, DeviceID: file.Profinet.DeviceID, Instance: point.Instance,
+		AnyDeviceID: !point.CheckDeviceID, Neighbour: options.Neighbour, NoLLDP: options.NoLLDP,
 		Type: point.Name[:min(len(point.Name), 240)], Order: point.OrderNumber,
 		AdvancedStartup: !point.LegacyStartup && point.AdvancedStartup, LegacyFrames: !point.AdvancedStartup,
 		Submodules: submodules, Cycle: config.Cycle, Describe: describer(file.Profinet.Diagnoses),

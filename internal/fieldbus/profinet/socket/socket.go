@@ -10,7 +10,7 @@ import (
 )
 
 // Protocol is the traffic that PROFINET's machines take.
-var Protocol = &port.Protocol{Name: "PROFINET", EtherTypes: []uint16{wire.TypePROFINET, wire.TypeVLAN, wire.TypeARP}, RPC: true}
+var Protocol = &port.Protocol{Name: "PROFINET", EtherTypes: []uint16{wire.TypePROFINET, wire.TypeVLAN, wire.TypeARP, wire.TypeLLDP}, RPC: true}
 
 // Endpoint returns a socket's endpoint for an IP address.
 func Endpoint(s *port.Socket, ip netip.Addr) profinet.Endpoint {

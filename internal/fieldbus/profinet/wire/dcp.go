@@ -28,6 +28,7 @@ const (
 	OptionID       Option = 0x0203
 	OptionRole     Option = 0x0204
 	OptionOptions  Option = 0x0205
+	OptionAlias    Option = 0x0206
 	OptionInstance Option = 0x0207
 	OptionBegin    Option = 0x0501
 	OptionEnd      Option = 0x0502

@@ -127,3 +127,15 @@ func FuzzRecord(f *testing.F) {
 		require.NotRegexp(t, `[\x00-\x1f]`, nameplate.String())
 	})
 }
+
+func FuzzLLDP(f *testing.F) {
+	f.Add(wire.LLDP{Chassis: "switch", Port: "port-002", TimeToLive: 20}.Marshal(pntest.ControllerMAC, pntest.ControllerIP))
+	f.Add([]byte{2, 1, 7, 4})
+	f.Fuzz(func(t *testing.T, payload []byte) {
+		if l, err := wire.ParseLLDP(payload); err == nil && l.Chassis != "" && l.Port != "" && len(l.Chassis+l.Port) < 500 {
+			again, err := wire.ParseLLDP(l.Marshal(pntest.ControllerMAC, pntest.ControllerIP))
+			require.NoError(t, err)
+			require.Equal(t, l, again)
+		}
+	})
+}

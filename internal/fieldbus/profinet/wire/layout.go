@@ -45,23 +45,24 @@ func (r *ConnectRequest) LayOut() error {
 	return nil
 }
 
-// Places returns the place of each expected submodule. It fails unless all of them lie within the frames.
-func (r *ConnectRequest) Places() ([]Place, error) {
+// Places returns the place of each expected submodule. A controller may leave one without data out
+// of its frames. The error names the first other that has no place in them; such a half is not Present.
+func (r *ConnectRequest) Places() (places []Place, err error) {
 	input, output := newDirection(r.Input, r.Output), newDirection(r.Output, r.Input)
-	places := make([]Place, len(r.Expected))
+	places = make([]Place, len(r.Expected))
 	for i, e := range r.Expected {
-		fits := true
+		inputFits, outputFits := true, true
 		if e.HasInput() {
-			places[i].Input, fits = input.half(e.Address, e.Input)
+			places[i].Input, inputFits = input.half(e.Address, e.Input)
 		}
-		if e.Output > 0 && fits {
-			places[i].Output, fits = output.half(e.Address, e.Output)
+		if e.Output > 0 {
+			places[i].Output, outputFits = output.half(e.Address, e.Output)
 		}
-		if !fits {
-			return nil, fmt.Errorf("%v has no place within the cyclic frames", e.Address)
+		if (!inputFits || !outputFits) && err == nil {
+			err = fmt.Errorf("%v has no place within the cyclic frames", e.Address)
 		}
 	}
-	return places, nil
+	return places, err
 }
 
 type direction struct {
@@ -87,5 +88,8 @@ func (d direction) half(a Address, size uint16) (Half, bool) {
 	if at, ok := d.consumer[a]; ok {
 		h.Consumer = at
 	}
-	return h, h.Present && h.Provider() < d.size && h.Consumer < d.oppositeSize
+	if !h.Present || h.Provider() >= d.size || h.Consumer >= d.oppositeSize {
+		return Half{}, !h.Present && size == 0
+	}
+	return h, true
 }
