@@ -9,7 +9,7 @@ STAMP = -X github.com/fplc-runtime/fplc/internal/command/version.stamped=$(VERSI
 # Property tests repeat exactly. Set another seed to explore further.
 export RAPID_SEED ?= 1
 
-.PHONY: bench run test build race peers compat mutants lint clean
+.PHONY: arm64 bench run test build race peers compat mutants lint clean
 
 run: build
 	build/fplc run examples/press --sim --play examples/press/story.test.yaml
@@ -22,6 +22,11 @@ build:
 
 race:
 	$(GO) test -race -short ./...
+
+# The other native back end, without cgo, under qemu-user.
+arm64:
+	GOARCH=arm64 CGO_ENABLED=0 $(GO) test -exec qemu-aarch64 ./internal/logic/native
+	GOARCH=arm64 CGO_ENABLED=0 $(GO) test -exec qemu-aarch64 ./internal/logic/differential -programs 80
 
 # The tests against independent implementations, which .ci/run installs. Chromium's driver is slow to compile, so it has a tag.
 peers:

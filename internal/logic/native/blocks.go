@@ -26,23 +26,23 @@ func fieldOf[Block any](path string) (offset uint32) {
 	return offset
 }
 
-// expectation is some octets of a calm block.
-type expectation struct {
+// pattern is some octets of a block.
+type pattern struct {
 	offset uint32
 	size   int
 	value  uint64
 }
 
-// calm returns the fewest comparisons that find fields of one octet at their values.
-func calm[Block any](values map[string]uint64) (list []expectation) {
+// patternsOf joins fields of one octet, with their values, where they are neighbours.
+func patternsOf[Block any](values map[string]uint64) (list []pattern) {
 	for path, value := range values {
-		list = append(list, expectation{fieldOf[Block](path), 1, value})
+		list = append(list, pattern{fieldOf[Block](path), 1, value})
 	}
-	slices.SortFunc(list, func(a, b expectation) int { return cmp.Compare(a.offset, b.offset) })
+	slices.SortFunc(list, func(a, b pattern) int { return cmp.Compare(a.offset, b.offset) })
 	for size := 1; size < 8; size *= 2 {
 		for i := 0; i+1 < len(list); i++ {
 			if a, b := list[i], list[i+1]; a.size == size && b.size == size && a.offset+uint32(size) == b.offset {
-				list = slices.Replace(list, i, i+2, expectation{a.offset, 2 * size, a.value | b.value<<(8*size)})
+				list = slices.Replace(list, i, i+2, pattern{a.offset, 2 * size, a.value | b.value<<(8*size)})
 			}
 		}
 	}
@@ -52,52 +52,62 @@ func calm[Block any](values map[string]uint64) (list []expectation) {
 var (
 	timerIn, timerQ, timerRunning = fieldOf[iec.TON]("In"), fieldOf[iec.TON]("Q"), fieldOf[iec.TON]("running")
 	timerPT, timerET, timerStart  = fieldOf[iec.TON]("PT"), fieldOf[iec.TON]("ET"), fieldOf[iec.TON]("start")
-	calmTimer                     = calm[iec.TON](map[string]uint64{
+	calmTimer                     = patternsOf[iec.TON](map[string]uint64{
 		"resuming": 0, "doubt.in": 0, "doubt.q": 0, "doubt.et": 0, "doubt.held": 0,
 		"doubt.late": 0, "doubt.early": 0, "doubt.seen": 1, "doubt.interrupted": 0, "doubt.blind": 0,
 	})
+	restingTimer = patternsOf[iec.TON](map[string]uint64{"In": 0, "Q": 0, "running": 0, "resuming": 0})
 
-	edgeClk, edgeQ, edgeLast = fieldOf[iec.RTrig]("Clk"), fieldOf[iec.RTrig]("Q"), fieldOf[iec.RTrig]("last")
-	calmEdge                 = calm[iec.RTrig](map[string]uint64{"doubt.in": 0, "doubt.out": 0, "doubt.last": 0})
+	edgeQ, edgeLast = fieldOf[iec.RTrig]("Q"), fieldOf[iec.RTrig]("last")
+	calmEdge        = patternsOf[iec.RTrig](map[string]uint64{"doubt.in": 0, "doubt.out": 0, "doubt.last": 0})
+	lowEdge         = patternsOf[iec.RTrig](map[string]uint64{"Clk": 0, "Q": 0, "last": 0, "doubt.in": 0})
+	highEdge        = patternsOf[iec.RTrig](map[string]uint64{"Clk": 1, "Q": 0, "last": 1, "doubt.in": 0})
 )
 
-func (t *translator) requireCalm(block address, expectations []expectation) {
-	for _, e := range expectations {
-		t.compareMemory(e.size, block.plus(e.offset), e.value)
+// requireCalm hands over unless the block matches.
+func (t *translator) requireCalm(block address, patterns []pattern) {
+	for _, p := range patterns {
+		t.compareMemory(p.size, block.plus(p.offset), p.value)
 		t.jumpIf(notEqual, t.rarely())
+	}
+}
+
+func (t *translator) impose(block address, patterns []pattern) {
+	for _, p := range patterns {
+		t.storeConstant(p.size, block.plus(p.offset), p.value)
 	}
 }
 
 func (t *translator) risingEdge(in *vm.Instruction) {
 	block := t.at(in.B)
 	t.requireCalm(block, calmEdge)
-	t.logic(in.X, in.A, in.C)
-	t.load(r1, 1, block.plus(edgeLast))
-	t.store(1, block.plus(edgeClk), r0)
-	t.store(1, block.plus(edgeLast), r0)
-	t.compare(r0, r1)
-	t.storeCondition(block.plus(edgeQ), above)
+	t.jumpIf(t.holds(in.X, in.A, in.C), t.aside(func() {
+		t.load(r1, 1, block.plus(edgeLast))
+		t.impose(block, highEdge)
+		t.computeConstant(xor, r1, 1)
+		t.store(1, block.plus(edgeQ), r1)
+	}))
+	t.impose(block, lowEdge)
 }
 
 func (t *translator) onDelay(in *vm.Instruction) {
-	block, runs, started, over := t.at(in.B), t.newLabel(), t.newLabel(), t.newLabel()
+	block := t.at(in.B)
 	if t.requireCalm(block, calmTimer); in.Kind != 0 {
 		t.storeConstant(8, block.plus(timerPT), constantOf(in))
 	}
-	t.logic(in.X, in.A, in.C)
-	t.store(1, block.plus(timerIn), r0)
-	t.compareConstant(r0, 0)
-	t.jumpIf(notEqual, runs)
-	t.store(1, block.plus(timerQ), r0)
-	t.store(1, block.plus(timerRunning), r0)
-	t.store(8, block.plus(timerET), r0)
-	t.jump(t.next())
+	t.jumpIf(t.holds(in.X, in.A, in.C), t.aside(func() { t.countDelay(block) }))
+	t.impose(block, restingTimer)
+	t.storeConstant(8, block.plus(timerET), 0)
+}
 
-	t.mark(runs)
+// countDelay is a calm TON whose IN is TRUE.
+func (t *translator) countDelay(block address) {
+	started, counted := t.newLabel(), t.newLabel()
+	t.storeConstant(1, block.plus(timerIn), 1)
 	t.load(r1, 8, contextNow)
 	t.compareMemory(1, block.plus(timerRunning), 0)
 	t.jumpIf(notEqual, started)
-	t.store(1, block.plus(timerRunning), r0)
+	t.storeConstant(1, block.plus(timerRunning), 1)
 	t.store(8, block.plus(timerStart), r1)
 	t.mark(started)
 	t.compareMemory(1, block.plus(timerQ), 0)
@@ -106,12 +116,12 @@ func (t *translator) onDelay(in *vm.Instruction) {
 	t.compute(sub, r1, r2)
 	t.load(r2, 8, block.plus(timerPT))
 	t.compare(r1, r2)
-	t.jumpIf(less, over)
-	t.store(1, block.plus(timerQ), r0)
+	t.jumpIf(less, counted)
+	t.storeConstant(1, block.plus(timerQ), 1)
 	t.move(r1, r2)
 	t.compareConstant(r2, 0)
-	t.jumpIf(notLess, over)
+	t.jumpIf(notLess, counted)
 	t.constant(r1, 0)
-	t.mark(over)
+	t.mark(counted)
 	t.store(8, block.plus(timerET), r1)
 }

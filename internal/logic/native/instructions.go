@@ -17,14 +17,11 @@ func constantOf(in *vm.Instruction) uint64 { return uint64(in.D) | uint64(in.E)<
 
 // instruction translates one. Those that stand for several count as the first of them, since the others follow.
 func (t *translator) instruction(in *vm.Instruction) {
+	t.rare = 0
 	a, b, c := t.at(in.A), t.at(in.B), t.at(in.C)
 	switch op := in.Op; op {
-	case vm.Move1, vm.Move2, vm.Move4, vm.Move8, vm.Move16:
-		t.copy(a, b, uint32(width(op, vm.Move1)))
-	case vm.Move1Twice, vm.Move1Thrice:
-		t.copy(a, b, 1)
-	case vm.Move2Twice:
-		t.copy(a, b, 2)
+	case vm.Move1, vm.Move2, vm.Move4, vm.Move8, vm.Move16, vm.Move1Twice, vm.Move1Thrice, vm.Move2Twice:
+		t.copy(a, b, moved(op))
 	case vm.Copy:
 		t.copy(a, b, in.C)
 	case vm.Load:
@@ -123,9 +120,7 @@ func (t *translator) control(in *vm.Instruction) {
 		t.compareMemory(1, t.at(in.B), uint64(uint8(in.X)))
 		t.jumpIf(equal, to)
 	case vm.JumpLogic:
-		t.logic(in.X, in.B, in.C, in.D, in.E)
-		t.compareConstant(r0, 0)
-		t.jumpIf(notEqual, to)
+		t.jumpIf(t.holds(in.X, in.B, in.C, in.D, in.E), to)
 	case vm.JumpInRange1, vm.JumpInRange2, vm.JumpInRange4:
 		t.jumpIf(t.inRange(width(op, vm.JumpInRange1), in), to)
 	case vm.Switch1, vm.Switch2, vm.Switch4:

@@ -25,10 +25,8 @@ type link struct {
 
 const inversion = -1
 
-// logic leaves a function of BOOLs in r0, and may change r1.
-func (t *translator) logic(table uint16, operands ...uint32) {
-	// An operand that is repeated counts as its first mention.
-	var f truthTable
+// functionOf returns a table in which an operand that is repeated counts only at its first mention.
+func functionOf(table uint16, operands []uint32) (f truthTable) {
 	for row := range 16 {
 		own := 0
 		for i, operand := range operands {
@@ -36,6 +34,27 @@ func (t *translator) logic(table uint16, operands ...uint32) {
 		}
 		f |= truthTable(table>>own&1) << row
 	}
+	return f
+}
+
+// holds returns the condition that a function of BOOLs is TRUE.
+func (t *translator) holds(table uint16, operands ...uint32) condition {
+	f, whenTrue := functionOf(table, operands), notEqual
+	if f != 0 && ^f != 0 && len(t.formulaOf(^f)) < len(t.formulaOf(f)) {
+		f, table, whenTrue = ^f, ^table, equal
+	}
+	if input := slices.Index(columns[:], f); input >= 0 {
+		t.compareMemory(1, t.at(operands[input]), 0)
+	} else {
+		t.logic(table, operands...)
+		t.compareConstant(r0, 0)
+	}
+	return whenTrue
+}
+
+// logic leaves a function of BOOLs in r0, and may change r1.
+func (t *translator) logic(table uint16, operands ...uint32) {
+	f := functionOf(table, operands)
 	if f == 0 || ^f == 0 {
 		t.constant(r0, uint64(f&1))
 		return

@@ -14,7 +14,6 @@ import (
 	"fmt"
 	"math"
 	"runtime"
-	"slices"
 	"unsafe"
 
 	"github.com/fplc-runtime/fplc/internal/kernel/vm"
@@ -59,12 +58,19 @@ type translator struct {
 	interpret label
 	steps     []label
 	formulas  map[truthTable]formula
+	preludes  map[string]label
+	// joins has the instructions to which a jump leads.
+	joins []bool
 
 	// These are of the routine and the instruction at hand.
 	*routine
 	index   uint32
 	detours []detour
-	err     error
+	// rare is the label that hands the instruction over, or 0.
+	rare label
+	// anchor is a call at whose instance the frame of static code points already.
+	anchor *vm.Instruction
+	err    error
 }
 
 // routine is a program, a function or a function block.
@@ -78,14 +84,16 @@ type routine struct {
 	leaf bool
 }
 
-// detour is an instruction's way through Go, which lies behind its routine.
+// detour is a part of an instruction that lies behind its routine.
 type detour struct {
 	from  label
 	index uint32
+	build func()
 }
 
 func translate(code *vm.Code, to target) ([]byte, error) {
-	t := &translator{target: to, code: code, routines: map[uint32]*routine{}, formulas: map[truthTable]formula{}}
+	t := &translator{target: to, code: code, routines: map[uint32]*routine{}, formulas: map[truthTable]formula{}, preludes: map[string]label{}}
+	t.joins = make([]bool, len(code.Instructions))
 	t.begin(len(code.Instructions))
 	t.resumption()
 	for i, entry := range code.Entries {
@@ -111,6 +119,11 @@ func (t *translator) survey(start uint32, static bool) *routine {
 	}
 	r := &routine{start: start, static: static, leaf: true}
 	last := start
+	leadTo := func(targets ...uint32) {
+		for _, to := range targets {
+			last, t.joins[to] = max(last, to), true
+		}
+	}
 	for r.end = start; r.end <= last; r.end++ {
 		in := &t.code.Instructions[r.end]
 		switch in.Op {
@@ -119,9 +132,9 @@ func (t *translator) survey(start uint32, static bool) *routine {
 		case vm.Native, vm.NativeAt, vm.Witnessed:
 			r.leaf = false
 		case vm.Jump, vm.JumpIf, vm.JumpLogic, vm.JumpInRange1, vm.JumpInRange2, vm.JumpInRange4, vm.Turn:
-			last = max(last, in.A)
+			leadTo(in.A)
 		case vm.Switch1, vm.Switch2, vm.Switch4:
-			last = max(last, slices.Max(t.code.Tables[in.A:][:in.D+1]))
+			leadTo(t.code.Tables[in.A:][:in.D+1]...)
 		}
 		if in.Op != vm.Return {
 			last = max(last, r.end+1)
@@ -191,28 +204,37 @@ func (t *translator) handovers() {
 func (t *translator) translateRoutine(r *routine) {
 	const alignment = 32
 	t.routine, t.detours = r, t.detours[:0]
+	sites := t.sites()
 	t.padTo((t.here() + alignment - 1) &^ (alignment - 1))
 	// Only a call leads to the first instruction, since every loop has others before it.
 	for t.index = r.start; t.index < r.end; t.index++ {
 		if t.mark(label(t.index)); t.index == r.start && !r.leaf {
 			t.saveLink(r.savedLink())
 		}
-		t.instruction(&t.code.Instructions[t.index])
+		if len(sites) > 0 && sites[0].first == t.index {
+			t.translateSite(sites[0])
+			sites = sites[1:]
+		} else {
+			t.instruction(&t.code.Instructions[t.index])
+		}
 	}
 	for _, d := range t.detours {
 		t.index = d.index
 		t.mark(d.from)
-		t.handOver()
-		t.jump(t.next())
+		d.build()
 	}
 }
 
 // at returns the address of an operand.
 func (t *translator) at(offset uint32) address {
-	if t.static {
-		return absolute(offset)
+	const near = 128
+	switch {
+	case !t.static:
+		return address{frame, int32(offset)}
+	case t.anchor != nil && offset-t.anchor.B < near:
+		return address{frame, int32(offset - t.anchor.B)}
 	}
-	return address{frame, int32(offset)}
+	return absolute(offset)
 }
 
 func absolute(offset uint32) address { return address{memory, int32(offset)} }
@@ -250,8 +272,22 @@ func (t *translator) handOver() {
 
 // rarely returns a label that hands over the instruction at hand, and goes on with the next.
 func (t *translator) rarely() label {
-	if n := len(t.detours); n == 0 || t.detours[n-1].index != t.index {
-		t.detours = append(t.detours, detour{t.newLabel(), t.index})
+	if t.rare == 0 {
+		t.rare = t.aside(t.handOver)
 	}
-	return t.detours[len(t.detours)-1].from
+	return t.rare
+}
+
+// aside returns the label of a detour, which goes on with the next instruction.
+func (t *translator) aside(build func()) label {
+	return t.later(func() {
+		build()
+		t.jump(t.next())
+	})
+}
+
+func (t *translator) later(build func()) label {
+	from := t.newLabel()
+	t.detours = append(t.detours, detour{from, t.index, build})
+	return from
 }

@@ -42,6 +42,10 @@ func (t *translator) copy(to, from address, octets uint32) {
 		t.compareConstant(r0, uint64(octets))
 		t.jumpIf(below, t.rarely())
 	}
+	t.copyUpwards(to, from, octets)
+}
+
+func (t *translator) copyUpwards(to, from address, octets uint32) {
 	for at, size := range pieces(octets) {
 		t.load(r0, size, from.plus(at))
 		t.store(size, to.plus(at), r0)
