@@ -24,6 +24,7 @@ var checks = map[string]func(t *testing.T, release, today tree) []string{
 	"opcua":    asked(servedNodes),
 	"http":     asked(routes),
 	"projects": asked(projects),
+	"modbus":   asked(modbusLinks),
 	"state":    stateFolder,
 }
 

@@ -13,6 +13,18 @@ var releases = []string{
 // corrections are the deliberate differences from a release. One that does not occur fails.
 var corrections = []correction{
 	{
+		release: "3955f32", check: "modbus",
+		difference: "stop bits with parity=none: was 1, is 2",
+		reason: "Modbus gives a character eleven bits, so two stop bits without parity. " +
+			"See docs/protocols/channels.md, Upgrading from the first release.",
+	},
+	{
+		release: "3955f32", check: "modbus",
+		difference: "connections for two units: was 2, is 1",
+		reason: "A gateway that takes few connections left the other units without data. " +
+			"See docs/protocols/channels.md, Upgrading from the first release.",
+	},
+	{
 		release: "3955f32", check: "json",
 		difference: "the exit status of report on press: was 0, is 1",
 		reason: "That press's ram comes on at an acknowledgement, with no reset, and the release's campaign missed it. " +

@@ -4,6 +4,7 @@ package serial
 
 import (
 	"errors"
+	"fmt"
 	"io"
 	"time"
 )
@@ -18,7 +19,7 @@ type Config struct {
 	Timeout                      time.Duration
 }
 
-// Open refuses.
-func Open(*Config) (io.ReadWriteCloser, error) {
-	return nil, errors.New("this build of the release has no serial ports")
+// Open refuses, and tells the modbus check what it was asked for.
+func Open(c *Config) (io.ReadWriteCloser, error) {
+	return nil, fmt.Errorf("this build of the release has no serial ports; it asked for %d stop bits", c.StopBits)
 }
