@@ -37,7 +37,7 @@ func tshark(t *testing.T, capture, filter string, fields ...string) (frames [][]
 // requireWellFormed wants each frame known for what it is, without a warning. IPv6 is the kernel's own.
 func requireWellFormed(t *testing.T, capture string) {
 	t.Helper()
-	const suspect = `!ipv6 && (_ws.malformed || _ws.expert.severity >= "Warning" || !(arp || pn_rt || dcerpc))`
+	const suspect = `!ipv6 && (_ws.malformed || _ws.expert.severity >= "Warning" || !(arp || lldp || pn_rt || dcerpc))`
 	for _, frame := range tshark(t, capture, suspect, "frame.number", "pn_io.user_structure_identifier", "_ws.expert.message") {
 		// Wireshark 4.0 has no dissector for the body of a request to the iPar-Server.
 		require.Equal(t, []string{"0x8201", "Undecoded Data, 24 bytes"}, frame[1:], "frame %s", frame[0])
