@@ -22,6 +22,7 @@ import (
 	"github.com/fplc-runtime/fplc/channel/image"
 	"github.com/fplc-runtime/fplc/fblocks"
 	"github.com/fplc-runtime/fplc/internal/engine"
+	"github.com/fplc-runtime/fplc/internal/kernel"
 	"github.com/fplc-runtime/fplc/internal/project/plan"
 	"github.com/fplc-runtime/fplc/scheduler"
 	"github.com/fplc-runtime/fplc/supervise"
@@ -42,6 +43,14 @@ type Config struct {
 	// State keeps latches, stored faults and RETAIN variables across restarts; the
 	// state package has one. Without it, every start is a first start.
 	State Store
+	// Execution replaces the project's, if it is set. To set [Twin] asks for it, although the logic uses your Blocks.
+	Execution Execution
+	// Seed starts the sequences, such as FSoE's session ids, that must differ between starts; 0 draws one. Two
+	// processors that compare their digests need the same: draw it at each start, and give it to both.
+	Seed uint64
+	// SecondClock, if it is set, is what [Runtime.Run] checks its clock against, in place of the system's raw counter.
+	// It is called after each scan, and must neither wait nor allocate.
+	SecondClock func() time.Duration
 }
 
 // Store is a runtime's memory across restarts. The runtime calls each method at
@@ -58,8 +67,9 @@ type Store interface {
 // Runtime is a loaded project. It starts in the run state, with every safety
 // connection at its fail-safe values until communication is established.
 type Runtime struct {
-	controller *engine.Controller
-	store      Store
+	controller  *engine.Controller
+	store       Store
+	secondClock kernel.Clock
 
 	// The scan's goroutine alone sets closed, so it reads that without the lock.
 	supervising sync.Mutex
@@ -71,6 +81,9 @@ type Runtime struct {
 // Load reads, compiles and validates a project, and opens its channels. The
 // error lists every problem, each starting with file:line:column.
 func Load(config Config) (*Runtime, error) {
+	if err := config.Execution.validate(); err != nil {
+		return nil, err
+	}
 	drivers, err := plan.WithDrivers(config.Channels, image.Driver())
 	if err != nil {
 		return nil, err
@@ -84,11 +97,14 @@ func Load(config Config) (*Runtime, error) {
 	if err != nil {
 		return nil, err
 	}
-	var options engine.Options
-	if !config.Simulate {
+	options := engine.Options{Seed: config.Seed, Execution: kernel.Execution(config.Execution)}
+	if !config.Simulate && config.Seed == 0 {
 		options.Seed = rand.Uint64()
 	}
 	r := &Runtime{store: config.State}
+	if config.SecondClock != nil {
+		r.secondClock = clockFunc(config.SecondClock)
+	}
 	if r.store != nil {
 		if options.Retained, err = r.store.Recall(build.Model()); err != nil {
 			return nil, err
@@ -134,7 +150,7 @@ func (r *Runtime) Run(ctx context.Context, config scheduler.Config) error {
 	if r.closed {
 		return errClosed
 	}
-	return r.controller.Run(ctx, engine.Loop{Scheduler: config})
+	return r.controller.Run(ctx, engine.Loop{Scheduler: config, SecondClock: r.secondClock})
 }
 
 // Shutdown enters the stop state for good, for a loop of your own that is about

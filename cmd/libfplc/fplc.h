@@ -60,7 +60,7 @@ const char *fplc_result_name(fplc_result result);
 /* The release, such as "v1.2.0". */
 const char *fplc_version(void);
 /* Grows with each addition to this header. A library serves a program if its level is at least the program's. */
-#define FPLC_API_LEVEL 1
+#define FPLC_API_LEVEL 2
 uint32_t fplc_api_level(void);
 
 /* ---- A project ---- */
@@ -69,11 +69,21 @@ typedef struct { uint64_t id; } fplc_runtime;
 
 enum { FPLC_OPEN_SIMULATE = 1 }; /* simulated devices stand behind every station */
 
+/* How the logic runs: docs/engineers/execution.md. */
+enum {
+    FPLC_EXECUTION_PROJECT = 0, /* as fplc.yaml says, or else the twin */
+    FPLC_EXECUTION_TWIN = 1,    /* native code and the interpreter, compared before anything is sent */
+    FPLC_EXECUTION_NATIVE = 2,
+    FPLC_EXECUTION_INTERPRETED = 3
+};
+
 typedef struct {
     uint32_t size;
     uint32_t flags;          /* FPLC_OPEN_ */
     const char *project_dir; /* holds fplc.yaml */
     const char *state_dir;   /* keeps latches, faults and the journal; with NULL every start is a first start */
+    uint64_t seed;           /* starts session ids; 0 draws one. For fplc_compute, draw it at each start and give it to both */
+    uint64_t execution;      /* FPLC_EXECUTION_ */
 } fplc_config;
 
 /* Compiles a project and opens its channels. An error lists every problem as file:line:column: cause. */
@@ -82,6 +92,21 @@ fplc_result fplc_open(const fplc_config *config, fplc_runtime *runtime);
 /* [scan] One cycle. Time that goes backwards, or on by more than the project's
  * max_cycle, leads to FPLC_STATE_FAULT. That is a state, and no error of the call. */
 fplc_result fplc_scan(fplc_runtime runtime, int64_t now_ns);
+
+/* [scan] fplc_scan in two halves, for two processors that check each other. The first sends nothing, and
+ * gives the scan's digest, which is never 0. Pass the other processor's to the second, or 0 if it did not
+ * come in time. FPLC_NONE says that the outputs were withheld, and the state is FPLC_STATE_FAULT. Both need
+ * the same project, release, architecture, seed and retained state, and the same inputs, times and commands. */
+fplc_result fplc_compute(fplc_runtime runtime, int64_t now_ns, uint64_t *digest);
+fplc_result fplc_release(fplc_runtime runtime, uint64_t other_digest);
+
+/* [scan] After each scan, pass readings of the scans' clock and of another, of the same moment. If
+ * they part by more than max_cycle and a tenth of the time that has passed, the state is FPLC_STATE_FAULT. */
+fplc_result fplc_check_clock(fplc_runtime runtime, int64_t now_ns, int64_t second_ns);
+
+/* [any] How the logic runs. *no_native is empty, or says why an interpreter stands in for
+ * native code. The text lasts until fplc_close. */
+fplc_result fplc_get_execution(fplc_runtime runtime, uint32_t *execution, const char **no_native);
 
 /* [scan] Enters the stop state for good. Scan and exchange images for *linger_ns
  * more, so that the devices get fail-safe values, and then close. linger_ns may be NULL. */

@@ -43,6 +43,7 @@ type partName struct{ kind, name string }
 //export fplc_open
 func fplc_open(config *C.const_config, out *C.fplc_runtime) C.fplc_result {
 	return opening(out, func() (*plc, error) {
+		config := wholeConfig(config)
 		if err := readable(config, "config"); err != nil {
 			return nil, err
 		}
@@ -52,10 +53,15 @@ func fplc_open(config *C.const_config, out *C.fplc_runtime) C.fplc_result {
 		if config.project_dir == nil {
 			return nil, isNull("config->project_dir")
 		}
+		if config.execution >= C.uint64_t(len(executions)) {
+			return nil, badArgument("config->execution is %d, which is no FPLC_EXECUTION_", uint64(config.execution))
+		}
 		load := runtime.Config{
-			Dir:      C.GoString(config.project_dir),
-			Simulate: config.flags&C.FPLC_OPEN_SIMULATE != 0,
-			Channels: []channel.Driver{udp.Driver(), modbus.Driver(modbus.Options{}), modbus.RTUDriver(modbus.Options{}), profinet.Driver()},
+			Execution: executions[config.execution],
+			Seed:      uint64(config.seed),
+			Dir:       C.GoString(config.project_dir),
+			Simulate:  config.flags&C.FPLC_OPEN_SIMULATE != 0,
+			Channels:  []channel.Driver{udp.Driver(), modbus.Driver(modbus.Options{}), modbus.RTUDriver(modbus.Options{}), profinet.Driver()},
 		}
 		p := &plc{stateDir: C.GoString(config.state_dir), parts: map[partName]uint64{}, texts: map[string]*C.char{}}
 		if config.state_dir != nil {

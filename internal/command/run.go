@@ -18,6 +18,7 @@ import (
 	"github.com/fplc-runtime/fplc/internal/engine"
 	"github.com/fplc-runtime/fplc/internal/engine/realtime"
 	"github.com/fplc-runtime/fplc/internal/evidence/scenario"
+	"github.com/fplc-runtime/fplc/internal/kernel"
 	"github.com/fplc-runtime/fplc/internal/project/plan"
 	"github.com/fplc-runtime/fplc/internal/supervisor"
 	"github.com/fplc-runtime/fplc/internal/supervisor/console"
@@ -192,7 +193,8 @@ func (r *runner) control(ctx context.Context, story *scenario.Scenario) (err err
 	}
 	r.build.ForgetModel()
 	defer realtime.QuietRuntime()()
-	r.greet(c.Status())
+	r.greet(c.Status(), c.Executors())
+	defer r.serveSystemd(c.Finished)()
 	loop := engine.Loop{Scheduler: r.scheduler, Before: player(story, c)}
 	if r.timing > 0 {
 		var meter realtime.Meter
@@ -210,7 +212,7 @@ func (r *runner) withdraw(cause error) error {
 	return cause
 }
 
-func (r *runner) greet(status supervise.Status) {
+func (r *runner) greet(status supervise.Status, executors kernel.Executors) {
 	p, devices := r.build.Project, ""
 	if r.simulate {
 		devices = ", simulated devices"
@@ -220,6 +222,10 @@ func (r *runner) greet(status supervise.Status) {
 		if line[1] != "" {
 			fmt.Fprintf(r.out, "  %-10s %s\n", line[0], line[1])
 		}
+	}
+	fmt.Fprintf(r.out, "  %-10s %s\n", "Execution", executors)
+	if block := r.build.OwnBlock(); block != "" && p.Execution == "" {
+		fmt.Fprintf(r.out, "  %-10s the logic uses the vendor's block %s; if its Step may run twice in a scan, ask for execution: twin\n", "", block)
 	}
 	if status.State == supervise.Fault {
 		fmt.Fprintf(r.out, "The outputs stay off: %s.\nWhen it is safe, call Restart over OPC UA, or start again with --acknowledge.\n", status.Cause)

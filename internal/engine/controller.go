@@ -29,6 +29,8 @@ type Options struct {
 	AcknowledgedBy string
 	// Unobserved says that nobody will read the events, so that they need no room.
 	Unobserved bool
+	// Execution replaces the build's, if it is set.
+	Execution kernel.Execution
 }
 
 // Controller is one running instance of a Build. One goroutine, the scan's,
@@ -48,7 +50,7 @@ func Open(b *plan.Build, options Options) (*Controller, error) {
 	if len(b.Unmet) > 0 && !b.Simulated() {
 		return nil, b.Unmet
 	}
-	c := &Controller{Kernel: kernel.New(&b.Kernel, options.Unobserved), Build: b}
+	c := &Controller{Kernel: kernel.New(&b.Kernel, kernel.Options{Execution: options.Execution, Unobserved: options.Unobserved}), Build: b}
 	rest := b.Connections
 	for _, station := range b.Project.Stations {
 		places := make([]sim.Place, len(station.Connections))
@@ -125,6 +127,7 @@ func (c *Controller) Channel(station int) channel.Channel { return c.channels[st
 
 // Close closes the channels. Scan in the stop state first, so that the devices get fail-safe values.
 func (c *Controller) Close() error {
+	c.Kernel.Close()
 	problems := make([]error, len(c.channels))
 	var closing sync.WaitGroup
 	for i, ch := range c.channels {

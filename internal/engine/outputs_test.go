@@ -73,7 +73,7 @@ func TestRetainedSignalComesBackUncertain(t *testing.T) {
 func TestBoundSignalThatIsNotGoodGivesZero(t *testing.T) {
 	r := newRig(t, twoConnections("profisafe")+"bind: {main.s: io.x}\n", "PROGRAM main VAR s : SAFEBOOL_SIGNAL; END_VAR END_PROGRAM")
 	r.run(settle)
-	r.variable("main.s").Cell().Store(r.Memory(), supervise.Sample{Value: 1, Status: fblocks.Uncertain})
+	r.Store(r.variable("main.s").Cell(), supervise.Sample{Value: 1, Status: fblocks.Uncertain})
 	r.run(time.Second)
 	r.expect("io.x", "bad", "sim.io.x", "FALSE")
 }

@@ -122,7 +122,7 @@ func (r *rig) set(path, text string) {
 	v := r.variable(path)
 	value, err := literal.Parse(v.Type, text)
 	require.NoError(r.t, err)
-	v.Cell().Set(r.Memory(), value)
+	r.Set(v.Cell(), value)
 }
 
 // expect takes paths and values by turns. A value is as Structured Text writes it, or "bad".

@@ -8,13 +8,15 @@ import (
 	"github.com/fplc-runtime/fplc/scheduler"
 )
 
-// longestFarewell bounds how long a controller goes on sending fail-safe values when it ends.
-const longestFarewell = 2 * time.Second
+// feedPatience bounds how long the last scan waits for the feed.
+const feedPatience = 2 * time.Second
 
 // Loop says how Run drives a controller.
 type Loop struct {
 	// Scheduler's Cycle is replaced by the project's.
 	Scheduler scheduler.Config
+	// SecondClock, if it is set, is what the scheduler's clock is checked against. The system's clock has one by default.
+	SecondClock kernel.Clock
 	// Before, if it is set, runs before each scan, and reports whether the controller takes part in it.
 	Before func() bool
 	// Measured, if it is set, is told of each scan until the shutdown: how late it
@@ -30,7 +32,7 @@ func (c *Controller) Run(ctx context.Context, loop Loop) error {
 	if config.Clock == nil {
 		config.Clock = scheduler.SystemClock()
 	}
-	r := runner{Controller: c, clock: config.Clock, measured: loop.Measured}
+	r := runner{Controller: c, clock: config.Clock, second: loop.SecondClock, measured: loop.Measured}
 	err := scheduler.Run(ctx, config, func(tick scheduler.Tick) bool {
 		r.scan(tick, loop.Before == nil || loop.Before())
 		return true
@@ -48,21 +50,6 @@ func (c *Controller) Run(ctx context.Context, loop Loop) error {
 	})
 }
 
-// Shutdown enters the stop state for good, and returns how long to scan on before Close.
-// Within its watchdog time, a device has either got fail-safe values or tripped.
-func (c *Controller) Shutdown() time.Duration {
-	c.End()
-	var longest time.Duration
-	for _, connection := range c.Build.Connections {
-		if connection.Plain() {
-			longest = max(longest, 3*c.Build.Project.Cycle)
-		} else {
-			longest = max(longest, connection.Spec.Watchdog)
-		}
-	}
-	return min(longest, longestFarewell)
-}
-
 // Farewell shuts down and scans once more, at the last scan's time, so that the
 // channels' last images hold fail-safe values. It first lets the feed catch up,
 // so that this snapshot, from which the state is kept, is never skipped.
@@ -71,7 +58,7 @@ func (c *Controller) Farewell() {
 		return
 	}
 	snapshots := c.snapshots.Load()
-	for giveUp := time.Now().Add(longestFarewell); snapshots != nil && snapshots.Waiting() > 0 && time.Now().Before(giveUp); {
+	for giveUp := time.Now().Add(feedPatience); snapshots != nil && snapshots.Waiting() > 0 && time.Now().Before(giveUp); {
 		time.Sleep(time.Millisecond)
 	}
 	c.Scan(c.Now())
@@ -80,9 +67,8 @@ func (c *Controller) Farewell() {
 type runner struct {
 	*Controller
 	clock                     scheduler.Clock
+	second                    kernel.Clock
 	measured                  func(late, took time.Duration, overruns uint64)
-	lastStart                 time.Duration
-	started                   bool
 	overruns, earlierOverruns uint64
 }
 
@@ -103,16 +89,22 @@ func (r *runner) scan(tick scheduler.Tick, controllerRuns bool) {
 	}
 	wall := time.Now().Round(0)
 	r.SetTiming(kernel.Timing{Epoch: wall.Add(-now), ScanTime: tick.LastScan, Overruns: r.overruns, Uncounted: uncounted})
-	if r.started {
-		r.CheckCycleTime(tick.Now - r.lastStart)
-	}
-	r.started, r.lastStart = true, tick.Now
 	began := r.clock.Now()
-	r.Begin(now)
-	r.CheckCycleTime(r.clock.Now() - tick.Now)
-	r.Finish()
+	r.ScanOnTime(now, tick.Now, r.clock)
 	if r.measured != nil {
 		late := tick.Now - tick.Due + time.Duration(skipped)*r.Build.Project.Cycle
 		r.measured(late, r.clock.Now()-began, r.overruns)
+	}
+	r.checkClock()
+}
+
+// checkClock comes after the scan, so that it delays no output.
+func (r *runner) checkClock() {
+	if r.second != nil {
+		r.CheckClock(r.clock.Now(), r.second.Now())
+	} else if r.clock == scheduler.SystemClock() {
+		if other, ok := secondClock(); ok {
+			r.CheckClock(r.clock.Now(), other)
+		}
 	}
 }

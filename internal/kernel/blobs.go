@@ -20,7 +20,11 @@ type blobStore struct {
 	saves      *atomic.Uint64
 }
 
-func (b *blobs) open(connection string, data []byte) *blobStore {
+// open returns the store of the connection with the index. It outlasts the connection's end.
+func (b *blobs) open(index int, connection string, data []byte) *blobStore {
+	if index < len(b.stores) {
+		return b.stores[index]
+	}
 	s := &blobStore{connection: connection, saves: &b.saves}
 	s.data.Store(&data)
 	b.stores = append(b.stores, s)
@@ -46,7 +50,7 @@ type BlobReader struct {
 
 // NewBlobReader returns a reader for any one goroutine.
 func (k *Kernel) NewBlobReader() BlobReader {
-	return BlobReader{blobs: &k.blobs, seen: make([]*[]byte, len(k.blobs.stores))}
+	return BlobReader{blobs: k.blobs, seen: make([]*[]byte, len(k.blobs.stores))}
 }
 
 // Read returns the blobs that changed since the last call, or all.

@@ -27,16 +27,17 @@ var standard = []string{
 }
 
 // exceptions are what one package may import besides.
-var exceptions = map[string]string{
-	"channel": "net/url",      // the type of a channel's address
-	"fsoe":    "math/rand/v2", // draws session ids
-	"ffsis":   "hash/crc32",   // its CRC
-	"fblocks": "regexp",       // checks the names of a block's pins
+var exceptions = map[string][]string{
+	"channel": {"net/url"},      // the type of a channel's address
+	"fsoe":    {"math/rand/v2"}, // draws session ids
+	"ffsis":   {"hash/crc32"},   // its CRC
+	"fblocks": {"regexp"},       // checks the names of a block's pins
 
-	"internal/kernel/execmem":          "syscall",      // maps native code, while loading
-	"internal/kernel/layer":            "unicode",      // finds control characters in a peer's text
-	"internal/kernel/layer/fsoelayer":  "math/rand/v2", // draws session ids from the seed
-	"internal/kernel/layer/ffsislayer": "math/rand/v2", // draws the origin of time from the seed
+	"internal/kernel":                  {"hash/crc32", "runtime/debug"}, // digests; a wild access as a panic
+	"internal/kernel/execmem":          {"syscall"},                     // maps native code, while loading
+	"internal/kernel/layer":            {"unicode"},                     // finds control characters in a peer's text
+	"internal/kernel/layer/fsoelayer":  {"math/rand/v2"},                // draws session ids from the seed
+	"internal/kernel/layer/ffsislayer": {"math/rand/v2"},                // draws the origin of time from the seed
 }
 
 type goPackage struct {
@@ -70,7 +71,7 @@ func TestTheKernelReachesNoParserNoNetworkAndNoOtherFolder(t *testing.T) {
 			require.True(t, isTrusted(p.path), "the kernel reaches %s", p.path)
 			for _, imported := range p.imports {
 				own, isOwn := strings.CutPrefix(imported, module)
-				assert.True(t, isOwn && isTrusted(own) || slices.Contains(standard, imported) || exceptions[p.path] == imported, "%s imports %s", p.path, own)
+				assert.True(t, isOwn && isTrusted(own) || slices.Contains(standard, imported) || slices.Contains(exceptions[p.path], imported), "%s imports %s", p.path, own)
 			}
 		}
 	}

@@ -14,7 +14,7 @@ var clearDoubt = func() int {
 }()
 
 // stepResource shows the resource block only those rises of CLR_FSTATE that are presses.
-func (k *Kernel) stepResource() {
+func (k *core) stepResource() {
 	if k.clearAsked {
 		k.clearAsked = false
 		k.resource.RequestClear()

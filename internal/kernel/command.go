@@ -2,9 +2,7 @@ package kernel
 
 import (
 	"cmp"
-	"context"
 	"fmt"
-	"math"
 	"strings"
 	"sync/atomic"
 	"time"
@@ -34,6 +32,7 @@ func Shorten(text string) string {
 var (
 	errFaultPresent      = fmt.Errorf("%w: the fault is still present", supervise.ErrRefused)
 	errCauseLasts        = fmt.Errorf("%w: the latch's cause is still present", supervise.ErrRefused)
+	errProgramDamaged    = fmt.Errorf("%w: the loaded program is damaged in memory; start the process again", supervise.ErrRefused)
 	errRunning           = fmt.Errorf("%w: the runtime is already running", supervise.ErrRefused)
 	errOlderThanFault    = fmt.Errorf("%w: the fault is newer than this command", supervise.ErrRefused)
 	errTooOld            = fmt.Errorf("%w: it is older than its timeout", supervise.ErrRefused)
@@ -65,116 +64,29 @@ type Request struct {
 	expires time.Duration
 }
 
-// The progress of a request.
-const (
-	waiting = iota
-	taken
-	done
-	withdrawn
-)
-
-// Apply carries out a command at once, between two scans.
-func (k *Kernel) Apply(r *Request) error {
-	r.seen = math.MaxUint64
-	k.execute(r)
-	return r.Err
-}
-
-// Do queues a command and waits for the end of the scan that carries it out. Any goroutine
-// but the scan's may call it. A command that is given up on is never carried out.
-func (k *Kernel) Do(ctx context.Context, r *Request) error {
-	timeout := k.plan.MaxCycle + MaxQueuedCommands/MaxCommandsPerScan*k.plan.Cycle
-	patience := time.NewTimer(timeout)
-	defer patience.Stop()
-	if deadline, ok := ctx.Deadline(); ok {
-		timeout = min(timeout, time.Until(deadline))
-	}
-	// After a freeze the scan may run before this goroutine can withdraw the command, so it checks too.
-	r.seen, r.expires = k.finished.Load(), time.Duration(k.stalled.Load())+timeout
-	if err := ctx.Err(); err != nil {
-		return err
-	}
-	k.submitting.Lock()
-	queued := k.commands.Push(r)
-	k.submitting.Unlock()
-	if !queued {
-		return supervise.ErrBusy
-	}
-	// Polling spares the scan from waking anyone.
-	poll := time.NewTicker(k.plan.PollInterval())
-	defer poll.Stop()
-	for r.progress.Load() != done || k.finished.Load() < r.scan {
-		var err error
-		select {
-		case <-poll.C:
-		case <-ctx.Done():
-			if err = ctx.Err(); r.progress.Load() == taken {
-				<-poll.C
-			}
-		case <-patience.C:
-			err = supervise.ErrOffline
-		}
-		if err != nil && r.progress.CompareAndSwap(waiting, withdrawn) {
-			return err
-		}
-		if err != nil && r.progress.Load() == done {
-			break
-		}
-	}
-	return r.Err
-}
-
-func (k *Kernel) runCommands() {
-	k.expireConfigureInRun()
-	stalled := k.countStall()
-	for range MaxCommandsPerScan {
-		r, ok := k.commands.Pop()
-		if !ok {
-			return
-		}
-		if r.progress.CompareAndSwap(waiting, taken) {
-			if r.Err == nil && stalled > r.expires {
-				r.Err = errTooOld
-			}
-			k.execute(r)
-			r.scan = k.status.Scan
-			r.progress.Store(done)
-		}
-	}
-}
-
-// countStall adds how late this scan is, and returns the sum. Scans that keep
-// their cycle add nothing, so those in virtual time age no command.
-func (k *Kernel) countStall() time.Duration {
-	now := k.cycle.Now + k.uncounted
-	late := now - k.lastScanAt - k.plan.Cycle
-	if k.lastScanAt = now; late > 0 && k.status.Scan > 1 {
-		k.stalled.Add(int64(late))
-	}
-	return time.Duration(k.stalled.Load())
-}
-
-func (k *Kernel) execute(r *Request) {
+func (k *core) execute(r *Request) error {
+	err := r.Err
 	if r.Action == supervise.ReportTrouble {
 		k.setAlarm(SystemAlarm, r.Text != "", cmp.Or(r.Text, "the trouble is over"), "")
-		return
+		return err
 	}
-	if r.Err == nil {
-		r.Err = k.permit(r)
+	if err == nil {
+		err = k.permit(r)
 	}
 	// A change of state cannot fail once it is permitted, and its events belong after the command's.
 	changesState := r.Action == supervise.Restart || r.Action == supervise.Halt
-	if r.Err == nil && !changesState {
-		r.Err = k.carryOut(r)
+	if err == nil && !changesState {
+		err = k.carryOut(r)
 	}
-	k.record(Entry{Kind: supervise.Operation, Source: r.Source, Message: r.Text, User: r.User, Refusal: r.Err})
-	if r.Err == nil && changesState {
-		r.Err = k.carryOut(r)
+	k.record(Entry{Kind: supervise.Operation, Source: r.Source, Message: r.Text, User: r.User, Refusal: err})
+	if err == nil && changesState {
+		err = k.carryOut(r)
 	}
+	return err
 }
 
 // permit refuses what the controller's state forbids.
-func (k *Kernel) permit(r *Request) error {
+func (k *core) permit(r *Request) error {
 	running := k.status.State == supervise.Run
 	switch {
 	case r.Action == supervise.Restart && k.status.Ending:
@@ -195,7 +107,7 @@ func (k *Kernel) permit(r *Request) error {
 	return nil
 }
 
-func (k *Kernel) carryOut(r *Request) error {
+func (k *core) carryOut(r *Request) error {
 	switch r.Action {
 	case supervise.Acknowledge:
 		return k.acknowledge(r)
@@ -206,7 +118,7 @@ func (k *Kernel) carryOut(r *Request) error {
 	case supervise.Restart:
 		k.restart()
 	case supervise.Halt:
-		k.Stop("an operator stopped the runtime")
+		k.stop("an operator stopped the runtime")
 	case supervise.Lock, supervise.Unlock:
 		if !k.resource.SetUnlocked(r.Action == supervise.Unlock) {
 			return errKeySwitch
@@ -223,7 +135,7 @@ func (k *Kernel) carryOut(r *Request) error {
 }
 
 // acknowledge is refused only if something is passivated and nothing can come back.
-func (k *Kernel) acknowledge(r *Request) error {
+func (k *core) acknowledge(r *Request) error {
 	chosen := k.connections
 	if r.Index != Everything {
 		chosen = chosen[r.Index : r.Index+1]
@@ -239,7 +151,7 @@ func (k *Kernel) acknowledge(r *Request) error {
 	return nil
 }
 
-func (k *Kernel) clearLatch(index int) (err error) {
+func (k *core) clearLatch(index int) (err error) {
 	if index == Everything {
 		k.clearAsked = true
 		return nil

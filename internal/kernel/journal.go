@@ -48,12 +48,12 @@ type journal struct {
 // Mark counts the entries made, and those of them that found room.
 type Mark struct{ Made, Stored uint64 }
 
-func (j *journal) open(alarms int, unobserved bool) {
+func newJournal(alarms int, unobserved bool) *journal {
 	room := alarms + SpareEvents
 	if unobserved {
 		room = 1
 	}
-	j.entries, j.alarms = newRing[Entry](room), make([]bool, alarms)
+	return &journal{entries: newRing[Entry](room), alarms: make([]bool, alarms)}
 }
 
 // NextEntry takes the oldest entry. One goroutine, which may be any, reads them all.
@@ -62,8 +62,8 @@ func (k *Kernel) NextEntry() (Entry, bool) { return k.journal.entries.Pop() }
 // Journal returns how far the journal has come, and which alarms are active.
 func (k *Kernel) Journal() (Mark, []bool) { return k.journal.Mark, k.journal.alarms }
 
-func (k *Kernel) record(e Entry) {
-	j := &k.journal
+func (k *core) record(e Entry) {
+	j := k.journal
 	j.Made++
 	e.Number, e.Scan, e.Now = j.Made, k.status.Scan, k.cycle.Now
 	if j.entries.Push(e) {
@@ -71,7 +71,7 @@ func (k *Kernel) record(e Entry) {
 	}
 }
 
-func (k *Kernel) setAlarm(alarm int, active bool, message, detail string) {
+func (k *core) setAlarm(alarm int, active bool, message, detail string) {
 	if active || k.journal.alarms[alarm] {
 		k.journal.alarms[alarm] = active
 		k.record(Entry{Alarm: int32(alarm), Active: active, Message: message, Detail: detail})
@@ -79,12 +79,14 @@ func (k *Kernel) setAlarm(alarm int, active bool, message, detail string) {
 }
 
 // Note puts a notice into the sequence of events.
-func (k *Kernel) Note(source, message string) {
+func (k *Kernel) Note(source, message string) { k.first.note(source, message) }
+
+func (k *core) note(source, message string) {
 	k.record(Entry{Kind: supervise.Notice, Source: source, Message: message})
 }
 
 // blockReport knows the block by its place in memory, so that calling a block costs nothing extra.
-func (k *Kernel) blockReport(block fblocks.Block, report fblocks.Report, reason string) {
+func (k *core) blockReport(block fblocks.Block, report fblocks.Report, reason string) {
 	index := -1
 	if pointer := reflect.ValueOf(block); pointer.Kind() == reflect.Pointer {
 		if offset := pointer.Pointer() - uintptr(unsafe.Pointer(unsafe.SliceData(k.memory))); offset < uintptr(len(k.memory)) {
@@ -93,16 +95,16 @@ func (k *Kernel) blockReport(block fblocks.Block, report fblocks.Report, reason 
 	}
 	switch {
 	case index < 0:
-		k.Note("", reason)
+		k.note("", reason)
 	case report == fblocks.Noted:
-		k.Note(k.plan.Blocks[index].Path, reason)
+		k.note(k.plan.Blocks[index].Path, reason)
 	default:
 		k.setAlarm(k.plan.FirstBlockAlarm+index, report == fblocks.Tripped, reason, "")
 	}
 }
 
 // diagnose allocates, which is no matter: a diagnosis is not steady state.
-func (k *Kernel) diagnose(station *Station, r channel.Record) {
+func (k *core) diagnose(station *Station, r channel.Record) {
 	e := Entry{Kind: supervise.Notice, Source: station.Name, Message: Shorten(string(r.Data))}
 	if r.Slot >= 0 && r.Slot < len(station.Connections) {
 		e.Source = station.Connections[r.Slot].Name
@@ -116,7 +118,7 @@ func (k *Kernel) diagnose(station *Station, r channel.Record) {
 	k.record(e)
 }
 
-func (k *Kernel) channelTrouble(station, problem string) {
+func (k *core) channelTrouble(station, problem string) {
 	message := "channel trouble"
 	if problem == "" {
 		message = "the channel works again"

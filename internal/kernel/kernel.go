@@ -2,19 +2,20 @@
 // snapshots. It takes a finished Plan, and knows nothing of the files, the
 // compiler or the simulator behind it.
 //
+// A Kernel has one core, or as a twin two, which get the same bytes, time and
+// commands. It alone touches the channels, and sends only what both have computed.
+//
 // What must be trusted while a controller runs is this folder, with the public
 // packages of the blocks and the safety layers. A test guards that boundary.
 package kernel
 
 import (
+	"cmp"
 	"sync"
 	"sync/atomic"
 	"time"
 
-	"github.com/fplc-runtime/fplc/fblocks"
-	"github.com/fplc-runtime/fplc/internal/kernel/connections"
-	"github.com/fplc-runtime/fplc/internal/kernel/diagnosis"
-	"github.com/fplc-runtime/fplc/internal/kernel/vm"
+	"github.com/fplc-runtime/fplc/internal/kernel/flatmem"
 	"github.com/fplc-runtime/fplc/supervise"
 )
 
@@ -22,46 +23,32 @@ import (
 // its methods, except where one says otherwise.
 type Kernel struct {
 	plan *Plan
+	// Supervisors see the first core, with its journal and blobs. second is nil unless this is a twin.
+	first, second *core
+	cores         []*core
+	journal       *journal
+	blobs         *blobs
+	links         []link
+	seed          uint64
+	executors     Executors
 
-	machine  *vm.Machine
-	executor Executor
-	// doubts lie beside the memory, if the logic has any.
-	memory, doubts []byte
-	cycle          fblocks.Cycle
-	resource       *fblocks.Resource
-	stations       []connections.Station
-	connections    []*connections.Connection
-	shared         connections.Scan
-	watchers       []watcher
-	// clearButton is CLR_FSTATE, and sinceReturn counts the scans since a signal came back.
-	clearButton connections.Button
-	sinceReturn uint64
-	// clearAsked is an operator's command to clear every latch, until the resource block runs.
-	clearAsked bool
-	// parameters are those that an operator has changed.
-	parameters []parameter
-	// spare holds the retained values while the logic restarts.
-	spare []supervise.Sample
+	comparator comparator
+	code       codeCheck
+	trust      trust
+	// flaw is what this scan's checks have found, and held says that its outputs wait for Confirm.
+	flaw flaw
+	held bool
+	// digest is that of the held scan.
+	digest uint64
 
-	status supervise.Status
-	// logicScans counts the scans since the logic started, and selects its tasks.
-	logicScans uint64
-	// restarted makes the logic's first scan see fail-safe values, however short the stop was.
-	restarted bool
-	// faultShown is the first scan whose snapshot shows the present fault state, or 0 if the run began in it.
-	faultShown uint64
-	// configuringSince is when Configure in Run began, while it lasts.
-	configuringSince time.Duration
-	// epoch is the wall-clock time at which the scan's clock was zero, if it is known.
-	epoch time.Time
+	timing Timing
+	pace   pace
 
-	journal  journal
-	blobs    blobs
 	commands *ring[*Request]
 	// submitting makes one producer of all who queue commands. The scan never takes it.
 	submitting sync.Mutex
-	// lastScanAt is the time of the latest scan, plus uncounted: what a simulation has left out of its clock.
-	lastScanAt, uncounted time.Duration
+	// lastScanAt is the time of the latest scan, plus what a simulation has left out of its clock.
+	lastScanAt time.Duration
 	// stalled sums the time by which scans have been late.
 	stalled atomic.Int64
 	// finished is the last scan that has left its snapshot.
@@ -69,42 +56,147 @@ type Kernel struct {
 	snapshots atomic.Pointer[Snapshots]
 }
 
+// Options say what kind of kernel to make.
+type Options struct {
+	// Execution replaces the plan's, if it is set.
+	Execution Execution
+	// Unobserved says that nobody will read the events, so that they need no room.
+	Unobserved bool
+}
+
 // New returns a kernel with its memory, which needs Start before it scans.
-// If it is unobserved, nobody will read its events, so they need no room.
-func New(plan *Plan, unobserved bool) *Kernel {
-	k := &Kernel{plan: plan, machine: vm.New(plan.Code), commands: newRing[*Request](MaxQueuedCommands)}
-	k.memory, k.doubts = k.machine.Memory(), k.machine.Doubts()
-	k.executor = interpreter{k.machine}
-	k.journal.open(plan.Alarms(), unobserved)
-	k.resource = k.block(0).(*fblocks.Resource)
-	k.cycle = fblocks.Cycle{Resource: k.resource, OnReport: k.blockReport, Diagnoses: &diagnosis.Log{}}
-	k.machine.Reset()
-	k.resetResource()
-	for i, b := range plan.Blocks {
-		if b.Watch != nil {
-			k.watchers = append(k.watchers, watcher{k.block(i).(fblocks.Watcher), b.Watch})
+func New(plan *Plan, options Options) *Kernel {
+	k := &Kernel{plan: plan, commands: newRing[*Request](MaxQueuedCommands)}
+	k.executors.Execution = cmp.Or(options.Execution, plan.Execution, Interpreted)
+	k.code.original = sealPlan(plan, "the loaded program")
+	k.first = k.addCore(k.executors.Execution != Interpreted, options.Unobserved)
+	if k.executors.Execution == Twin {
+		k.second = k.addCore(false, true)
+	}
+	k.journal, k.blobs = k.first.journal, k.first.blobs
+	for _, c := range k.cores {
+		var parameters []parameter
+		if !options.Unobserved {
+			parameters = make([]parameter, 0, maxChangedParameters)
 		}
+		c.reset(parameters)
 	}
-	k.spare = make([]supervise.Sample, len(plan.Kept))
-	if !unobserved {
-		k.parameters = make([]parameter, 0, maxChangedParameters)
-	}
+	k.executors.NoNative = k.first.noNative
 	return k
 }
 
-func (k *Kernel) block(index int) fblocks.Block {
-	b := &k.plan.Blocks[index]
-	return b.Type.At(k.memory[b.Offset:])
+func (k *Kernel) addCore(native, unobserved bool) *core {
+	c := &core{program: newProgram(k.plan, native), journal: newJournal(k.plan.Alarms(), unobserved), blobs: new(blobs)}
+	k.cores = append(k.cores, c)
+	return c
 }
 
-// Memory returns the kernel's memory, in which every variable lies.
-func (k *Kernel) Memory() []byte { return k.memory }
+// Begin is the first half of a scan: commands, inputs and logic. Finish or Hold is the second.
+// None of them reads a clock, does I/O, waits on a lock or, in steady state, allocates.
+func (k *Kernel) Begin(now time.Duration) {
+	k.Confirm(noDigest)
+	for _, c := range k.cores {
+		c.advanceClock(now)
+		c.expireConfigureInRun()
+	}
+	k.runCommands()
+	if k.trust == silent {
+		return
+	}
+	k.eachLink((*link).fetch)
+	for _, c := range k.cores {
+		c.compute()
+	}
+}
+
+// Finish is the second half of a scan: the checks, the outputs and the snapshot.
+func (k *Kernel) Finish() {
+	k.check()
+	k.release()
+}
+
+// check makes the outgoing PDUs, and looks for a reason not to send them.
+func (k *Kernel) check() {
+	if k.flaw = (flaw{}); k.trust == silent {
+		return
+	}
+	for _, c := range k.cores {
+		c.encode()
+	}
+	if k.second != nil {
+		k.flaw = k.comparator.check()
+	}
+	if damaged := k.code.step(); damaged != "" && !k.flaw.found() {
+		k.flaw = flaw{kind: damagedCode, text: damaged}
+	}
+}
+
+func (k *Kernel) release() {
+	withheld := k.flaw.found() || k.trust == silent
+	if withheld {
+		k.eachLink((*link).sendZeros)
+	} else {
+		k.eachLink((*link).send)
+	}
+	if k.flaw.found() {
+		k.distrust(k.describe(k.flaw))
+	}
+	k.publish()
+	for _, c := range k.cores {
+		c.finished = c.status.Scan
+	}
+	k.finished.Store(k.first.finished)
+}
+
+// Fail enters the fault state. The first cause is the one that stays.
+func (k *Kernel) Fail(cause string) {
+	for _, c := range k.cores {
+		c.fail(cause)
+	}
+}
+
+// Store sets a cell between two scans, with none of a command's checks. It is for scenarios.
+func (k *Kernel) Store(at flatmem.Cell, sample supervise.Sample) {
+	for _, c := range k.cores {
+		at.Store(c.memory, sample)
+	}
+}
+
+// Set is Store for a good value.
+func (k *Kernel) Set(at flatmem.Cell, value supervise.Value) {
+	for _, c := range k.cores {
+		at.Set(c.memory, value)
+	}
+}
+
+// Close frees the executors' code. The kernel must not run its logic again.
+func (k *Kernel) Close() {
+	k.trust = silent
+	for _, c := range k.cores {
+		c.end()
+		c.executor.Close()
+	}
+}
+
+// Memory returns the memory in which every variable lies. To write to it, but for the
+// part of the simulated devices, is a difference to a twin: use Set.
+func (k *Kernel) Memory() []byte { return k.first.memory }
 
 // Status returns the condition of the runtime after the last scan.
-func (k *Kernel) Status() supervise.Status { return k.status }
+func (k *Kernel) Status() supervise.Status {
+	status := k.first.status
+	status.ScanTime, status.MaxScanTime, status.Overruns = k.timing.ScanTime, k.pace.longestScan, k.timing.Overruns
+	return status
+}
+
+// Finished returns the number of the last scan that has come to its end. Any goroutine may call it.
+func (k *Kernel) Finished() uint64 { return k.finished.Load() }
 
 // Now returns the time of the last scan.
-func (k *Kernel) Now() time.Duration { return k.cycle.Now }
+func (k *Kernel) Now() time.Duration { return k.first.cycle.Now }
 
 // Taken says which branches of the logic have run, if its code counts them.
-func (k *Kernel) Taken() []bool { return k.machine.Taken() }
+func (k *Kernel) Taken() []bool { return k.first.machine.Taken() }
+
+// Executors says what runs the logic. Any goroutine may call it.
+func (k *Kernel) Executors() Executors { return k.executors }

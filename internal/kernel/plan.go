@@ -19,6 +19,12 @@ type Plan struct {
 	// Checksum is the start of the project's signature.
 	Checksum fblocks.DWord
 	Code     *vm.Code
+	// Execution is how the code is run, unless a kernel is told otherwise.
+	Execution Execution
+	// Simulated is the part of the memory that belongs to simulated devices.
+	Simulated channel.Span
+	// Name says what lies at an offset. Only the text of a fault comes from it.
+	Name func(offset int) string
 	// Passage is the scans that a change may take to pass through the logic.
 	Passage uint64
 

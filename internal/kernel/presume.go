@@ -10,13 +10,13 @@ import (
 )
 
 // presumeLatches sets each latch that the last run may have set without its being stored.
-func (k *Kernel) presumeLatches(retained supervise.Retained) {
+func (k *core) presumeLatches(retained supervise.Retained) {
 	if !retained.Doubtful && retained.Hold == "" {
 		return
 	}
 	defer k.recoverBlock()
 	if retained.Doubtful {
-		k.Note("", "a trip may not have been stored, so latching blocks start latched and safety connections passivated")
+		k.note("", "a trip may not have been stored, so latching blocks start latched and safety connections passivated")
 	}
 	latches := map[*fblocks.Type][]latchPin{}
 	for _, n := range k.plan.Blocks {
@@ -49,9 +49,9 @@ func (k *Kernel) presumeLatches(retained supervise.Retained) {
 }
 
 // standInForLatch guesses no value, since the wrong one might permit operation.
-func (k *Kernel) standInForLatch(n Block) {
+func (k *core) standInForLatch(n Block) {
 	k.resource.FaultState = true
-	k.Note(n.Path, "its latch may be lost and cannot be set, so the resource's fault state is set; "+
+	k.note(n.Path, "its latch may be lost and cannot be set, so the resource's fault state is set; "+
 		"outputs that pass through no output block are not held. Its type needs a SetLatch method")
 }
 

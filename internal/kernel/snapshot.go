@@ -45,10 +45,10 @@ func (s *Snapshots) Waiting() int { return s.ready.Len() }
 
 // TakeSnapshots makes each scan leave a snapshot. Any goroutine may call it, once.
 func (k *Kernel) TakeSnapshots() *Snapshots {
-	count := min(max(snapshotBudget/len(k.memory), fewestSnapshots), MostSnapshots)
+	count := min(max(snapshotBudget/len(k.Memory()), fewestSnapshots), MostSnapshots)
 	s := &Snapshots{pool: make([]Snapshot, count), ready: newRing[*Snapshot](count)}
 	for i := range s.pool {
-		s.pool[i].Memory, s.pool[i].Alarms = flatmem.NewMemory(len(k.memory)), make([]bool, len(k.journal.alarms))
+		s.pool[i].Memory, s.pool[i].Alarms = flatmem.NewMemory(len(k.Memory())), make([]bool, len(k.journal.alarms))
 	}
 	k.snapshots.Store(s)
 	return s
@@ -62,9 +62,9 @@ func (k *Kernel) publish() {
 	for i := range snapshots.pool {
 		if s := &snapshots.pool[i]; !s.busy.Load() {
 			s.busy.Store(true)
-			copy(s.Memory, k.memory)
+			copy(s.Memory, k.Memory())
 			copy(s.Alarms, k.journal.alarms)
-			s.Status, s.Now, s.Epoch, s.Mark = k.status, k.cycle.Now, k.epoch, k.journal.Mark
+			s.Status, s.Now, s.Epoch, s.Mark = k.Status(), k.Now(), k.timing.Epoch, k.journal.Mark
 			snapshots.ready.Push(s)
 			return
 		}

@@ -31,6 +31,18 @@ type Restored struct {
 
 // Start opens the connections, brings back what was retained, and enters the first state.
 func (k *Kernel) Start(start Start) {
+	k.seed, k.links = start.Seed, make([]link, len(k.plan.Stations))
+	for i := range k.links {
+		k.links[i].open(start.Channels[i], &k.plan.Stations[i].Channel)
+	}
+	for _, c := range k.cores {
+		start.Channels = c.attach(k.links)
+		c.powerOn(start)
+	}
+	k.pairUp()
+}
+
+func (k *core) powerOn(start Start) {
 	k.openStations(start)
 	for _, r := range start.Restored {
 		k.restore(r)
@@ -38,7 +50,7 @@ func (k *Kernel) Start(start Start) {
 	k.resume()
 	hold := start.Retained.Hold
 	if hold != "" && start.AcknowledgedBy == "" {
-		k.Fail(hold)
+		k.fail(hold)
 	} else {
 		k.start("started")
 		if hold != "" {
@@ -48,7 +60,7 @@ func (k *Kernel) Start(start Start) {
 	k.presumeLatches(start.Retained)
 }
 
-func (k *Kernel) openStations(start Start) {
+func (k *core) openStations(start Start) {
 	opened := map[*connections.Config]*connections.Connection{}
 	for i := range k.plan.Stations {
 		config := &k.plan.Stations[i]
@@ -76,12 +88,12 @@ func (k *Kernel) openStations(start Start) {
 	}
 }
 
-func (k *Kernel) openConnection(connection *connections.Connection, config *Connection, start Start) {
+func (k *core) openConnection(connection *connections.Connection, config *Connection, start Start) {
 	options := layer.Options{
 		StoredFault: start.Retained.Doubtful || start.Retained.Values[config.Name+".StoredFault"].Bool(),
 		Seed:        start.Seed + uint64(len(k.connections)),
-		Store:       k.blobs.open(config.Name, start.Retained.Blobs[config.Name]),
-		Notify:      func(message string) { k.Note(config.Name, message) },
+		Store:       k.blobs.open(len(k.connections), config.Name, start.Retained.Blobs[config.Name]),
+		Notify:      func(message string) { k.note(config.Name, message) },
 	}
 	connection.Open(config.Config, config.Place, k.memory, options, func(signal int, active bool, message, detail string) {
 		k.setAlarm(config.Alarm+1+signal, active, message, detail)
@@ -89,7 +101,7 @@ func (k *Kernel) openConnection(connection *connections.Connection, config *Conn
 	k.connections = append(k.connections, connection)
 }
 
-func (k *Kernel) restore(r Restored) {
+func (k *core) restore(r Restored) {
 	switch {
 	case r.IsParameter:
 		_ = k.changeParameter(r.Cell, r.Value) // no more were changed than there is room for
@@ -101,7 +113,7 @@ func (k *Kernel) restore(r Restored) {
 	}
 }
 
-func (k *Kernel) resetResource() {
+func (k *core) resetResource() {
 	before := *k.resource
 	copy(k.memory[k.plan.Blocks[0].Offset:], fblocks.ResourceType.Initial())
 	k.resource.FaultState, k.resource.CRCErrors, k.resource.Timeouts = before.FaultState, before.CRCErrors, before.Timeouts

@@ -8,46 +8,46 @@ import (
 	"github.com/fplc-runtime/fplc/supervise"
 )
 
-// Fail enters the fault state. The first cause is the one that stays.
-func (k *Kernel) Fail(cause string) {
+// fail enters the fault state. The first cause is the one that stays.
+func (k *core) fail(cause string) {
 	if k.status.State != supervise.Fault {
 		k.leaveRun(supervise.Fault, cause)
 		if k.status.Online {
-			k.faultShown = k.finished.Load() + 1
+			k.faultShown = k.finished + 1
 		}
 		k.setAlarm(RuntimeAlarm, true, cause, "")
 	}
 }
 
-// Stop enters the stop state, unless the controller is in the fault state, which is as safe.
-func (k *Kernel) Stop(cause string) {
+// stop enters the stop state, unless the controller is in the fault state, which is as safe.
+func (k *core) stop(cause string) {
 	if k.status.State == supervise.Run {
 		k.leaveRun(supervise.Stop, cause)
 		k.record(Entry{Kind: supervise.StateChange, Message: "stopped", Detail: cause})
 	}
 }
 
-// End enters the stop state for good.
-func (k *Kernel) End() {
-	k.Stop("the runtime is shutting down")
+// end enters the stop state for good.
+func (k *core) end() {
+	k.stop("the runtime is shutting down")
 	k.status.Ending = true
 }
 
-func (k *Kernel) leaveRun(state supervise.State, cause string) {
+func (k *core) leaveRun(state supervise.State, cause string) {
 	k.status.State, k.status.Cause, k.status.ConfiguringInRun = state, cause, false
 	for _, output := range k.plan.Off {
 		output.Store(k.memory, supervise.Sample{Status: fblocks.BadOutOfService})
 	}
 }
 
-func (k *Kernel) start(message string) {
+func (k *core) start(message string) {
 	k.status.State, k.status.Cause, k.logicScans = supervise.Run, "", 0
 	k.record(Entry{Kind: supervise.StateChange, Message: message})
 }
 
 // restart runs the logic from its initial state. Latches, RETAIN variables and
 // changed parameters are kept, and so is each connection's passivation.
-func (k *Kernel) restart() {
+func (k *core) restart() {
 	for i, kept := range k.plan.Kept {
 		k.spare[i] = kept.Load(k.memory)
 	}
@@ -73,7 +73,7 @@ func (k *Kernel) restart() {
 }
 
 // resume lets the blocks that have retained pins work out the rest of their state.
-func (k *Kernel) resume() {
+func (k *core) resume() {
 	defer k.recoverBlock()
 	for _, n := range k.plan.Blocks {
 		if block, ok := n.Type.At(k.memory[n.Offset:]).(fblocks.Resumer); ok && n.Retains {
@@ -86,14 +86,14 @@ func (k *Kernel) resume() {
 // wants its end guaranteed and names no time; a host cannot tell a reconfiguration from a cut cable.
 const longestConfigureInRun = time.Minute
 
-func (k *Kernel) expireConfigureInRun() {
+func (k *core) expireConfigureInRun() {
 	switch {
 	case !k.status.ConfiguringInRun:
 	case k.status.Scan == 1:
 		k.configuringSince = k.cycle.Now // it began before the clock's origin was known
 	case k.cycle.Now-k.configuringSince >= longestConfigureInRun:
 		k.status.ConfiguringInRun = false
-		k.Note("", "Configure in Run has expired")
+		k.note("", "Configure in Run has expired")
 	}
 }
 
@@ -115,7 +115,7 @@ func (p parameter) checksum() fblocks.DWord {
 	return fblocks.DWord((mixed^mixed>>29)*mixer>>32) | 1
 }
 
-func (k *Kernel) changeParameter(at flatmem.Cell, value supervise.Value) error {
+func (k *core) changeParameter(at flatmem.Cell, value supervise.Value) error {
 	i := 0
 	for i < len(k.parameters) && k.parameters[i].cell.Offset != at.Offset {
 		i++
@@ -136,7 +136,7 @@ func (k *Kernel) changeParameter(at flatmem.Cell, value supervise.Value) error {
 }
 
 // followParameters notices a block that sets a parameter back itself, as one does with SIMULATE at locking.
-func (k *Kernel) followParameters() {
+func (k *core) followParameters() {
 	for i := range k.parameters {
 		p := &k.parameters[i]
 		if value := p.cell.Load(k.memory).Value; value != p.value {

@@ -6,10 +6,10 @@ import (
 
 type watcher struct {
 	block fblocks.Watcher
-	*Watch
+	Watch
 }
 
-func (k *Kernel) runWatchers() {
+func (k *core) runWatchers() {
 	defer k.recoverBlock()
 	for i := range k.watchers {
 		w := &k.watchers[i]

@@ -11,6 +11,7 @@ import (
 	"time"
 
 	"github.com/fplc-runtime/fplc/channel"
+	"github.com/fplc-runtime/fplc/internal/kernel"
 	"github.com/fplc-runtime/fplc/internal/kernel/connections"
 	"github.com/fplc-runtime/fplc/internal/kernel/layer"
 	"github.com/fplc-runtime/fplc/internal/logic"
@@ -42,8 +43,10 @@ type Project struct {
 	Dir, Name string
 	// Cycle is the time between scans; a longer gap than MaxCycle is a fault.
 	Cycle, MaxCycle time.Duration
-	Sources         []logic.Source
-	Stations        []*Station
+	// Execution is empty unless the project names one.
+	Execution kernel.Execution
+	Sources   []logic.Source
+	Stations  []*Station
 	// These name variables, so they are checked once the logic is compiled.
 	Bindings, Functions []yamlfile.Entry
 	Writable            []yamlfile.Node
@@ -142,10 +145,11 @@ func read(dir string, file *yamlfile.File, profiles []profile.Profile) (*Project
 		names:       map[string]string{},
 		codenames:   map[string]string{},
 	}
-	fields := file.Root.Fields("format", "name", "cycle", "max_cycle", "logic", "stations", "bind", "writable", "functions")
+	fields := file.Root.Fields("format", "name", "cycle", "max_cycle", "execution", "logic", "stations", "bind", "writable", "functions")
 	fields.Need("format", "1")
 	l.Name = diag.Printable(fields.Need("name", "press").Text())
 	l.readCycle(fields.Need("cycle", "10ms"), fields.Get("max_cycle"))
+	l.Execution = kernel.Execution(fields.Get("execution").Choice(string(kernel.Twin), string(kernel.Native), string(kernel.Interpreted)))
 	l.readLogic(fields.Need("logic", "[main.st]"))
 	for _, entry := range fields.Get("stations").Entries() {
 		l.readStation(entry)

@@ -13,7 +13,7 @@ import (
 )
 
 func setting(at flatmem.Cell, value supervise.Value) func(*driver) {
-	return func(d *driver) { at.Set(d.Memory(), value) }
+	return func(d *driver) { d.Set(at, value) }
 }
 
 func setInput(s plan.Signal, value supervise.Value) action {
@@ -32,7 +32,7 @@ func repair(c *plan.Connection) action {
 	return action{func(d *driver) {
 		d.Device(c).Calm()
 		for _, at := range append([]flatmem.Cell{c.Device.Link, c.Device.Failed}, c.Device.Broken...) {
-			at.Set(d.Memory(), 0)
+			d.Set(at, 0)
 		}
 	}, "repair: " + c.Name}
 }

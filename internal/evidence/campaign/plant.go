@@ -9,6 +9,7 @@ import (
 	"github.com/fplc-runtime/fplc/fblocks"
 	"github.com/fplc-runtime/fplc/internal/engine"
 	"github.com/fplc-runtime/fplc/internal/evidence/scenario"
+	"github.com/fplc-runtime/fplc/internal/kernel"
 	"github.com/fplc-runtime/fplc/internal/project/plan"
 	"github.com/fplc-runtime/fplc/supervise"
 )
@@ -17,6 +18,7 @@ import (
 type plant struct {
 	build       *plan.Build
 	config      Config
+	execution   kernel.Execution
 	cycle       time.Duration
 	connections []*connection
 	// running is the memory at the end of the start.
@@ -59,7 +61,7 @@ func (p *plant) time(scans int) time.Duration { return time.Duration(scans) * p.
 
 func newPlant(build *plan.Build, config Config) *plant {
 	const leastQuiet, mostQuiet, patience = time.Second, 2000, 1_000_000
-	p := &plant{build: build, config: config, cycle: build.Project.Cycle, slowest: 1, patience: patience, variables: map[int]plan.Variable{}}
+	p := &plant{build: build, config: config, execution: build.TrialExecution(), cycle: build.Project.Cycle, slowest: 1, patience: patience, variables: map[int]plan.Variable{}}
 	for _, root := range build.Program.Roots() {
 		_, every := build.Program.TaskAt(root.Offset)
 		p.slowest = max(p.slowest, int(every))
@@ -123,9 +125,13 @@ func (d *driver) scan() {
 	d.now += d.Build.Project.Cycle
 }
 
+func (p *plant) open() (*engine.Controller, error) {
+	return engine.Open(p.build, engine.Options{Unobserved: true, Execution: p.execution})
+}
+
 // start returns a fresh controller in the running state, which has listened to a connection all along.
 func (p *plant) start(listened *connection) (*driver, error) {
-	c, err := engine.Open(p.build, engine.Options{Unobserved: true})
+	c, err := p.open()
 	if err != nil {
 		return nil, err
 	}

@@ -5,7 +5,6 @@ import (
 	"slices"
 	"strings"
 
-	"github.com/fplc-runtime/fplc/internal/engine"
 	"github.com/fplc-runtime/fplc/internal/kernel/connections"
 	"github.com/fplc-runtime/fplc/internal/project/plan"
 	"github.com/fplc-runtime/fplc/internal/text/literal"
@@ -54,7 +53,7 @@ func (p *plant) begin(listened *connection) (*script, error) {
 
 // powerOn returns a script before the first scan.
 func (p *plant) powerOn() (*script, error) {
-	c, err := engine.Open(p.build, engine.Options{Unobserved: true})
+	c, err := p.open()
 	return &script{plant: p, driver: &driver{Controller: c}, last: "power-on"}, err
 }
 

@@ -32,7 +32,7 @@ type Result struct {
 // Run plays the scenario in virtual time, from a fresh start.
 func (s *Scenario) Run(observers ...Observer) (Result, error) {
 	began := time.Now()
-	c, err := engine.Open(s.build, engine.Options{})
+	c, err := engine.Open(s.build, engine.Options{Execution: s.build.TrialExecution()})
 	if err != nil {
 		return Result{}, err
 	}

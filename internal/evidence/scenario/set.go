@@ -24,7 +24,7 @@ type assignment struct {
 
 func (list assignments) apply(p *Player) {
 	for _, a := range list {
-		a.cell.Set(p.controller.Memory(), a.value)
+		p.controller.Set(a.cell, a.value)
 	}
 }
 

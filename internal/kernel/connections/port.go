@@ -8,8 +8,8 @@ import (
 	"github.com/fplc-runtime/fplc/internal/kernel/layer"
 )
 
-// maxRecordsPerScan bounds the work that a talkative channel can cause.
-const maxRecordsPerScan = 16
+// MaxRecordsPerScan bounds the work that a talkative channel can cause.
+const MaxRecordsPerScan = 16
 
 // Port is one end of a station's channel, with its two images.
 type Port struct {
@@ -51,7 +51,7 @@ func (p *Port) Receive(now time.Duration, diagnose func(channel.Record)) {
 	if p.carrier == nil {
 		return
 	}
-	for range maxRecordsPerScan {
+	for range MaxRecordsPerScan {
 		r, ok := p.carrier.ReceiveRecord()
 		if ok && p.log != nil {
 			p.log.Take(r)
@@ -85,7 +85,7 @@ func (p *Port) Send(now time.Duration) {
 	if p.carrier == nil {
 		return
 	}
-	for range min(len(p.ends), maxRecordsPerScan) {
+	for range min(len(p.ends), MaxRecordsPerScan) {
 		p.sendRecords(now, p.turn)
 		if p.turn++; p.turn == len(p.ends) {
 			p.turn = 0

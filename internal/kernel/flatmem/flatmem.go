@@ -138,3 +138,9 @@ func NewMemory(size int) []byte {
 	words := make([]uint64, size/8+1)
 	return unsafe.Slice((*byte)(unsafe.Pointer(&words[0])), size)
 }
+
+// Octets returns the memory in which the items lie.
+func Octets[T any](items []T) []byte {
+	var item T
+	return unsafe.Slice((*byte)(unsafe.Pointer(unsafe.SliceData(items))), len(items)*int(unsafe.Sizeof(item)))
+}

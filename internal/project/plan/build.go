@@ -181,11 +181,13 @@ func (b *Build) layOut() int {
 		}
 	}
 	b.Kernel.FirstBlockAlarm = alarm
+	b.Kernel.Simulated.Offset = space.Take(0, 1)
 	if b.config.Simulate {
 		for i := range b.Connections {
 			b.Connections[i].Device = sim.NewPlace(&space, b.Connections[i].Connection)
 		}
 	}
+	b.Kernel.Simulated.Size = space.Take(0, 1) - b.Kernel.Simulated.Offset
 	b.listGroups()
 	return space.Size()
 }

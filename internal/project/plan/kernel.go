@@ -18,6 +18,7 @@ func (b *Build) finishPlan() {
 	checksum, _ := strconv.ParseUint(b.Signature[:8], 16, 32) // the signature is hexadecimal
 	k.Cycle, k.MaxCycle, k.Checksum, k.Code = b.Project.Cycle, b.Project.MaxCycle, fblocks.DWord(checksum), b.Program.Code()
 	k.SetsFaultState = b.Program.Written(b.resource + pinOffset(fblocks.ResourceType, "SET_FSTATE"))
+	k.Execution, k.Name = b.chooseExecution(), b.nameAt
 	b.findPassage()
 	b.findWatchers()
 	k.Inputs = b.readBacks()

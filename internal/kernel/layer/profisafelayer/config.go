@@ -21,6 +21,7 @@ type Config struct {
 
 // Open returns a new end in its power-on state.
 func (c *Config) Open(role channel.Role, options layer.Options) layer.End {
+	c = new(*c) // no two ends share their parameters
 	if role == channel.Device {
 		return newDevice(c, options)
 	}

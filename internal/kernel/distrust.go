@@ -1,0 +1,180 @@
+package kernel
+
+import (
+	"cmp"
+	"fmt"
+	"slices"
+
+	"github.com/fplc-runtime/fplc/supervise"
+)
+
+// trust is how far the cores' results may be sent.
+type trust uint8
+
+const (
+	sound trust = iota
+	// renewed cores were made anew after a flaw. They send fail-safe values until a restart.
+	renewed
+	// silent follows a second flaw. No core runs, and zeros are sent until a restart.
+	silent
+)
+
+// pairUp prepares the checks for cores that have just opened their connections.
+func (k *Kernel) pairUp() {
+	for i := range k.links {
+		k.links[i].source = &k.first.taps[i]
+	}
+	if k.second != nil {
+		k.comparator = newComparator(k.first, k.second)
+	}
+	k.code.begin(k.cores)
+}
+
+// distrust enters the fault state with nothing of what the cores held, since it is unknown which is right.
+func (k *Kernel) distrust(cause string) {
+	again, verified := k.trust != sound, firstBroken(k.code.original) == ""
+	if k.trust = renewed; again || !verified {
+		k.trust = silent
+	}
+	if again {
+		k.Note("", "nothing but zeros is sent until a restart: "+cause)
+		cause = k.first.status.Cause
+	}
+	for _, c := range k.cores {
+		c.status.State, c.status.Cause, c.faultShown = supervise.Fault, cause, c.status.Scan
+		if !again {
+			c.setAlarm(RuntimeAlarm, true, cause, "")
+		}
+	}
+	k.renew(k.bequeath(false), verified)
+}
+
+// prepareRestart sees that the logic restarts from verified code.
+func (k *Kernel) prepareRestart() error {
+	if firstBroken(k.code.original) != "" {
+		return errProgramDamaged
+	}
+	if k.trust != sound || slices.ContainsFunc(k.cores, func(c *core) bool { return firstBroken(c.seals) != "" }) {
+		k.renew(k.bequeath(k.trust != sound), true)
+	}
+	k.trust = sound
+	return nil
+}
+
+// legacy is what outlasts a renewal.
+type legacy struct {
+	// kept has a sample for each of the plan's Kept, which counts where it is agreed.
+	kept       []supervise.Sample
+	agreed     []bool
+	parameters []parameter
+	faultState bool
+	// lostValues and lostParameters say that some could not be vouched for.
+	lostValues, lostParameters bool
+}
+
+// bequeath collects what both cores agree on. One core alone vouches only for what it has held since a renewal.
+func (k *Kernel) bequeath(sinceRenewal bool) (l legacy) {
+	first, second := k.first, cmp.Or(k.second, k.first)
+	vouched := k.second != nil || sinceRenewal
+	for _, at := range k.plan.Kept {
+		sample := at.Load(first.memory)
+		agreed := vouched && sample == at.Load(second.memory)
+		l.kept, l.agreed, l.lostValues = append(l.kept, sample), append(l.agreed, agreed), l.lostValues || !agreed
+	}
+	for i, p := range first.parameters {
+		if vouched && i < len(second.parameters) && p == second.parameters[i] {
+			l.parameters = append(l.parameters, p)
+		}
+	}
+	l.lostParameters = len(l.parameters) < max(len(first.parameters), len(second.parameters))
+	l.faultState = first.resource.FaultState || second.resource.FaultState
+	return l
+}
+
+// renew makes the cores anew, in the state that they are in, with every safety connection passivated. It allocates.
+func (k *Kernel) renew(legacy legacy, repair bool) {
+	status, now, finished, faultShown := k.first.status, k.first.cycle.Now, k.first.finished, k.first.faultShown
+	for _, c := range k.cores {
+		if repair {
+			c.repair(k.plan)
+		}
+		c.reset(c.parameters)
+		c.status, c.cycle.Now, c.finished, c.faultShown = status, now, finished, faultShown
+		for alarm := FirstConnectionAlarm; alarm < k.plan.FirstBlockAlarm; alarm++ {
+			c.setAlarm(alarm, false, "the connection starts anew", "")
+		}
+		c.openStations(Start{Channels: c.attach(k.links), Seed: k.seed + uint64(now) + 1, Retained: supervise.Retained{Doubtful: true}})
+		c.inherit(&legacy)
+		c.leaveRun(status.State, status.Cause)
+	}
+	for i := range k.links {
+		k.links[i].toReplay = len(k.links[i].startUp)
+	}
+	k.pairUp()
+}
+
+func (k *core) inherit(l *legacy) {
+	for i, at := range k.plan.Kept {
+		if l.agreed[i] {
+			at.Store(k.memory, l.kept[i])
+		}
+	}
+	for _, p := range l.parameters {
+		_ = k.changeParameter(p.cell, p.value) // there was room for them before
+	}
+	k.resource.FaultState = l.faultState
+	k.resume()
+	if l.lostParameters {
+		k.note("", "changed parameters that could not be verified have the project's values again")
+	}
+	if l.lostValues {
+		k.note("", "retained values that could not be verified have their initial values again")
+		k.presumeLatches(supervise.Retained{Doubtful: true})
+	}
+}
+
+func (k *Kernel) describe(f flaw) string {
+	switch f.kind {
+	case blindComparator:
+		return "the twin's comparator failed its self-test"
+	case damagedCode:
+		return f.text + " changed in memory, and does not match its digest"
+	case otherDigest:
+		return "the other processor's digest of the scan differs"
+	case missingDigest:
+		return "the other processor gave no digest of the scan"
+	}
+	return "the twin's kernels differ in " + k.difference(f)
+}
+
+func (k *Kernel) difference(f flaw) string {
+	first, second := k.first, k.second
+	switch {
+	case first.status.Cause != second.status.Cause:
+		return fmt.Sprintf("their faults: the first has %s, and the second %s", cmp.Or(first.status.Cause, "none"), cmp.Or(second.status.Cause, "none"))
+	case f.kind == otherCondition:
+		return conditionNames[f.at/8]
+	case f.kind == otherRecords:
+		return "a record for " + k.plan.Stations[f.at].Name
+	case f.kind == otherPDU:
+		return "the PDU for " + k.plan.connectionSending(f.at)
+	}
+	octets := fmt.Sprintf("0x%02X against 0x%02X at octet %d", first.machine.State()[f.at], second.machine.State()[f.at], f.at)
+	if shadow := k.plan.Code.Shadow; shadow > 0 && f.at >= shadow {
+		return fmt.Sprintf("the doubt of %s (%s)", k.plan.Name(f.at-shadow), octets)
+	}
+	return fmt.Sprintf("%s (%s)", k.plan.Name(f.at), octets)
+}
+
+// connectionSending names the connection that has an offset in the stations' outgoing images, laid end to end.
+func (p *Plan) connectionSending(offset int) string {
+	for _, station := range p.Stations {
+		for i, slot := range station.Channel.Slots {
+			if offset >= slot.Send.Offset && offset < slot.Send.Offset+slot.Send.Size {
+				return station.Connections[i].Name
+			}
+		}
+		offset -= station.Channel.SendSize
+	}
+	return "no connection"
+}
