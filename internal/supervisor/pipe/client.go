@@ -83,7 +83,7 @@ func (c *Client) Serve(settings string, written func() uint64) (orderly bool) {
 	go c.keepAlive(written)
 	defer close(c.gone)
 
-	silent := time.AfterFunc(c.silence, func() { c.Source.SetOffline("the controller has stopped scanning") })
+	silent := newWatchdog(c.silence, func() { c.Source.SetOffline("the controller has stopped scanning") })
 	var update supervise.Update
 	for {
 		k, err := c.in.next()
@@ -94,11 +94,11 @@ func (c *Client) Serve(settings string, written func() uint64) (orderly bool) {
 		if err != nil || k != updateMessage || c.in.update(&update, len(c.Source.Model().Points)) != nil {
 			break
 		}
-		silent.Reset(c.silence)
+		silent.reset(c.silence)
 		orderly = update.Status.Ending
 		c.Source.Publish(&update)
 	}
-	silent.Stop()
+	silent.stop()
 	if orderly {
 		c.Source.SetOffline("the controller has ended")
 	} else {

@@ -19,7 +19,7 @@ type session struct {
 	config  Config
 	in      *decoder
 	// frozen kills the process unless it keeps being heard from.
-	frozen  *time.Timer
+	frozen  *watchdog
 	written atomic.Uint64
 	// broken is closed when nothing more comes from the process.
 	broken chan struct{}
@@ -41,11 +41,11 @@ type result struct {
 func newSession(process Process, config Config) *session {
 	s := &session{
 		process: process, config: config, in: newDecoder(process.Out, maxFromSupervisor),
-		frozen: time.AfterFunc(startPatience, process.Kill), broken: make(chan struct{}),
+		frozen: newWatchdog(startPatience, process.Kill), broken: make(chan struct{}),
 		commands: map[uint64]context.CancelFunc{}, results: make(chan result),
 	}
 	s.wait = sync.OnceValue(func() error {
-		defer s.frozen.Stop()
+		defer s.frozen.stop()
 		return process.Wait()
 	})
 	return s
@@ -87,7 +87,7 @@ func (s *session) listen() {
 	ctx, withdraw := context.WithCancel(context.Background())
 	defer withdraw()
 	for {
-		s.frozen.Reset(frozenAfter)
+		s.frozen.reset(frozenAfter)
 		k, err := s.in.next()
 		switch {
 		case err != nil:
