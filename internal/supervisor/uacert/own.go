@@ -24,6 +24,7 @@ import (
 const (
 	certificateFile = "own/certificate.der"
 	keyFile         = "own/key.pem"
+	organization    = "fplc"
 	validYears      = 10
 )
 
@@ -47,9 +48,13 @@ func Create(subject Subject, bits int, now time.Time) (Own, error) {
 	if err != nil {
 		return Own{}, err
 	}
+	return sign(subject, key, now)
+}
+
+func sign(subject Subject, key *rsa.PrivateKey, now time.Time) (Own, error) {
 	keyID := sha1.Sum(x509.MarshalPKCS1PublicKey(&key.PublicKey))
 	template := &x509.Certificate{
-		Subject: pkix.Name{CommonName: subject.Name, Organization: []string{"fplc"}},
+		Subject: pkix.Name{CommonName: subject.Name, Organization: []string{organization}},
 		// A day's grace is for clients whose clocks are behind.
 		NotBefore: now.AddDate(0, 0, -1),
 		NotAfter:  now.AddDate(validYears, 0, 0),

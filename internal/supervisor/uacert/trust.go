@@ -1,6 +1,7 @@
 package uacert
 
 import (
+	"cmp"
 	"crypto/sha1"
 	"crypto/x509"
 	"encoding/hex"
@@ -68,11 +69,13 @@ func readCertificate(path string) (*x509.Certificate, error) {
 		return nil, err
 	}
 	for _, der := range blocks(raw) {
-		if certificate, err := x509.ParseCertificate(der); err == nil {
-			return certificate, nil
+		chain, problem := ParseChain(der)
+		if problem == nil {
+			return chain[0], nil
 		}
+		err = cmp.Or(err, problem)
 	}
-	return nil, fmt.Errorf("%s holds no certificate in DER or PEM form", path)
+	return nil, fmt.Errorf("%s holds no certificate that can be read: %w", path, err)
 }
 
 // contents is what a folder and those below it hold.
@@ -107,7 +110,7 @@ func (c *contents) add(path string) error {
 		return err
 	}
 	for _, der := range blocks(raw) {
-		if certificate, err := x509.ParseCertificate(der); err == nil {
+		if certificate, err := parse(der); err == nil {
 			c.entries = append(c.entries, Entry{certificate, path, info.ModTime()})
 		} else if list, err := x509.ParseRevocationList(der); err == nil {
 			c.revocations = append(c.revocations, list)
