@@ -2,6 +2,7 @@ package opcua_test
 
 import (
 	"context"
+	"crypto/x509"
 	"net"
 	"net/url"
 	"os"
@@ -14,6 +15,7 @@ import (
 
 	gopcua "github.com/gopcua/opcua"
 	"github.com/gopcua/opcua/ua"
+	"github.com/gopcua/opcua/uacp"
 	"github.com/stretchr/testify/assert"
 	"github.com/stretchr/testify/require"
 
@@ -101,6 +103,28 @@ func TestImpostorsAreTurnedAway(t *testing.T) {
 	assert.ErrorIs(t, attempt(gopcua.ApplicationURI("urn:another")), ua.StatusBadCertificateURIInvalid)
 	assert.Error(t, attempt(gopcua.PrivateKey(newCertificate(2048).Key)), "a trusted certificate without its key")
 	assert.Error(t, attempt(gopcua.SecurityPolicy(ua.SecurityPolicyURIBasic256)), "a policy that is no longer safe")
+}
+
+func TestClientOfSmallMessagesCommandsAServerWithFurtherNames(t *testing.T) {
+	t.Parallel()
+	s := newSite(t, 0, opcua.Config{}, uauser.Operator)
+	s.trust(t, scada())
+	renamed, err := opcua.Listen(s.Plant, opcua.Config{Address: "127.0.0.1:0", Dir: s.dir, Hosts: []string{"gate.example", "192.0.2.7"}})
+	require.NoError(t, err)
+	defer renamed.Close()
+	small := gopcua.Dialer(&uacp.Dialer{ClientACK: &uacp.Acknowledge{ReceiveBufSize: 8192, SendBufSize: 8192, MaxMessageSize: 8192, MaxChunkCount: 1}})
+	endpoints, err := gopcua.GetEndpoints(t.Context(), renamed.URL(), small)
+	require.NoError(t, err)
+	certificate, err := x509.ParseCertificate(endpoints[0].ServerCertificate)
+	require.NoError(t, err)
+	for _, host := range []string{"gate.example", "192.0.2.7", "localhost"} {
+		assert.NoError(t, certificate.VerifyHostname(host))
+	}
+	client, err := connect(t, renamed.URL(), ua.SecurityPolicyURIAes256Sha256RsaPss, ua.MessageSecurityModeSignAndEncrypt, small)
+	require.NoError(t, err)
+	status, err := write(t, client)
+	require.NoError(t, err)
+	assert.Equal(t, ua.StatusOK, status)
 }
 
 func TestChangedOrReplayedChunksEndTheChannel(t *testing.T) {

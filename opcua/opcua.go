@@ -39,6 +39,13 @@ type Config struct {
 	// folders trusted and rejected, and the users. If it is empty, the certificate
 	// is thrown away, there are no users, and so any client may read and none command.
 	Dir string
+	// Hosts are further names and addresses for the certificate, by which clients reach the
+	// server through NAT or a container's port. A certificate of the server's own making that
+	// lacks one is replaced, and clients must then trust the new one.
+	Hosts []string
+	// Journal returns the stored events, oldest first, for the first client that reads history.
+	// If it is nil, history begins when the server does.
+	Journal func() ([]supervise.Event, error)
 	// DenyAnonymous admits only users with a password. Otherwise anyone may read.
 	DenyAnonymous bool
 	// DenyUnsecured admits only clients with a trusted certificate, by not offering the security mode None.
@@ -57,7 +64,7 @@ func (c Config) validate() error {
 		return fmt.Errorf("MaxSessions is %d; it must be from 1 to %d, or 0 for the default", c.MaxSessions, mostSessions)
 	}
 	_, err := uauser.Load(c.Dir)
-	return err
+	return errors.Join(err, uacert.CheckHosts(c.Hosts))
 }
 
 // Server is a running OPC UA server.
@@ -78,24 +85,37 @@ func Listen(source supervise.Source, cfg Config) (*Server, error) {
 	if bound.IP.IsUnspecified() {
 		host = hostName()
 	}
-	own, err := uacert.Store(cfg.Dir).Own(subject(source.Model(), host), time.Now())
+	own, err := uacert.Store(cfg.Dir).Own(subject(source.Model(), host, cfg.Hosts), time.Now())
 	if err != nil {
 		listener.Close()
 		return nil, fmt.Errorf("OPC UA: %w", err)
 	}
 	logger := cmp.Or(cfg.Logger, slog.New(slog.DiscardHandler))
+	if lacking := own.Lacks(cfg.Hosts); len(lacking) > 0 {
+		if own, err = uacert.Store(cfg.Dir).AddHosts(own, lacking, time.Now()); err != nil {
+			logger.Warn("the OPC UA server's certificate lacks host names", "hosts", lacking, "cause", err)
+		} else {
+			logger.Warn("the OPC UA server has a new certificate, which its clients must trust", "added", lacking, "thumbprint", uacert.Thumbprint(own.Certificate))
+		}
+	}
 	if end := own.Certificate.NotAfter; time.Until(end) < 30*24*time.Hour {
 		logger.Warn("the OPC UA server's certificate expires; delete the folder own to have a new one made", "on", end, "in", cfg.Dir)
 	}
 	endpoint := url.URL{Scheme: "opc.tcp", Host: net.JoinHostPort(host, fmt.Sprint(bound.Port))}
 	return &Server{server.Serve(listener, source, server.Config{
 		URL: endpoint.String(), Dir: cfg.Dir, Own: own, DenyAnonymous: cfg.DenyAnonymous, DenyUnsecured: cfg.DenyUnsecured,
-		MaxSessions: cmp.Or(cfg.MaxSessions, defaultSessions), Logger: logger,
+		MaxSessions: cmp.Or(cfg.MaxSessions, defaultSessions), Logger: logger, Journal: cfg.Journal,
 	})}, nil
 }
 
 // URL returns the URL to connect to, such as opc.tcp://127.0.0.1:4840.
 func (s *Server) URL() string { return s.server.URL }
+
+// AnnounceShutdown tells clients, in ServerStatus, that the server will be closed in the given time.
+// It reports whether any is connected, and so whether that time is worth waiting before [Server.Close].
+func (s *Server) AnnounceShutdown(reason string, in time.Duration) (hasClients bool) {
+	return s.server.AnnounceShutdown(reason, in)
+}
 
 // Close ends every connection. Once it returns, the server no longer uses its source.
 func (s *Server) Close() error { return s.server.Close() }
@@ -114,8 +134,8 @@ func hostName() string {
 
 // subject names every address of the machine, so that the certificate still fits
 // when the server is later told to listen on another.
-func subject(model *supervise.Model, host string) uacert.Subject {
-	hosts := []string{hostName(), "localhost"}
+func subject(model *supervise.Model, host string, further []string) uacert.Subject {
+	hosts := append([]string{hostName(), "localhost"}, further...)
 	if net.ParseIP(host) != nil || !notInNames.MatchString(host) {
 		hosts = append(hosts, host)
 	}

@@ -45,9 +45,10 @@ func TestPeerNodeOPCUA(t *testing.T) {
 	s.acceptsAnOwnLongKey()
 	s.commands()
 	s.handlesAlarms()
-	s.inSomeTry("reconnecting", s.reconnects)
-	s.inSomeTry("Republish", s.republishesALostMessage)
-	s.inSomeTry("TransferSubscriptions", s.transfersToANewSession)
+	s.takesAnyPathAndSmallMessages()
+	s.reconnects()
+	s.republishesALostMessage()
+	s.transfersToANewSession()
 	s.importsTheNodeSet()
 }
 
@@ -88,6 +89,8 @@ func (s peerSite) browsesAndReads() {
 	}
 	assert.Contains(s.t, fmt.Sprint(session.ReadAttribute("DataTypeDefinition", "enum:Mode")[0].Value), "name:AUTO")
 	assert.Contains(s.t, fmt.Sprint(session.Read("i=2256")[0].Value), "productName:fplc")
+	assert.Contains(s.t, fmt.Sprint(session.ReadAttribute("DataTypeDefinition", "i=862")[0].Value), "name:SecondsTillShutdown")
+	assert.Subset(s.t, nodes, []string{"ns=0;i=93", "ns=0;i=11715", "ns=0;i=864", "ns=0;i=11192", "ns=2;s=namespace:controller/NamespacePublicationDate"})
 }
 
 func (s peerSite) seesATripOfOneScan() {
@@ -207,28 +210,26 @@ func (s peerSite) handlesAlarms() {
 	assert.False(s.t, session.AwaitEvent(nil).Retain)
 }
 
-// inSomeTry allows for races in node-opcua's reconnection: its Publish requests do not wait for the
-// session's activation or for Republish, and it then stalls or skips a message. A server that lacked
-// the service would fail every try.
-func (s peerSite) inSomeTry(what string, try func() bool) {
-	const tries = 8
-	for range tries {
-		if try() {
-			return
-		}
+func (s peerSite) takesAnyPathAndSmallMessages() {
+	for _, path := range []string{"/", "/UA/press"} {
+		s.connect(uatest.Options{URL: s.URL() + path}).Close()
 	}
-	s.t.Fatalf("%s failed %d times", what, tries)
+	options := as(uauser.Operator)
+	options.MaxMessageSize = 8192
+	session := s.connect(options)
+	defer session.Close()
+	assert.Equal(s.t, []any{0.0, 42.0}, session.ReadRange("main.level/Value", fmt.Sprintf("%d:%d", peerLevels-2, peerLevels+5)).Value)
 }
 
-func (s peerSite) reconnects() bool {
+func (s peerSite) reconnects() {
 	relay := newRelay(s.t, s.URL())
 	options := as(uauser.Operator)
 	options.URL = relay.url
-	return s.seesTheCountAfter(s.connect(options), relay, func() {})
+	s.seesTheCountAfter(s.connect(options), relay, func() {})
 }
 
 // A subscription that the client had to make anew would show only the last value.
-func (s peerSite) seesTheCountAfter(session *uatest.Session, relay *relay, meanwhile func()) bool {
+func (s peerSite) seesTheCountAfter(session *uatest.Session, relay *relay, meanwhile func()) {
 	defer session.Close()
 	s.Set(s.Good("main.word", 0))
 	session.Subscribe("main.word")
@@ -240,10 +241,12 @@ func (s peerSite) seesTheCountAfter(session *uatest.Session, relay *relay, meanw
 		}
 	})
 	session.AwaitNotice("connection_reestablished")
-	return session.Sees("main.word", 1, 2, 3)
+	for _, want := range []float64{1, 2, 3} {
+		require.Equal(s.t, want, session.AwaitValue("main.word", nil).Value)
+	}
 }
 
-func (s peerSite) republishesALostMessage() bool {
+func (s peerSite) republishesALostMessage() {
 	const mark = 0x1122_3344_5566
 	relay := newRelay(s.t, s.URL())
 	session := s.connect(uatest.Options{URL: relay.url})
@@ -254,15 +257,15 @@ func (s peerSite) republishesALostMessage() bool {
 	relay.loseReply(binary.LittleEndian.AppendUint64(nil, mark))
 	s.Set(s.Good("main.lword", mark))
 	session.AwaitNotice("connection_reestablished")
-	return session.Sees("main.lword", mark)
+	assert.Equal(s.t, float64(mark), session.AwaitValue("main.lword", nil).Value)
 }
 
 // While the client is away, another takes the place of its session.
-func (s peerSite) transfersToANewSession() bool {
+func (s peerSite) transfersToANewSession() {
 	s.site = newSite(s.t, 0, opcua.Config{MaxSessions: 1}, uauser.Operator)
 	relay := newRelay(s.t, s.URL())
 	session := s.connect(uatest.Options{URL: relay.url, User: "operator", Password: password})
-	return s.seesTheCountAfter(session, relay, func() { require.Eventually(s.t, s.visit, time.Minute, 10*time.Millisecond) })
+	s.seesTheCountAfter(session, relay, func() { require.Eventually(s.t, s.visit, time.Minute, 10*time.Millisecond) })
 }
 
 // visit opens a session and closes it, and reports whether there was room.

@@ -3,6 +3,7 @@
 package tests
 
 import (
+	"slices"
 	"strconv"
 	"syscall"
 	"testing"
@@ -16,19 +17,22 @@ import (
 
 // glitch trips for one scan each time that it is poked.
 const glitch = `PROGRAM main
-VAR poke : BOOL; valve : SR_DO; END_VAR
+VAR poke : BOOL; valve : SR_DO; grid : ARRAY[1..2, -1..1] OF INT := [1, 2, 3, 4, 5, 6]; END_VAR
 valve(CAS_IN := BOOL_TO_SAFEBOOL(NOT poke), STALE_TIME := T#1m);
 poke := FALSE;
 END_PROGRAM`
 
 // TestPeerSCADA is one test, because Node is slow to start.
 func TestPeerSCADA(t *testing.T) {
-	s := newSCADA(t, uatest.Start(t), testproject.New(t, "max_cycle: 3s\nwritable: [main.poke]\n", glitch))
+	dir := testproject.New(t, "max_cycle: 3s\nwritable: [main.poke]\n", glitch)
+	s := newSCADA(t, uatest.Start(t), dir)
 	s.screen.Subscribe("main.valve.OUT", "runtime.Online")
 	s.screen.SubscribeEvents("")
 	s.seesNext("main.valve.OUT", "true")
 	erin := s.logIn("erin", "engineer")
 	s.seesTripsOfOneScan(erin)
+	s.reads("main.grid/Value", "[1 2 3 4 5 6]")
+	assert.Equal(t, "[2 3 5 6]", shown(s.screen.ReadRange("main.grid/Value", "0:1,1:2")))
 	s.writesParametersOnlyWhileUnlocked(erin)
 	s.seesBadWhileFrozen(erin)
 
@@ -37,6 +41,28 @@ func TestPeerSCADA(t *testing.T) {
 	s.seesNext("runtime.Online", "false")
 	s.alarm("runtime/ControllerOffline", true)
 	s.screen.AwaitNotice("connection_lost")
+	s.learnsOfTheTripsInTheNextRun(dir)
+}
+
+func (s *scada) learnsOfTheTripsInTheNextRun(dir string) {
+	next := attach(start(s.t, "run", dir, "--sim", "--state", s.state, "--opcua", "127.0.0.1:0", "--http", "off"))
+	var err error
+	s.screen, err = s.peer.Connect(uatest.Options{URL: next.url})
+	require.NoError(s.t, err)
+	history := s.screen.History("main", "type:SafetyTripType")
+	require.GreaterOrEqual(s.t, len(history), len(s.trips))
+	first := slices.IndexFunc(history, func(e uatest.Event) bool { return e.ID == s.trips[0].ID })
+	require.NotEqual(s.t, -1, first)
+	for i, seen := range s.trips {
+		seen.Retain = false // the journal does not have it
+		assert.Equal(s.t, seen, history[first+i])
+	}
+
+	const state = "i=2259"
+	s.screen.Subscribe(state)
+	s.seesNext(state, "0")
+	next.signal(syscall.SIGTERM)
+	s.seesNext(state, "4") // Shutdown
 }
 
 func (s *scada) seesTripsOfOneScan(user *uatest.Session) {
@@ -44,6 +70,8 @@ func (s *scada) seesTripsOfOneScan(user *uatest.Session) {
 		require.Equal(s.t, "Good", user.Write("main.poke", uaBool(true)))
 		off, on := s.seesNext("main.valve.OUT", "false"), s.seesNext("main.valve.OUT", "true")
 		raised, cleared := s.alarm("main.valve/SafetyTrip", true), s.alarm("main.valve/SafetyTrip", false)
+		s.trips = append(s.trips, raised, cleared)
+		assert.Equal(s.t, "cleared: "+raised.Message, cleared.Message)
 		assert.Equal(s.t, raised.Scan+1, cleared.Scan)
 		assert.Equal(s.t, raised.Time, off.SourceTime)
 		assert.Equal(s.t, cleared.Time, on.SourceTime)

@@ -24,6 +24,8 @@ type scada struct {
 	peer        *uatest.Peer
 	// screen is an anonymous session without security.
 	screen *uatest.Session
+	// trips are events that the screen saw as they happened.
+	trips []uatest.Event
 }
 
 func newSCADA(t *testing.T, peer *uatest.Peer, dir string) *scada {

@@ -73,6 +73,7 @@ waits for an operator's restart: over OPC UA, or by starting it with --acknowled
 	flags.StringVar(&r.settings.HTTP.Address, "http", "127.0.0.1:8480", "serve the live page, /metrics and /healthz on `HOST:PORT`, or off")
 	flags.StringVar(&r.state, "state", "", "keep the journal, retained state, certificates and users in `DIR` (default: .fplc-state in the project)")
 	flags.BoolVar(&r.settings.DenyAnonymous, "no-anonymous", false, "refuse OPC UA clients that give no user name")
+	flags.StringSliceVar(&r.settings.OPCUAHosts, "opcua-host", nil, "a further `name` or address for the OPC UA certificate, as clients behind NAT know the server")
 	flags.BoolVar(&r.settings.DenyUnsecured, "no-unsecured", false, "refuse OPC UA clients that have no trusted certificate")
 	flags.BoolVar(&r.acknowledge, "acknowledge", false, "run although the last run ended uncleanly or the program has changed")
 	flags.StringVar(&r.play, "play", "", "with --sim, play the scenario `FILE` in real time, and keep running")

@@ -26,6 +26,8 @@ import (
 const (
 	// linger gives clients the time to see that a controller which died is offline.
 	linger = 2 * time.Second
+	// farewell gives OPC UA clients the time to learn of an orderly end.
+	farewell = time.Second
 	// portPatience outlasts linger, so that a controller which is restarted at once gets its ports back.
 	portPatience = linger + time.Second
 )
@@ -36,6 +38,8 @@ type Settings struct {
 	// OPCUADir holds the certificates and users.
 	OPCUADir                     string
 	DenyAnonymous, DenyUnsecured bool
+	// OPCUAHosts are further names for the server's certificate.
+	OPCUAHosts []string
 	// Store is empty if nothing is to be kept. Run is the number that its Recall gave.
 	Store store.File
 	Run   uint64
@@ -89,9 +93,16 @@ func Run(in io.Reader, out, terminal io.Writer) error {
 	stopPrinting()
 	if !orderly {
 		fmt.Fprintln(terminal, "fplc: the scanning process has died; the devices' watchdogs take the outputs to their safe state")
+		s.announceShutdown("the scanning process has died", linger)
 		time.Sleep(linger)
+	} else if s.announceShutdown("the controller has ended", farewell) {
+		time.Sleep(farewell)
 	}
 	return err
+}
+
+func (s *supervisor) announceShutdown(reason string, in time.Duration) (hasClients bool) {
+	return s.opcua != nil && s.opcua.AnnounceShutdown(reason, in)
 }
 
 type supervisor struct {
@@ -99,6 +110,7 @@ type supervisor struct {
 	source  supervise.Source
 	logger  *slog.Logger
 	keeper  *store.Keeper
+	opcua   *opcua.Server
 	servers []server
 }
 
@@ -109,14 +121,16 @@ type server interface {
 
 func (s *supervisor) start() error {
 	var history func(limit int) []supervise.Event
+	config := opcua.Config{Dir: s.OPCUADir, Hosts: s.OPCUAHosts, DenyAnonymous: s.DenyAnonymous, DenyUnsecured: s.DenyUnsecured, Logger: s.logger}
 	if s.Store != "" {
+		config.Journal = s.Store.Events
 		s.keeper = s.Store.Keep(s.source, s.Run)
 		s.source, history = s.keeper.Durable(), s.keeper.History
 	}
-	err := s.listen(&s.OPCUA, func(address string) (server, error) {
-		return opcua.Listen(s.source, opcua.Config{
-			Address: address, Dir: s.OPCUADir, DenyAnonymous: s.DenyAnonymous, DenyUnsecured: s.DenyUnsecured, Logger: s.logger,
-		})
+	err := s.listen(&s.OPCUA, func(address string) (_ server, err error) {
+		config.Address = address
+		s.opcua, err = opcua.Listen(s.source, config)
+		return s.opcua, err
 	})
 	if err != nil {
 		return fmt.Errorf("cannot serve OPC UA on %s: %w", s.OPCUA.Address, err)

@@ -11,6 +11,7 @@ console.log = console.error;
 
 const readline = require("node:readline");
 const ua = require("node-opcua-client");
+const { HistoryReadRequest, ReadEventDetails } = require("node-opcua-types");
 const { OPCUACertificateManager } = require("node-opcua-certificate-manager");
 
 /**
@@ -72,6 +73,14 @@ function plain({ dataType, arrayType, value }) {
  */
 function report(node, data) {
   return { node, value: plain(data.value), type: ua.DataType[data.value.dataType], status: data.statusCode.name, sourceTime: data.sourceTimestamp };
+}
+
+/**
+ * @param {ua.Variant[]} fields
+ * @returns {object} the event, without the fields in whose place the server gave a status
+ */
+function eventOf(fields) {
+  return Object.fromEntries(Object.keys(eventFields).map((name, i) => [name, fields[i].dataType === ua.DataType.StatusCode ? null : plain(fields[i])]));
 }
 
 /**
@@ -157,10 +166,11 @@ const commands = {
   },
 
   /** Returns the number of a new session. The client reconnects by itself. */
-  async connect({ url, policy, mode, user, password, tokenLifetime }) {
+  async connect({ url, policy, mode, user, password, tokenLifetime, maxMessageSize }) {
     const client = newClient({
       securityPolicy: ua.SecurityPolicy[policy || "None"], securityMode: ua.MessageSecurityMode[mode || "None"],
       defaultSecureTokenLifetime: tokenLifetime || undefined,
+      transportSettings: maxMessageSize && { maxMessageSize, receiveBufferSize: maxMessageSize, sendBufferSize: maxMessageSize },
     });
     const number = peers.length;
     for (const notice of ["security_token_renewed", "connection_lost", "connection_reestablished"]) {
@@ -182,9 +192,9 @@ const commands = {
     await client.disconnect();
   },
 
-  async read({ nodes, attribute }, { session }) {
+  async read({ nodes, attribute, range }, { session }) {
     const attributeId = ua.AttributeIds[attribute || "Value"];
-    const values = await session.read(nodes.map((node) => ({ nodeId: nodeId(node), attributeId })));
+    const values = await session.read(nodes.map((node) => ({ nodeId: nodeId(node), attributeId, indexRange: range })));
     return values.map((data, i) => report(nodes[i], data));
   },
 
@@ -211,10 +221,24 @@ const commands = {
   /** Monitors the server's events: all, or those of one type. */
   async events({ node }, peer) {
     const filter = ua.constructEventFilter(Object.values(eventFields), node ? ua.ofType(nodeId(node)) : undefined);
-    await monitor(peer, { nodeId: ua.ObjectIds.Server, attributeId: ua.AttributeIds.EventNotifier }, { filter, queueSize: 1000 }, (fields) => {
-      const event = Object.fromEntries(Object.keys(eventFields).map((name, i) => [name, plain(fields[i])]));
-      emit({ session: peer.number, event });
-    });
+    await monitor(peer, { nodeId: ua.ObjectIds.Server, attributeId: ua.AttributeIds.EventNotifier }, { filter, queueSize: 1000 },
+      (fields) => emit({ session: peer.number, event: eventOf(fields) }));
+  },
+
+  /** Reads a notifier's past events of one type, a few at a time, so that continuation points are used. */
+  async history({ node, event }, { session }) {
+    const filter = ua.constructEventFilter(Object.values(eventFields), ua.ofType(nodeId(event)));
+    const historyReadDetails = new ReadEventDetails({ startTime: new Date("1700-01-01Z"), endTime: new Date("9999-12-31Z"), numValuesPerNode: 2, filter });
+    const events = [];
+    let continuationPoint;
+    do {
+      const nodesToRead = [{ nodeId: nodeId(node), continuationPoint }];
+      const { results: [result] } = await session.historyRead(new HistoryReadRequest({ historyReadDetails, nodesToRead }));
+      if (result.statusCode.isBad()) throw new Error(result.statusCode.name);
+      events.push(...result.historyData.events.map((each) => eventOf(each.eventFields)));
+      continuationPoint = result.continuationPoint;
+    } while (continuationPoint?.length);
+    return events;
   },
 
   async refresh(_, peer) {

@@ -83,11 +83,8 @@ func (f File) Journal(limit int, match func(Entry) bool) (entries []Entry, err e
 		var later Entry
 		cursor := tx.Bucket(journalBucket).Cursor()
 		for key, value := cursor.Last(); key != nil && (limit == 0 || len(entries) < limit); key, value = cursor.Prev() {
-			e, err := readJSON[Entry](key, value)
-			if err != nil {
-				e = overflowAfter(later, "an entry is damaged and cannot be read")
-			}
-			if later = e; err != nil || match == nil || match(e) {
+			e, damaged := readEntry(key, value, later)
+			if later = e; damaged || match == nil || match(e) {
 				entries = append(entries, e)
 			}
 		}
@@ -95,4 +92,32 @@ func (f File) Journal(limit int, match func(Entry) bool) (entries []Entry, err e
 	})
 	slices.Reverse(entries)
 	return entries, err
+}
+
+// Events returns the whole journal, oldest first. It holds the file only to copy
+// the entries, because the keeper cannot write meanwhile.
+func (f File) Events() ([]supervise.Event, error) {
+	var keys, values [][]byte
+	err := f.transact(true, func(tx *bolt.Tx) error {
+		return tx.Bucket(journalBucket).ForEach(func(key, value []byte) error {
+			keys, values = append(keys, slices.Clone(key)), append(values, slices.Clone(value))
+			return nil
+		})
+	})
+	events := make([]supervise.Event, len(keys))
+	var later Entry
+	for i, key := range slices.Backward(keys) {
+		later, _ = readEntry(key, values[i], later)
+		events[i] = later.Event()
+	}
+	return events, err
+}
+
+// readEntry gives a damaged entry the time of the one after it.
+func readEntry(key, value []byte, later Entry) (e Entry, damaged bool) {
+	e, err := readJSON[Entry](key, value)
+	if err != nil {
+		return overflowAfter(later, "an entry is damaged and cannot be read"), true
+	}
+	return e, false
 }

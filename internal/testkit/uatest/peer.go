@@ -54,6 +54,7 @@ type request struct {
 	Node      string   `json:"node,omitempty"`
 	Nodes     []string `json:"nodes,omitempty"`
 	Attribute string   `json:"attribute,omitempty"`
+	Range     string   `json:"range,omitempty"`
 	Method    string   `json:"method,omitempty"`
 	Value     Typed    `json:"value,omitzero"`
 	Values    []Typed  `json:"values,omitempty"`
@@ -160,6 +161,8 @@ type Options struct {
 	Password string `json:"password,omitempty"`
 	// TokenLifetime is in milliseconds.
 	TokenLifetime int `json:"tokenLifetime,omitempty"`
+	// MaxMessageSize is also the size of the buffers.
+	MaxMessageSize int `json:"maxMessageSize,omitempty"`
 }
 
 // Connect opens a session, which reconnects by itself.

@@ -55,6 +55,16 @@ func (s *Session) ReadAttribute(attribute string, nodes ...string) []Value {
 	return ask[[]Value](s, request{Command: "read", Attribute: attribute, Nodes: nodes})
 }
 
+// ReadRange reads a part of an array, such as "1:3".
+func (s *Session) ReadRange(node, indexRange string) Value {
+	return ask[[]Value](s, request{Command: "read", Nodes: []string{node}, Range: indexRange})[0]
+}
+
+// History reads all of a notifier's events of a type, two at a time.
+func (s *Session) History(node, eventType string) []Event {
+	return ask[[]Event](s, request{Command: "history", Node: node, Event: eventType})
+}
+
 // Write writes a value, and returns the status.
 func (s *Session) Write(node string, value Typed) string {
 	return ask[string](s, request{Command: "write", Node: node, Value: value})
@@ -93,25 +103,6 @@ func (s *Session) AwaitValue(node string, wanted func(Value) bool) Value {
 	return *s.await("value of "+node,
 		func(l line) bool { return l.Value != nil && l.Value.Node == node },
 		func(l line) bool { return wanted == nil || wanted(*l.Value) }).Value
-}
-
-// Sees reports whether the next values of a node are these, and come within a few seconds.
-func (s *Session) Sees(node string, values ...float64) bool {
-	for deadline := time.After(5 * time.Second); len(values) > 0; {
-		if l, ok := s.take(func(l line) bool { return l.Value != nil && l.Value.Node == node }); ok {
-			if l.Value.Value != values[0] {
-				return false
-			}
-			values = values[1:]
-			continue
-		}
-		select {
-		case <-s.peer.heard:
-		case <-deadline:
-			return false
-		}
-	}
-	return true
 }
 
 // AwaitEvent returns the next event that is wanted, and drops those before it. If wanted is nil, any is.

@@ -104,7 +104,7 @@ func TestEventsHaveTheirDeclaredFields(t *testing.T) {
 		cursor, _ := nodes.Browse(&ua.BrowseDescription{
 			NodeID: node, ReferenceTypeID: plant.Standard(referenceType), IncludeSubtypes: true, BrowseDirection: direction, ResultMask: 63,
 		}, 100)
-		found, _ := nodes.Next(cursor, new(1000))
+		found, _ := nodes.Next(cursor, &space.Budget{References: 1000, Octets: 1 << 20})
 		return slices.DeleteFunc(found, func(r *ua.ReferenceDescription) bool { return r.NodeClass == ua.NodeClassMethod })
 	}
 	checked := 0

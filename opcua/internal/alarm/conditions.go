@@ -4,12 +4,16 @@ import (
 	"bytes"
 	"cmp"
 	"crypto/rand"
+	"crypto/sha256"
 	"encoding/binary"
+	"fmt"
+	"maps"
 	"slices"
 	"time"
 
 	"github.com/gopcua/opcua/ua"
 
+	"github.com/fplc-runtime/fplc/opcua/internal/live"
 	"github.com/fplc-runtime/fplc/opcua/internal/space"
 	"github.com/fplc-runtime/fplc/supervise"
 )
@@ -19,6 +23,10 @@ const maxKnownIDs = 16
 
 type condition struct {
 	latest *Event
+	// cause is the message with which it was raised.
+	cause string
+	// changed orders the conditions by their latest events.
+	changed uint64
 	// sequence is that of the controller's last event about it.
 	sequence uint64
 	// ids are those of its events since it was last raised.
@@ -49,32 +57,32 @@ func (c *Conditions) nextID() (id [16]byte) {
 	return id
 }
 
+// idFor gives an event of the controller's the same id live and from the journal, so
+// that a client can tell which it already has.
+func (c *Conditions) idFor(e *supervise.Event) [16]byte {
+	if e.Sequence == 0 {
+		return c.nextID()
+	}
+	sum := sha256.Sum256(fmt.Appendf(nil, "%d %d %s %s %s", e.Time.UnixNano(), e.Sequence, e.Kind, e.Source, e.Message))
+	return [16]byte(sum[:])
+}
+
 // ServerEvent returns an event of the server's own, which is not reported to everyone.
 func (c *Conditions) ServerEvent(eventType uint32, message string, now time.Time) *Event {
 	return &Event{ID: c.nextID(), Type: space.Standard(eventType), Time: now, Received: now, Message: message, Severity: 1}
 }
 
-func typeOf(kind supervise.EventKind) *space.EventType {
-	for _, t := range space.EventTypes {
-		if t.Kind == kind {
-			return t
-		}
-	}
-	return space.EventTypes[len(space.EventTypes)-1]
-}
-
 func idOf(e *supervise.Event) space.ID {
-	return space.Own(cmp.Or(e.Source, space.Runtime) + "/" + typeOf(e.Kind).Name)
+	return space.Own(cmp.Or(e.Source, space.Runtime) + "/" + space.TypeOf(e.Kind).Name)
 }
 
 // Apply takes in an update.
 func (c *Conditions) Apply(u *supervise.Update, now time.Time) {
 	if u.Status.Online != c.online {
+		// This comes last, so that no state from before is shown as good.
+		defer c.requalify(now)
 		c.online = u.Status.Online
 		message := "the controller is offline: " + u.Status.Cause
-		if c.online {
-			message = "the controller is online again"
-		}
 		c.happen(&supervise.Event{Kind: space.Offline, Active: !c.online, Scan: u.Status.Scan, Message: message}, now)
 	}
 	for i := range u.Events {
@@ -82,6 +90,24 @@ func (c *Conditions) Apply(u *supervise.Update, now time.Time) {
 	}
 	if u.Full {
 		c.reconcile(u, now)
+	}
+}
+
+func (c *Conditions) qualityOf(kind *space.EventType) ua.StatusCode {
+	if c.online || kind.Kind == space.Offline {
+		return ua.StatusOK
+	}
+	return live.Offline
+}
+
+// requalify tells which alarms cannot be relied on, or can be again.
+func (c *Conditions) requalify(now time.Time) {
+	for _, was := range c.Retained() {
+		if quality := c.qualityOf(was.kind); quality != was.quality {
+			e := *was
+			e.ID, e.Time, e.Received, e.quality, e.qualified = c.nextID(), now, now, quality, now
+			c.change(c.all[e.Condition], &e)
+		}
 	}
 }
 
@@ -99,34 +125,37 @@ func (c *Conditions) reconcile(u *supervise.Update, now time.Time) {
 	}
 	for _, e := range c.Retained() {
 		if e.Active && !active[e.Condition] && e.kind.Kind != space.Offline {
-			c.happen(&supervise.Event{Kind: e.kind.Kind, Source: e.Source, Scan: u.Status.Scan, Message: "cleared: " + e.Message}, now)
+			c.happen(&supervise.Event{Kind: e.kind.Kind, Source: e.Source, Scan: u.Status.Scan}, now)
 		}
 	}
 }
 
 func (c *Conditions) happen(from *supervise.Event, now time.Time) {
-	kind := typeOf(from.Kind)
+	kind := space.TypeOf(from.Kind)
 	e := &Event{
-		Type: kind.ID(), Source: cmp.Or(from.Source, space.Runtime), Time: cmp.Or(from.Time, now), Received: now,
+		ID: c.idFor(from), Type: kind.ID(), Source: cmp.Or(from.Source, space.Runtime), Time: cmp.Or(from.Time, now), Received: now,
 		Message: from.Message, Severity: kind.Severity, Scan: from.Scan, User: from.User, kind: kind,
 	}
 	if kind.Class == 0 {
-		e.ID = c.nextID()
 		c.report(e)
 		return
 	}
 	e.Condition, e.Active, e.switched, e.acked = idOf(from), from.Active, e.Time, e.Time
+	e.quality, e.qualified = c.qualityOf(kind), e.Time
 	known := c.all[e.Condition]
 	switch {
 	case known != nil && known.latest.Active:
 		was := known.latest
 		e.Acked, e.acked, e.Comment, e.remarked, e.User = was.Acked, was.acked, was.Comment, was.remarked, was.User
-		e.Message = cmp.Or(e.Message, was.Message)
+		e.Message = known.message(from)
+		if e.quality == was.quality {
+			e.qualified = was.qualified
+		}
 		if e.Active {
 			e.switched = was.switched
 		}
 	case e.Active:
-		known = new(condition)
+		known = &condition{cause: from.Message}
 		c.all[e.Condition] = known
 	default:
 		return
@@ -135,21 +164,31 @@ func (c *Conditions) happen(from *supervise.Event, now time.Time) {
 	c.change(known, e)
 }
 
+// message keeps the cause in sight: an alarm list shows only a condition's latest event.
+func (known *condition) message(e *supervise.Event) string {
+	switch {
+	case !e.Active:
+		return "cleared: " + known.cause
+	case e.Message == "" || e.Message == known.cause:
+		return known.cause
+	}
+	return known.cause + "; now: " + e.Message
+}
+
 func (c *Conditions) change(known *condition, e *Event) {
-	e.ID = c.nextID()
-	known.latest = e
+	c.count++
+	known.latest, known.changed = e, c.count
 	known.ids = append(known.ids[max(0, len(known.ids)-maxKnownIDs+1):], e.ID)
 	c.report(e)
 }
 
 // Retained returns the latest event of each condition that is active or unacknowledged, oldest first.
 func (c *Conditions) Retained() (events []*Event) {
-	for _, known := range c.all {
+	for _, known := range slices.SortedFunc(maps.Values(c.all), func(a, b *condition) int { return cmp.Compare(a.changed, b.changed) }) {
 		if known.latest.Retained() {
 			events = append(events, known.latest)
 		}
 	}
-	slices.SortFunc(events, func(a, b *Event) int { return bytes.Compare(a.ID[:], b.ID[:]) })
 	return events
 }
 
@@ -182,7 +221,8 @@ func (c *Conditions) Respond(r Response, now time.Time) (*Event, ua.StatusCode) 
 		return nil, ua.StatusBadInvalidArgument
 	}
 	e := *known.latest
-	e.Time, e.Received, e.User = now, now, r.User
+	e.ID, e.Time, e.Received, e.User = c.nextID(), now, now, r.User
+	e.quality = c.qualityOf(e.kind)
 	if r.Acknowledge {
 		e.Acked, e.acked = true, now
 	}

@@ -4,7 +4,6 @@
 package alarm
 
 import (
-	"strings"
 	"time"
 
 	"github.com/gopcua/opcua/id"
@@ -26,11 +25,14 @@ type Event struct {
 	User           string
 
 	// The rest is for conditions only.
-	Condition                 space.ID
-	kind                      *space.EventType
-	Active, Acked             bool
-	Comment                   string
-	switched, acked, remarked time.Time
+	Condition     space.ID
+	kind          *space.EventType
+	Active, Acked bool
+	Comment       string
+	quality       ua.StatusCode
+	// recalled says that it is from the journal, which does not have the operators' part of the state.
+	recalled                             bool
+	switched, acked, remarked, qualified time.Time
 }
 
 // IsCondition reports whether the event gives the state of a condition.
@@ -39,13 +41,6 @@ func (e *Event) IsCondition() bool { return e.Condition != space.ID{} }
 // Retained reports whether a condition is still of interest to an operator.
 func (e *Event) Retained() bool { return e.Active || !e.Acked }
 
-// IsFrom reports whether the event's source is the object at path, or is inside it.
-// Everything is inside the empty path.
-func (e *Event) IsFrom(path string) bool {
-	rest, ok := strings.CutPrefix(e.Source, path)
-	return path == "" || ok && (rest == "" || rest[0] == '.' || rest[0] == '[')
-}
-
 type field func(*Event) *ua.Variant
 
 func of[T any](get func(*Event) T) field {
@@ -53,6 +48,16 @@ func of[T any](get func(*Event) T) field {
 }
 
 func fixed[T any](value T) field { return of(func(*Event) T { return value }) }
+
+// ofOperators is for a field that depends on what operators did.
+func ofOperators[T any](get func(*Event) T) field {
+	return func(e *Event) *ua.Variant {
+		if e.recalled {
+			return ua.MustVariant(ua.StatusBadNoData)
+		}
+		return ua.MustVariant(get(e))
+	}
+}
 
 func twoState(state bool, yes, no string) *ua.LocalizedText {
 	if state {
@@ -97,18 +102,18 @@ var conditionFields = map[string]field{
 	"ConditionClassName":           of(func(e *Event) *ua.LocalizedText { return ua.NewLocalizedText(id.Name(e.kind.Class)) }),
 	"ConditionName":                of(func(e *Event) string { return e.kind.Name }),
 	"BranchId":                     fixed(space.ID{}.NodeID()),
-	"Retain":                       of((*Event).Retained),
+	"Retain":                       ofOperators((*Event).Retained),
 	"EnabledState":                 fixed(ua.NewLocalizedText("Enabled")),
 	"EnabledState/Id":              fixed(true),
-	"Quality":                      fixed(ua.StatusOK),
-	"Quality/SourceTimestamp":      of(func(e *Event) time.Time { return e.switched }),
+	"Quality":                      of(func(e *Event) ua.StatusCode { return e.quality }),
+	"Quality/SourceTimestamp":      of(func(e *Event) time.Time { return e.qualified }),
 	"LastSeverity":                 fixed(uint16(0)), // A condition's severity never changes.
 	"LastSeverity/SourceTimestamp": of(func(e *Event) time.Time { return e.switched }),
-	"Comment":                      of(func(e *Event) *ua.LocalizedText { return ua.NewLocalizedText(e.Comment) }),
-	"Comment/SourceTimestamp":      of(func(e *Event) time.Time { return e.remarked }),
-	"AckedState":                   of(func(e *Event) *ua.LocalizedText { return twoState(e.Acked, "Acknowledged", "Unacknowledged") }),
-	"AckedState/Id":                of(func(e *Event) bool { return e.Acked }),
-	"AckedState/TransitionTime":    of(func(e *Event) time.Time { return e.acked }),
+	"Comment":                      ofOperators(func(e *Event) *ua.LocalizedText { return ua.NewLocalizedText(e.Comment) }),
+	"Comment/SourceTimestamp":      ofOperators(func(e *Event) time.Time { return e.remarked }),
+	"AckedState":                   ofOperators(func(e *Event) *ua.LocalizedText { return twoState(e.Acked, "Acknowledged", "Unacknowledged") }),
+	"AckedState/Id":                ofOperators(func(e *Event) bool { return e.Acked }),
+	"AckedState/TransitionTime":    ofOperators(func(e *Event) time.Time { return e.acked }),
 	"ActiveState":                  of(func(e *Event) *ua.LocalizedText { return twoState(e.Active, "Active", "Inactive") }),
 	"ActiveState/Id":               of(func(e *Event) bool { return e.Active }),
 	"ActiveState/TransitionTime":   of(func(e *Event) time.Time { return e.switched }),

@@ -23,6 +23,8 @@ const (
 type Filter struct {
 	selected []field
 	where    []element
+	// operands measures the work of the where clause.
+	operands int
 }
 
 // NewFilter compiles a filter. The result, if there is one, says which of its
@@ -49,6 +51,7 @@ func NewFilter(nodes *space.Space, f *ua.EventFilter) (*Filter, *ua.EventFilterR
 		result.WhereClauseResult.ElementResults = append(result.WhereClauseResult.ElementResults, outcome)
 		usable = usable && outcome.StatusCode == ua.StatusOK
 	}
+	filter.operands = maxOperands - c.operandsLeft
 	switch {
 	case !usable:
 		return nil, result, ua.StatusBadEventFilterInvalid
@@ -72,10 +75,17 @@ func (f *Filter) Passes(e *Event) bool {
 }
 
 // AppendFields appends the selected fields of an event, as an array of variants.
-func (f *Filter) AppendFields(b []byte, e *Event) []byte {
+// A field that would take them past maxSize gives way to a status.
+func (f *Filter) AppendFields(b []byte, e *Event, maxSize int) []byte {
+	const statusSize = 5
+	end := len(b) + maxSize - statusSize*len(f.selected)
 	b = binary.LittleEndian.AppendUint32(b, uint32(len(f.selected)))
 	for _, selected := range f.selected {
-		b = wire.AppendVariant(b, selected(e))
+		before := len(b)
+		end += statusSize
+		if b = wire.AppendVariant(b, selected(e)); len(b) > end && len(b)-before > statusSize {
+			b = wire.AppendVariant(b[:before], ua.MustVariant(ua.StatusBadEncodingLimitsExceeded))
+		}
 	}
 	return b
 }

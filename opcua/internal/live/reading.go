@@ -5,6 +5,7 @@ import (
 	"encoding/binary"
 	"math"
 	"reflect"
+	"slices"
 	"time"
 
 	"github.com/gopcua/opcua/ua"
@@ -19,6 +20,8 @@ type Reading struct {
 	// Value is of the given Kind. If Kind is 0, the value is Other.
 	Value supervise.Value
 	Other *ua.Variant
+	// Array, if it is set, has values of the Kind in place of the one.
+	Array *Array
 	// Time is the source timestamp in Unix nanoseconds, or 0 for none.
 	Time    int64
 	Status  ua.StatusCode
@@ -33,6 +36,9 @@ func IsBad(status ua.StatusCode) bool { return status&ua.StatusBad != 0 }
 func (r Reading) SameValue(other Reading) bool {
 	if IsBad(r.Status) || IsBad(other.Status) {
 		return IsBad(r.Status) == IsBad(other.Status)
+	}
+	if r.Array != nil && other.Array != nil {
+		return slices.Equal(r.Array.values, other.Array.values)
 	}
 	return r.Value == other.Value && (r.Other == other.Other || reflect.DeepEqual(r.Other, other.Other))
 }
@@ -70,16 +76,24 @@ func KindOf(t fblocks.DataType) fblocks.Kind {
 }
 
 func (r Reading) appendVariant(b []byte) []byte {
+	switch {
+	case r.Kind == 0:
+		return wire.AppendVariant(b, r.Other)
+	case r.Array != nil:
+		return r.appendArray(b)
+	}
+	return r.appendScalar(append(b, byte(Builtin(r.Kind))))
+}
+
+func (r Reading) appendScalar(b []byte) []byte {
 	bits := uint64(r.Value)
 	switch r.Kind {
-	case 0:
-		return wire.AppendVariant(b, r.Other)
 	case fblocks.KindReal:
 		bits = uint64(math.Float32bits(float32(r.Number())))
 	case fblocks.KindTime:
 		bits = math.Float64bits(r.Number())
 	}
-	b = binary.LittleEndian.AppendUint64(append(b, byte(Builtin(r.Kind))), bits)
+	b = binary.LittleEndian.AppendUint64(b, bits)
 	return b[:len(b)-8+r.Kind.Size()]
 }
 
@@ -110,20 +124,6 @@ func (r Reading) Append(b []byte, stamps ua.TimestampsToReturn, serverTime int64
 func appendTime(b []byte, unixNano int64) []byte {
 	const unixEpoch = 116444736000000000
 	return binary.LittleEndian.AppendUint64(b, uint64(unixNano/100+unixEpoch))
-}
-
-// DataValue returns the reading in gopcua's form.
-func (r Reading) DataValue(stamps ua.TimestampsToReturn, now time.Time) *ua.DataValue {
-	value := new(ua.DataValue)
-	other := r.Other
-	r.Other = nil
-	if _, err := value.Decode(r.Append(nil, stamps, now.UnixNano())); err != nil {
-		return &ua.DataValue{EncodingMask: ua.DataValueStatusCode, Status: ua.StatusBadEncodingError}
-	}
-	if other != nil {
-		value.Value = other
-	}
-	return value
 }
 
 // Parse turns what a client wrote into a value of the given type.

@@ -33,6 +33,8 @@ var StatusKinds = [FirstPoint]fblocks.Kind{
 // View is how one variable shows a slot.
 type View struct {
 	Slot int
+	// Axes make it an array, of which Slot is the first element.
+	Axes []Axis
 	// Discrete says that the values are states, of which every change matters.
 	Discrete bool
 	// Derive, if set, turns the slot's reading into the variable's.
@@ -73,6 +75,9 @@ func (t *Table) Kind(v *View) fblocks.Kind {
 // Read returns what a variable shows now.
 func (t *Table) Read(v *View) Reading {
 	r := t.slots[v.Slot]
+	if v.Axes != nil {
+		r = t.readArray(v)
+	}
 	// Whether the controller is there, and why not, is the server's own knowledge.
 	if v.Slot > SlotCause {
 		r.Time = max(r.Time, t.switched)

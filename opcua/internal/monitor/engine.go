@@ -5,6 +5,7 @@ package monitor
 
 import (
 	"math/rand/v2"
+	"slices"
 	"sync"
 	"sync/atomic"
 	"time"
@@ -29,6 +30,8 @@ const (
 	maxEventItems = 500
 	// maxSpare bounds the triggering links, and the queue places beyond each item's least.
 	maxSpare = 2_000_000
+	// maxQueuedElements bounds the elements of arrays that all queues together have room for.
+	maxQueuedElements = 8_000_000
 	// maxRetainedSize bounds the messages that are kept for Republish.
 	maxRetainedSize = 64 << 20
 )
@@ -43,17 +46,23 @@ type Engine struct {
 	// watchers lists the items that are enabled on each slot, and listeners those on events.
 	watchers  [][]*item
 	listeners []*item
+	// arrays lists the items that are enabled on many slots, and changed the slots of one update.
+	arrays  []*item
+	changed []int
+	// history keeps every event that is reported.
+	history *alarm.History
 
 	subscriptions    map[uint32]*subscription
 	lastSubscription uint32
 	lastItem         uint32
 
-	items, eventItems, spare, retainedSize int
+	items, eventItems, spare, queuedElements, retainedSize int
 }
 
 // New returns an engine that is offline until its first update.
 func New(model *supervise.Model) *Engine {
 	e := &Engine{
+		history:       new(alarm.History),
 		table:         live.NewTable(model),
 		subscriptions: map[uint32]*subscription{},
 		// A client from before a restart must not find its id given to another.
@@ -74,11 +83,45 @@ func (e *Engine) Update(u *supervise.Update) {
 		for _, it := range e.watchers[slot] {
 			it.offer(e.table.Read(it.View), now.UnixNano())
 		}
+		if len(e.arrays) > 0 {
+			e.changed = append(e.changed, slot)
+		}
 	})
+	e.offerArrays(now)
 	e.conditions.Apply(u, now)
 }
 
+// offerArrays comes after the whole update, so that no array shows a part of a scan.
+func (e *Engine) offerArrays(now time.Time) {
+	slices.Sort(e.changed)
+	for _, it := range e.arrays {
+		if i, _ := slices.BinarySearch(e.changed, it.View.Slot); i < len(e.changed) && e.changed[i] <= it.View.LastSlot() {
+			it.offer(e.table.Read(it.View), now.UnixNano())
+		}
+	}
+	e.changed = e.changed[:0]
+}
+
+// Flush has every subscription publish what it has, without waiting for its interval.
+func (e *Engine) Flush() {
+	e.mu.Lock()
+	defer e.mu.Unlock()
+	now := time.Now()
+	for _, s := range e.subscriptions {
+		for _, it := range s.polled {
+			it.due = 0
+			it.offer(it.Read(), now.UnixNano())
+		}
+		s.late = s.late || s.hasNotifications()
+		s.session.serve(now)
+	}
+}
+
+// History returns the events so far.
+func (e *Engine) History() *alarm.History { return e.history }
+
 func (e *Engine) report(event *alarm.Event) {
+	e.history.Add(event)
 	for _, it := range e.listeners {
 		it.offerEvent(event)
 	}

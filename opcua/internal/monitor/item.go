@@ -2,7 +2,6 @@ package monitor
 
 import (
 	"encoding/binary"
-	"math"
 	"slices"
 	"time"
 
@@ -11,14 +10,15 @@ import (
 
 	"github.com/fplc-runtime/fplc/opcua/internal/alarm"
 	"github.com/fplc-runtime/fplc/opcua/internal/live"
+	"github.com/fplc-runtime/fplc/opcua/internal/space"
 )
 
 // Target is what a client reads or monitors: a View, or else events, or else what Read returns.
 type Target struct {
 	View *live.View
-	// Events are those from the object at Path, or all if it is empty.
+	// Events are those from the Scope.
 	Events bool
-	Path   string
+	Scope  space.Scope
 	// Read must not wait for a lock. Unless it Varies, it always gives the same.
 	Read   func() live.Reading
 	Varies bool
@@ -93,8 +93,7 @@ func (it *item) differs(r live.Reading) bool {
 	case it.trigger == ua.DataChangeTriggerStatus || live.IsBad(r.Status):
 		return false
 	case it.deadband > 0:
-		// Put this way round, a change to or from NaN passes.
-		return !(math.Abs(r.Number()-it.last.Number()) <= it.deadband)
+		return !r.Within(it.deadband, it.last)
 	}
 	return !r.SameValue(it.last) || it.trigger == ua.DataChangeTriggerStatusValueTimestamp && r.Time != it.last.Time
 }
@@ -138,7 +137,7 @@ func (it *item) trim() {
 	}
 }
 
-func (it *item) wants(e *alarm.Event) bool { return e.IsFrom(it.Path) && it.filter.Passes(e) }
+func (it *item) wants(e *alarm.Event) bool { return it.Scope.Holds(e.Source) && it.filter.Passes(e) }
 
 func (it *item) offerEvent(e *alarm.Event) {
 	if it.wants(e) {
@@ -184,6 +183,8 @@ func (it *item) current(now time.Time) {
 // list returns the list that the item is on while it is enabled, if any.
 func (it *item) list() *[]*item {
 	switch e := it.subscription.engine; {
+	case it.View.Elements() > 0:
+		return &e.arrays
 	case it.View != nil:
 		return &e.watchers[it.View.Slot]
 	case it.Events:
@@ -224,13 +225,18 @@ func (it *item) setMode(mode ua.MonitoringMode, now time.Time) {
 func (it *item) drain(b *batch, now time.Time) {
 	taken := 0
 	for ; taken < len(it.values) && !b.full(); taken++ {
-		s := it.values[taken]
-		b.values.add(s.Append(binary.LittleEndian.AppendUint32(b.values.body, it.handle), it.stamps, s.taken))
+		s, before := it.values[taken], binary.LittleEndian.AppendUint32(b.values.body, it.handle)
+		after := s.Append(before, it.stamps, s.taken)
+		if len(after)-len(before) > b.maxOne {
+			s.Status = ua.StatusBadEncodingLimitsExceeded
+			after = s.Append(before, it.stamps, s.taken)
+		}
+		b.values.add(after)
 	}
 	it.values = slices.Delete(it.values, 0, taken)
 
 	addEvent := func(e *alarm.Event) {
-		b.events.add(it.filter.AppendFields(binary.LittleEndian.AppendUint32(b.events.body, it.handle), e))
+		b.events.add(it.filter.AppendFields(binary.LittleEndian.AppendUint32(b.events.body, it.handle), e, b.maxOne))
 	}
 	// The overflow event stands where the lost ones stood.
 	for !b.full() && (len(it.events) > 0 || it.lostEvents) {

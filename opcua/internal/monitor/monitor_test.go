@@ -72,7 +72,9 @@ func exerciseItems(t *rapid.T) {
 	})
 	time.Sleep(time.Second)
 	publish()
-	present := engine.Read([]Target{{View: &live.View{Slot: slot}}})[0].DataValue(0, time.Now())
+	present := new(ua.DataValue)
+	_, err := present.Decode(engine.Read([]Target{{View: &live.View{Slot: slot}}})[0].Append(nil, 0, 0))
+	require.NoError(t, err)
 	for _, it := range engine.subscriptions[subscription].items {
 		if it.mode == ua.MonitoringModeReporting {
 			require.Equal(t, present.Value.Value(), reported[it.handle].Value.Value())

@@ -133,8 +133,7 @@ func (c *Session) Publish(request *ua.PublishRequest, maxSize int, reply Reply) 
 		return
 	}
 	now := time.Now()
-	// The half leaves room for the last notification, and for the rest of the response.
-	w := waiting{reply: reply, handle: request.RequestHeader.RequestHandle, maxSize: min(maxSize/2, maxMessageSize)}
+	w := waiting{reply: reply, handle: request.RequestHeader.RequestHandle, maxSize: maxSize}
 	if hint := request.RequestHeader.TimeoutHint; hint != 0 {
 		w.expires = now.Add(time.Duration(hint) * time.Millisecond)
 	}

@@ -53,7 +53,9 @@ type settings struct {
 	// newestOnly is for a measurement whose client wanted no queue: only changes of status fill it.
 	newestOnly bool
 	// spare is the part of queueSize that counts against the server's limit.
-	spare    int
+	spare int
+	// elements is the room that an array takes: in the queue, as the last value, and as one that is held.
+	elements int
 	trigger  ua.DataChangeTrigger
 	deadband float64
 	filter   *alarm.Filter
@@ -78,10 +80,17 @@ func (it *item) configure(p Parameters, stamps ua.TimestampsToReturn) ua.StatusC
 		least, s.interval, s.newestOnly = minQueueSize, it.sampling(p), p.QueueSize <= 1
 	}
 	engine := it.subscription.engine
-	engine.spare -= it.spare
-	s.spare = min(max(int(min(p.QueueSize, uint32(most)))-least, 0), maxSpare-engine.spare)
+	if length := it.View.Elements(); length > 0 {
+		const besideQueue = 2
+		if most = min(most, (maxQueuedElements-engine.queuedElements+it.elements)/length-besideQueue); most < least {
+			return ua.StatusBadTooManyMonitoredItems
+		}
+		s.elements = length * (max(int(min(p.QueueSize, uint32(most))), least) + besideQueue)
+	}
+	s.spare = min(max(int(min(p.QueueSize, uint32(most)))-least, 0), maxSpare-engine.spare+it.spare)
 	s.queueSize = least + s.spare
-	engine.spare += s.spare
+	engine.spare += s.spare - it.spare
+	engine.queuedElements += s.elements - it.elements
 	it.due += int64(s.interval - it.interval)
 	it.settings = s
 	it.trim()

@@ -130,7 +130,8 @@ func (l *list) encoded() []byte {
 type batch struct {
 	values, events list
 	maxCount       uint32
-	maxSize        int
+	// No notification is begun past maxSize, and none is larger than maxOne.
+	maxSize, maxOne int
 }
 
 func (b *batch) size() int { return len(b.values.body) + len(b.events.body) }
@@ -146,8 +147,7 @@ func (s *subscription) publish(maxSize int, now time.Time) *ua.PublishResponse {
 	if s.hasNotifications() {
 		b := s.gather(maxSize, now)
 		if b.values.count > 0 {
-			const noDiagnostics = "\x00\x00\x00\x00"
-			body := append(b.values.encoded(), noDiagnostics...)
+			body := append(b.values.encoded(), wire.NoDiagnostics...)
 			message.NotificationData = append(message.NotificationData, wire.Encoded(id.DataChangeNotification_Encoding_DefaultBinary, body))
 		}
 		if b.events.count > 0 {
@@ -163,9 +163,9 @@ func (s *subscription) publish(maxSize int, now time.Time) *ua.PublishResponse {
 }
 
 func (s *subscription) gather(maxSize int, now time.Time) *batch {
-	const lengthSize, usualSize = 4, 32
-	b := &batch{maxCount: s.maxNotifications, maxSize: maxSize}
-	b.values.body = make([]byte, lengthSize, 2*lengthSize+min(len(s.ready)*usualSize, maxSize))
+	const lengthSize, usualSize, restOfResponse = 4, 32, 512
+	b := &batch{maxCount: s.maxNotifications, maxSize: min(maxSize/2, maxMessageSize), maxOne: max(maxSize/2-restOfResponse, restOfResponse)}
+	b.values.body = make([]byte, lengthSize, 2*lengthSize+min(len(s.ready)*usualSize, b.maxSize))
 	b.events.body = make([]byte, lengthSize)
 	done := 0
 	for _, it := range s.ready {
@@ -225,6 +225,7 @@ func (s *subscription) deleteItem(it *item) {
 	delete(s.items, it.id)
 	s.engine.items--
 	s.engine.spare -= it.spare + len(it.triggers)
+	s.engine.queuedElements -= it.elements
 	if it.Events {
 		s.engine.eventItems--
 	}

@@ -2,6 +2,7 @@ package server
 
 import (
 	"fmt"
+	"strings"
 	"testing"
 
 	"github.com/gopcua/opcua/id"
@@ -65,11 +66,11 @@ func TestLifeOfAnAlarm(t *testing.T) {
 		r.Raise(trip("main.valve", true, "demand"))
 		first := c.expectEvents("demand: Active, Unacknowledged, retain true")
 		r.Raise(trip("main.valve", false, "gone"), trip("main.brake", false, "was never raised"))
-		c.expectEvents("gone: Inactive, Unacknowledged, retain true")
+		c.expectEvents("cleared: demand: Inactive, Unacknowledged, retain true")
 		assert.Equal(t, ua.StatusBadUserAccessDenied, respond(acknowledge, first))
 		r.promote(c, uauser.Operator)
 		assert.Equal(t, ua.StatusOK, respond(acknowledge, first))
-		c.expectEvents("gone: Inactive, Acknowledged, retain false")
+		c.expectEvents("cleared: demand: Inactive, Acknowledged, retain false")
 
 		r.Raise(trip("main.valve", true, "again"))
 		second := c.expectEvents("again: Active, Unacknowledged, retain true")
@@ -77,7 +78,7 @@ func TestLifeOfAnAlarm(t *testing.T) {
 		assert.Equal(t, ua.StatusOK, respond(id.ConditionType_AddComment, second))
 		assert.Equal(t, ua.StatusOK, respond(acknowledge, second))
 		r.Raise(trip("main.valve", true, "latched"))
-		c.expectEvents("again: Active, Unacknowledged, retain true", "again: Active, Acknowledged, retain true", "latched: Active, Acknowledged, retain true")
+		c.expectEvents("again: Active, Unacknowledged, retain true", "again: Active, Acknowledged, retain true", "again; now: latched: Active, Acknowledged, retain true")
 		assert.Equal(t, ua.StatusBadNotExecutable, c.call(plant.Node("main.valve/SafetyTrip"), plant.Standard(id.ConditionType_Disable)))
 
 		assert.Empty(t, r.Commands())
@@ -96,10 +97,27 @@ func TestFullUpdateMakesUpForLostEvents(t *testing.T) {
 		r.Scan(supervise.Update{Full: true, Alarms: []supervise.Event{stays, comesAgain, {Kind: supervise.RuntimeFault, Active: true, Message: "new"}}})
 		c.expectEvents("comes again: Active, Unacknowledged, retain true", "new: Active, Unacknowledged, retain true",
 			"cleared: goes: Inactive, Unacknowledged, retain true")
+	})
+}
+
+func TestAlarmsAreBadWhileTheControllerIsOffline(t *testing.T) {
+	inVirtualTime(t, func(t *testing.T, r *rig, c client) {
+		r.Raise(trip("main.valve", true, "stays"), trip("main.brake", true, "goes"))
+		s := c.subscribe(eventFields("Message", "Quality"))
+		next := func() (events []string) {
+			for _, e := range c.nextEventFields() {
+				events = append(events, fmt.Sprintf("%s %#x", e.EventFields[0], uint32(e.EventFields[1].StatusCode())))
+			}
+			return events
+		}
+		const noCommunication = " 0x80310000"
 		r.SetOffline("it hangs")
-		r.Set()
-		c.expectEvents("the controller is offline: it hangs: Active, Unacknowledged, retain true",
-			"the controller is online again: Inactive, Unacknowledged, retain true")
+		offline := []string{"the controller is offline: it hangs 0x0", "stays" + noCommunication, "goes" + noCommunication}
+		assert.Equal(t, offline, next())
+		require.Equal(t, ua.StatusOK, s.refresh())
+		assert.Equal(t, offline, next()[1:4])
+		r.Raise(trip("main.brake", false, "permitted again"))
+		assert.Equal(t, []string{"cleared: the controller is offline: it hangs 0x0", "cleared: goes 0x0", "stays 0x0"}, next())
 	})
 }
 
@@ -212,6 +230,7 @@ func TestCommentsAreKeptUntilCleared(t *testing.T) {
 			return c.call(plant.Node("main.valve/SafetyTrip"), plant.Standard(method), raised[0].ByteString(), ua.NewLocalizedTextWithLocale(text, locale))
 		}
 		assert.Equal(t, ua.StatusOK, respond(id.ConditionType_AddComment, "seen", ""))
+		assert.Equal(t, ua.StatusBadInvalidArgument, respond(id.ConditionType_AddComment, strings.Repeat("x", maxTextLength+1), ""))
 		assert.Equal(t, ua.StatusBadInvalidArgument, respond(id.ConditionType_AddComment, "", ""))
 		assert.Equal(t, ua.StatusOK, respond(id.AcknowledgeableConditionType_Acknowledge, "", ""))
 		assert.Equal(t, ua.StatusOK, respond(id.ConditionType_AddComment, "", "en"))

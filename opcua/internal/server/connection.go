@@ -22,6 +22,12 @@ const (
 	maxUnsent = 2
 	// maxQueuedCommands is how many Write and Call requests may wait for their turn.
 	maxQueuedCommands = 32
+	// maxWorking is how many requests, of all clients, are decoded and answered at a time.
+	maxWorking = 4
+	// maxUnsentSize bounds the large responses that wait for their clients, all together.
+	// Small ones do not count, so that clients which do not read cannot silence the others.
+	maxUnsentSize = 64 << 20
+	smallResponse = 64 << 10
 )
 
 // connection is one client's connection.
@@ -51,6 +57,22 @@ type outgoing struct {
 	maxSize           int
 	response          ua.Response
 	status            ua.StatusCode
+	// message is the response once it is encoded, and reserved its part of maxUnsentSize.
+	message  []byte
+	reserved int64
+}
+
+// reserve encodes a response, and makes it a fault if there is no room for it to wait.
+func (s *Server) reserve(o outgoing) outgoing {
+	o.message, o.response = o.encode(), nil
+	if size := int64(len(o.message)); size > smallResponse {
+		if o.reserved = size; s.unsentSize.Add(size) > maxUnsentSize {
+			s.unsentSize.Add(-size)
+			o.reserved, o.status = 0, ua.StatusBadResourceUnavailable
+			o.message = o.encode()
+		}
+	}
+	return o
 }
 
 func (s *Server) newConnection(conn net.Conn, id uint32) *connection {
@@ -63,6 +85,7 @@ func (s *Server) newConnection(conn net.Conn, id uint32) *connection {
 
 // run serves the client until either side ends the connection.
 func (c *connection) run() {
+	defer c.dropUnsent()
 	var helpers sync.WaitGroup
 	defer helpers.Wait()
 	defer c.stop()
@@ -76,6 +99,16 @@ func (c *connection) run() {
 	helpers.Go(func() { c.guard(c.write) })
 	helpers.Go(func() { c.guard(c.command) })
 	c.guard(c.read)
+}
+
+// dropUnsent comes after the connection's goroutines, which alone reserve room.
+func (c *connection) dropUnsent() {
+	c.mu.Lock()
+	defer c.mu.Unlock()
+	for _, o := range c.outbox {
+		c.server.unsentSize.Add(-o.reserved)
+	}
+	c.outbox = nil
 }
 
 // guard runs one of the connection's loops, and ends the connection with it. A
@@ -146,18 +179,18 @@ func (c *connection) write() error {
 		c.outbox = slices.Delete(c.outbox, 0, 1)
 		c.changed.Broadcast()
 		c.mu.Unlock()
-		message, err := o.encode()
-		if err == nil {
-			err = c.channel.Send(o.requestID, message)
+		if o.message == nil {
+			o.message = o.encode()
 		}
-		if err != nil {
+		err := c.channel.Send(o.requestID, o.message)
+		if c.server.unsentSize.Add(-o.reserved); err != nil {
 			return err
 		}
 	}
 	return nil
 }
 
-func (o outgoing) encode() ([]byte, error) {
+func (o outgoing) encode() []byte {
 	if o.status == ua.StatusOK {
 		message, err := wire.EncodeResponse(o.response, o.handle, ua.StatusOK)
 		switch {
@@ -166,8 +199,9 @@ func (o outgoing) encode() ([]byte, error) {
 		case len(message) > o.maxSize:
 			o.status = ua.StatusBadResponseTooLarge
 		default:
-			return message, nil
+			return message
 		}
 	}
-	return wire.EncodeResponse(new(ua.ServiceFault), o.handle, o.status)
+	fault, _ := wire.EncodeResponse(new(ua.ServiceFault), o.handle, o.status) // a header alone cannot fail
+	return fault
 }

@@ -1,7 +1,6 @@
 package server
 
 import (
-	"net/url"
 	"slices"
 	"strings"
 
@@ -9,6 +8,7 @@ import (
 
 	"github.com/fplc-runtime/fplc/internal/command/version"
 	"github.com/fplc-runtime/fplc/opcua/internal/transport"
+	"github.com/fplc-runtime/fplc/opcua/internal/wire"
 )
 
 const (
@@ -17,7 +17,7 @@ const (
 
 	anonymousPolicy = "anonymous"
 	passwordPolicy  = "username"
-	maxHostLength   = 300
+	maxURLLength    = 1024
 )
 
 func buildInfo() ua.BuildInfo {
@@ -28,11 +28,12 @@ func buildInfo() ua.BuildInfo {
 
 func (s *Server) applicationURI() string { return s.Own.Certificate.URIs[0].String() }
 
-// urlAsAsked returns the server's URL with the host by which the client reached it,
-// which may be behind a router or have several names.
+// urlAsAsked returns the URL by which the client reached the server, which may be behind a
+// router or have several names. Clients look for their own text, with its path or last slash.
 func (s *Server) urlAsAsked(asked string) string {
-	if u, err := url.Parse(asked); err == nil && strings.EqualFold(u.Scheme, "opc.tcp") && u.Host != "" && len(u.Host) <= maxHostLength {
-		return (&url.URL{Scheme: "opc.tcp", Host: u.Host}).String()
+	scheme, rest, _ := strings.Cut(asked, "://")
+	if host, _, _ := strings.Cut(rest, "/"); strings.EqualFold(scheme, "opc.tcp") && host != "" && len(asked) <= maxURLLength {
+		return asked
 	}
 	return s.URL
 }
@@ -76,10 +77,30 @@ func (s *Server) endpoints(asked string) (endpoints []*ua.EndpointDescription) {
 	return endpoints
 }
 
+// endpointsThatFit leaves out endpoints until the client can take them, for each holds the certificate.
+// First go those that only sign, and of each mode the policies that fewer clients have. The channel's own stays.
+// Discovery and the session give the same list, because clients compare the two.
+func (c *call) endpointsThatFit(asked string) []*ua.EndpointDescription {
+	endpoints, own := c.endpoints(asked), c.connection.channel.Security()
+	for _, mode := range []ua.MessageSecurityMode{ua.MessageSecurityModeSign, ua.MessageSecurityModeSignAndEncrypt} {
+		for _, policy := range slices.Backward(transport.Policies) {
+			if len(endpoints) > 1 && (mode != own.Mode || policy != own.Policy) && !fits(&ua.GetEndpointsResponse{Endpoints: endpoints}, c.connection.channel.MaxResponse()) {
+				endpoints = slices.DeleteFunc(endpoints, func(e *ua.EndpointDescription) bool { return e.SecurityMode == mode && e.SecurityPolicyURI == policy })
+			}
+		}
+	}
+	return endpoints
+}
+
+func fits(response ua.Response, maxSize int) bool {
+	message, err := wire.EncodeResponse(response, 0, ua.StatusOK)
+	return err == nil && len(message) <= maxSize
+}
+
 func (c *call) getEndpoints(r *ua.GetEndpointsRequest) (ua.Response, ua.StatusCode) {
 	response := &ua.GetEndpointsResponse{Endpoints: []*ua.EndpointDescription{}}
 	if len(r.ProfileURIs) == 0 || slices.Contains(r.ProfileURIs, transportProfile) {
-		response.Endpoints = c.endpoints(r.EndpointURL)
+		response.Endpoints = c.endpointsThatFit(r.EndpointURL)
 	}
 	return response, ua.StatusOK
 }

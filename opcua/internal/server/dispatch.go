@@ -16,7 +16,8 @@ type call struct {
 	*Server
 	connection *connection
 	outgoing
-	size int
+	// size is the request's, and room what is left for methods' outputs.
+	size, room int
 	// deadline is when the request is too old to be carried out as a command.
 	deadline time.Time
 	// session and user are set for the services that need an activated session.
@@ -29,8 +30,21 @@ func (c *call) reply(response ua.Response, status ua.StatusCode) {
 	if response != nil || status != ua.StatusOK {
 		o := c.outgoing
 		o.response, o.status = response, status
-		c.connection.send(o)
+		c.connection.send(c.reserve(o))
 	}
+}
+
+// aside runs something that waits, and lets another request be worked on meanwhile.
+func (s *Server) aside(wait func()) {
+	<-s.working
+	defer func() { s.working <- struct{}{} }()
+	wait()
+}
+
+// roomFor returns how much the results of so many operations may hold, beside their statuses and continuation points.
+func (c *call) roomFor(operations int) int {
+	const perResponse, perResult = 64, 32
+	return c.maxSize - perResponse - perResult*operations
 }
 
 type service struct {
@@ -69,6 +83,7 @@ func init() {
 	register(true, (*call).registerNodes)
 	register(true, (*call).unregisterNodes)
 	register(true, (*call).read)
+	register(true, (*call).historyRead)
 	register(true, inTurn((*call).write))
 	register(true, inTurn((*call).callMethods))
 	register(true, (*call).createItems)
@@ -103,12 +118,14 @@ func inTurn[R ua.Request](answer func(*call, R) (ua.Response, ua.StatusCode)) fu
 }
 
 func (c *connection) dispatch(requestID uint32, message []byte) error {
+	now := time.Now()
+	c.server.working <- struct{}{}
+	defer func() { <-c.server.working }()
 	request, header, status := wire.DecodeRequest(message, requestTypes)
 	call := &call{
 		Server: c.server, connection: c, size: len(message),
 		outgoing: outgoing{requestID: requestID, handle: header.RequestHandle, maxSize: c.channel.MaxResponse()},
 	}
-	now := time.Now()
 	call.deadline = c.clock.deadline(header, now)
 	switch request.(type) {
 	case *ua.WriteRequest, *ua.CallRequest:

@@ -51,6 +51,8 @@ func seedRequests() []ua.Request {
 			UserIdentityToken: ua.NewExtensionObject(&ua.AnonymousIdentityToken{}),
 		},
 		&ua.CloseSessionRequest{},
+		historyOf(plant.Standard(id.Server), plant.Start, plant.Start.Add(time.Hour), 1, where...),
+		&ua.ReadRequest{NodesToRead: []*ua.ReadValueID{levelRange("1:2")}},
 		readLevels(2), browseRequest(plant.Node("main"), id.References, true, 2), translateRequest("main", "valve"),
 		&ua.BrowseNextRequest{ContinuationPoints: [][]byte{make([]byte, 8)}},
 		&ua.RegisterNodesRequest{NodesToRegister: []*ua.NodeID{plant.Node("io"), ua.NewGUIDNodeID(1, "72962B91-FA75-4AE6-8D28-B404DC7DAF63")}},

@@ -81,10 +81,12 @@ func (c *call) logIn(token *ua.UserNameIdentityToken, security transport.Securit
 	if uauser.CheckName(name) != nil {
 		name = "(no valid name)"
 	}
-	var found uauser.User
-	ok, tried := c.logins.try(c.connection.ctx, host, strings.ToLower(name), func() bool {
-		password, decrypted := c.password(token, security, nonce)
-		found = c.users().Find(name)
+	password, decrypted := c.password(token, security, nonce)
+	if !decrypted {
+		password = "" // or the time of the answer would tell something of a forged token's content
+	}
+	found := c.users().Find(name)
+	ok, tried := c.logins.tryOnce(c.connection.ctx, attempt{host, strings.ToLower(name), password, string(found.Hash), decrypted}, func() bool {
 		return found.HasPassword(password) && decrypted
 	})
 	if ok {

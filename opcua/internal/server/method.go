@@ -3,6 +3,7 @@ package server
 import (
 	"fmt"
 	"slices"
+	"unicode/utf8"
 
 	"github.com/gopcua/opcua/id"
 	"github.com/gopcua/opcua/ua"
@@ -15,6 +16,7 @@ import (
 )
 
 func (c *call) callMethods(r *ua.CallRequest) (ua.Response, ua.StatusCode) {
+	c.room = c.roomFor(len(r.MethodsToCall))
 	results, status := wire.Each(r.MethodsToCall, maxCommands, func(m *ua.CallMethodRequest) *ua.CallMethodResult {
 		result := new(ua.CallMethodResult)
 		result.StatusCode = c.callMethod(m, result)
@@ -98,6 +100,10 @@ func (c *call) callStandard(object, method *space.Node, arguments []*ua.Variant,
 	switch method.ID.Number {
 	case id.Server_GetMonitoredItems:
 		server, client, status := c.session.Handles(subscription)
+		const sizeOfHandles = 8
+		if c.room -= sizeOfHandles * len(server); c.room < 0 {
+			return ua.StatusBadResponseTooLarge
+		}
 		if status == ua.StatusOK {
 			result.OutputArguments = []*ua.Variant{ua.MustVariant(server), ua.MustVariant(client)}
 		}
@@ -110,6 +116,9 @@ func (c *call) callStandard(object, method *space.Node, arguments []*ua.Variant,
 		return c.session.Refresh(subscription, new(uint32(arguments[1].Uint())))
 	}
 	comment, _ := arguments[1].Value().(*ua.LocalizedText)
+	if comment != nil && utf8.RuneCountInString(comment.Text) > maxTextLength {
+		return ua.StatusBadInvalidArgument
+	}
 	return c.respond(alarm.Response{
 		Condition: object.ID, EventID: arguments[0].ByteString(), User: c.user.Name, Comment: printable(arguments[1].String()),
 		HasComment:  comment != nil && (comment.Text != "" || comment.Locale != ""),

@@ -1,8 +1,10 @@
 package server
 
 import (
+	"encoding/binary"
 	"time"
 
+	"github.com/gopcua/opcua/id"
 	"github.com/gopcua/opcua/ua"
 
 	"github.com/fplc-runtime/fplc/opcua/internal/live"
@@ -10,6 +12,9 @@ import (
 	"github.com/fplc-runtime/fplc/opcua/internal/space"
 	"github.com/fplc-runtime/fplc/opcua/internal/wire"
 )
+
+// maxReadElements bounds the elements of the arrays in one Read, which are copied while updates wait.
+const maxReadElements = 1_000_000
 
 // target looks up an attribute of a node.
 func (c *call) target(r *ua.ReadValueID) (monitor.Target, ua.StatusCode) {
@@ -25,30 +30,33 @@ func (c *call) target(r *ua.ReadValueID) (monitor.Target, ua.StatusCode) {
 	switch {
 	case status != ua.StatusOK:
 		return monitor.Target{}, status
-	case isValue && node.View != nil && r.IndexRange != "":
-		return monitor.Target{}, ua.StatusBadIndexRangeNoData
 	case isValue && node.View != nil:
-		return monitor.Target{View: node.View}, ua.StatusOK
+		if view := part.Narrow(node.View); view != nil {
+			return monitor.Target{View: view}, ua.StatusOK
+		}
+		return monitor.Target{}, ua.StatusBadIndexRangeNoData
 	}
 	value := node.Attribute(attribute, role)
-	if value == nil {
+	switch {
+	case value == nil:
 		return monitor.Target{}, ua.StatusBadAttributeIDInvalid
+	case isValue && node.Varies:
+		return monitor.Target{Varies: true, Read: func() live.Reading { return partOf(node.Value(), part, time.Now().UnixNano()) }}, ua.StatusOK
 	}
-	varies, started := isValue && node.Varies, c.started
-	return monitor.Target{Varies: varies, Read: func() (reading live.Reading) {
-		switch {
-		case varies:
-			reading = live.Reading{Other: node.Value(), Time: time.Now().UnixNano()}
-		case isValue:
-			reading = live.Reading{Other: value, Time: started.UnixNano()}
-		default:
-			reading = live.Reading{Other: value}
-		}
-		if reading.Other = part.Select(reading.Other); reading.Other == nil {
-			reading.Status = ua.StatusBadIndexRangeNoData
-		}
-		return reading
-	}}, ua.StatusOK
+	var since int64
+	if isValue {
+		since = c.started.UnixNano()
+	}
+	// An item keeps its target, which therefore does not hold on to the node.
+	reading := partOf(value, part, since)
+	return monitor.Target{Read: func() live.Reading { return reading }}, ua.StatusOK
+}
+
+func partOf(value *ua.Variant, part space.Range, since int64) live.Reading {
+	if value = part.Select(value); value == nil {
+		return live.Reading{Status: ua.StatusBadIndexRangeNoData}
+	}
+	return live.Reading{Other: value, Time: since}
 }
 
 func (c *call) read(r *ua.ReadRequest) (ua.Response, ua.StatusCode) {
@@ -58,18 +66,30 @@ func (c *call) read(r *ua.ReadRequest) (ua.Response, ua.StatusCode) {
 	case r.MaxAge < 0:
 		return nil, ua.StatusBadMaxAgeInvalid
 	}
-	targets, status := wire.Each(r.NodesToRead, monitor.MaxOperations, func(id *ua.ReadValueID) monitor.Target {
-		target, status := c.target(id)
+	targets, status := wire.Each(r.NodesToRead, monitor.MaxOperations, func(attribute *ua.ReadValueID) monitor.Target {
+		target, status := c.target(attribute)
 		if status != ua.StatusOK {
 			target.Read = func() live.Reading { return live.Reading{Status: status} }
 		}
 		return target
 	})
-	response, now := &ua.ReadResponse{Results: make([]*ua.DataValue, len(targets))}, time.Now()
-	for i, reading := range c.engine.Read(targets) {
-		response.Results[i] = reading.DataValue(r.TimestampsToReturn, now)
+	if status != ua.StatusOK {
+		return nil, status
 	}
-	return response, status
+	var elements int64
+	for _, target := range targets {
+		elements += int64(target.View.Elements())
+	}
+	if elements > maxReadElements {
+		return nil, ua.StatusBadResponseTooLarge
+	}
+	body, now := binary.LittleEndian.AppendUint32(nil, uint32(len(targets))), time.Now().UnixNano()
+	for _, reading := range c.engine.Read(targets) {
+		if body = reading.Append(body, r.TimestampsToReturn, now); len(body) > c.maxSize {
+			return nil, ua.StatusBadResponseTooLarge
+		}
+	}
+	return &wire.Prepared{Encoding: id.ReadResponse_Encoding_DefaultBinary, Body: append(body, wire.NoDiagnostics...)}, ua.StatusOK
 }
 
 func (c *call) createItems(r *ua.CreateMonitoredItemsRequest) (ua.Response, ua.StatusCode) {
@@ -93,7 +113,7 @@ func (c *call) newItem(r *ua.MonitoredItemCreateRequest) monitor.NewItem {
 		item.Status = ua.StatusBadFilterNotAllowed
 	case attribute == ua.AttributeIDEventNotifier:
 		node := c.nodes.Find(space.IDOf(r.ItemToMonitor.NodeID))
-		if item.Target = (monitor.Target{Events: true, Path: node.ID.Text}); !node.Notifier {
+		if item.Target = (monitor.Target{Events: true, Scope: c.nodes.ScopeOf(node)}); !node.Notifier {
 			item.Status = ua.StatusBadNotReadable
 		}
 	}
@@ -114,6 +134,11 @@ func (c *call) modifyItems(r *ua.ModifyMonitoredItemsRequest) (ua.Response, ua.S
 }
 
 func (c *call) publish(r *ua.PublishRequest) (ua.Response, ua.StatusCode) {
-	c.session.Publish(r, c.maxSize, func(response *ua.PublishResponse, status ua.StatusCode) { c.reply(response, status) })
+	c.session.Publish(r, c.maxSize, func(response *ua.PublishResponse, status ua.StatusCode) {
+		// This runs under the engine's lock, and the message is already kept for Republish, so it is encoded later.
+		o := c.outgoing
+		o.response, o.status = response, status
+		c.connection.send(o)
+	})
 	return nil, ua.StatusOK
 }

@@ -163,12 +163,12 @@ func TestBrowse(t *testing.T) {
 		assert.Equal(t, []string{"OUT", "Mode", "DiagCode"}, namesIn(c.browse(browseRequest(plant.Node("type:Block:SR_DO"), id.HasComponent, false, 0))))
 
 		request := browseRequest(plant.Node("main.valve"), 0, false, 0)
-		assert.Equal(t, []string{"SR_DO", "OUT", "Mode", "DiagCode"}, namesIn(c.browse(request)))
+		assert.Equal(t, []string{"SR_DO", "SafetyTripType", "OUT", "Mode", "DiagCode"}, namesIn(c.browse(request)))
 		request.NodesToBrowse[0].BrowseDirection = ua.BrowseDirectionBoth
 		request.NodesToBrowse[0].NodeClassMask = uint32(ua.NodeClassObject)
-		assert.Equal(t, []string{"main"}, namesIn(c.browse(request)))
+		assert.Equal(t, []string{"main", "main"}, namesIn(c.browse(request)), "as the parent, and as the notifier")
 		request.NodesToBrowse[0].ResultMask = 0
-		assert.Equal(t, []string{""}, namesIn(c.browse(request)))
+		assert.Equal(t, []string{"", ""}, namesIn(c.browse(request)))
 		request.NodesToBrowse[0].BrowseDirection = 3
 		assert.Equal(t, ua.StatusBadBrowseDirectionInvalid, c.browse(request).StatusCode)
 		request.View.ViewID = objects

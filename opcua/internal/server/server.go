@@ -14,6 +14,7 @@ import (
 	"net"
 	"slices"
 	"sync"
+	"sync/atomic"
 	"time"
 
 	"github.com/gopcua/opcua/ua"
@@ -43,6 +44,8 @@ type Config struct {
 	DenyAnonymous, DenyUnsecured bool
 	MaxSessions                  int
 	Logger                       *slog.Logger
+	// Journal may be nil.
+	Journal func() ([]supervise.Event, error)
 }
 
 // Server is a running server.
@@ -56,6 +59,9 @@ type Server struct {
 	logins   logins
 	audit    *audit
 	started  time.Time
+	// working has an element for each request that is being answered.
+	working    chan struct{}
+	unsentSize atomic.Int64
 
 	// ctx ends when the server closes, and running counts its goroutines.
 	ctx         context.Context
@@ -78,6 +84,7 @@ func Serve(listener net.Listener, source supervise.Source, cfg Config) *Server {
 	s := &Server{
 		Config: cfg, started: time.Now(), source: source, listener: listener, engine: monitor.New(source.Model()),
 		audit: newAudit(source, cfg.Logger), sessions: map[string]*session{}, lastChannel: rand.Uint32N(1 << 30),
+		working: make(chan struct{}, maxWorking),
 	}
 	s.identity = transport.Identity{Certificate: cfg.Own.Certificate, Key: cfg.Own.Key, Trust: func(chain []*x509.Certificate) error {
 		return uacert.Store(cfg.Dir).Check(chain, time.Now())
@@ -89,7 +96,7 @@ func Serve(listener net.Listener, source supervise.Source, cfg Config) *Server {
 			SubscriptionsPerSession: monitor.MaxSubscriptionsPerSession, MonitoredItems: monitor.MaxItems,
 			QueueSize: monitor.MaxQueueSize, SelectClauses: alarm.MaxSelectClauses, WhereElements: alarm.MaxWhereElements,
 			Operations: monitor.MaxOperations, BrowseOperations: maxBrowseOperations, Commands: maxCommands,
-			ContinuationPoints: maxContinuationPoints,
+			ContinuationPoints: maxContinuationPoints, HistoryNodes: maxHistoryNodes, HistoryEvents: maxHistoryEvents,
 		},
 	})
 	s.ctx, s.stop = context.WithCancel(context.Background())
@@ -98,6 +105,20 @@ func Serve(listener net.Listener, source supervise.Source, cfg Config) *Server {
 	s.running.Go(s.watchSessions)
 	s.running.Go(func() { s.audit.run(s.ctx) })
 	return s
+}
+
+// AnnounceShutdown tells clients of the coming end, and reports whether there are any.
+func (s *Server) AnnounceShutdown(reason string, in time.Duration) (hasClients bool) {
+	s.nodes.AnnounceShutdown(reason, time.Now().Add(in))
+	s.engine.Flush()
+	s.mu.Lock()
+	defer s.mu.Unlock()
+	for _, each := range s.sessions {
+		if each.activated && each.connection != nil {
+			return true
+		}
+	}
+	return false
 }
 
 // Close ends every connection, and returns once the server no longer uses its source.

@@ -2,14 +2,16 @@ package server
 
 import (
 	"bytes"
-	"net/url"
+	"cmp"
 	"slices"
 	"time"
 
 	"github.com/gopcua/opcua/ua"
 
+	"github.com/fplc-runtime/fplc/internal/supervisor/uacert"
 	"github.com/fplc-runtime/fplc/internal/supervisor/uauser"
 	"github.com/fplc-runtime/fplc/opcua/internal/monitor"
+	"github.com/fplc-runtime/fplc/opcua/internal/space"
 	"github.com/fplc-runtime/fplc/opcua/internal/transport"
 )
 
@@ -18,12 +20,14 @@ const (
 	maxSessionTimeout = time.Hour
 	// activationTime is how long a session may stay unactivated. A user may be typing a password.
 	activationTime = time.Minute
+	maxNonceSize   = 128
 )
 
 // session is a client's session.
 type session struct {
 	*monitor.Session
-	cursors cursors
+	browsing cursors[space.Cursor]
+	reading  cursors[historyCursor]
 
 	token       string
 	security    transport.Security
@@ -50,12 +54,19 @@ func (c *call) createSession(r *ua.CreateSessionRequest) (ua.Response, ua.Status
 	response := &ua.CreateSessionResponse{
 		AuthenticationToken: ua.NewByteStringNodeID(1, []byte(created.token)), ServerNonce: created.nonce,
 		RevisedSessionTimeout: float64(created.timeout.Milliseconds()), MaxRequestMessageSize: transport.MaxMessageSize,
-		ServerCertificate: c.Own.Certificate.Raw, ServerEndpoints: c.endpoints(r.EndpointURL),
+		ServerCertificate: c.Own.Certificate.Raw, ServerEndpoints: c.endpointsThatFit(r.EndpointURL),
+		SessionID: ua.NewNumericNodeID(1, 0),
 	}
 	var status ua.StatusCode
 	if response.ServerSignature, status = c.proveIdentity(created.security, r); status != ua.StatusOK {
 		c.audit.warn("refused an OPC UA session", "client", c.connection.host, "cause", statusName(status))
 		return nil, status
+	}
+	if !fits(response, cmp.Or(min(created.maxResponse, c.maxSize), c.maxSize)) {
+		// The response has the certificate once more, and these are not among the fields that a client compares.
+		for _, e := range response.ServerEndpoints {
+			e.ServerCertificate, e.Server.DiscoveryURLs = nil, nil
+		}
 	}
 	c.mu.Lock()
 	defer c.mu.Unlock()
@@ -70,20 +81,16 @@ func (c *call) createSession(r *ua.CreateSessionRequest) (ua.Response, ua.Status
 
 // proveIdentity checks that a new session's client is the channel's, and signs its nonce.
 func (s *Server) proveIdentity(security transport.Security, r *ua.CreateSessionRequest) (*ua.SignatureData, ua.StatusCode) {
-	isNamed := func(u *url.URL) bool {
-		named, err := url.Parse(r.ClientDescription.ApplicationURI)
-		return err == nil && named.String() == u.String()
-	}
 	switch {
 	case !security.Signed() && s.DenyUnsecured:
 		return nil, ua.StatusBadSecurityPolicyRejected
 	case !security.Signed():
 		return new(ua.SignatureData), ua.StatusOK
-	case len(r.ClientNonce) < transport.NonceSize:
+	case len(r.ClientNonce) < transport.NonceSize || len(r.ClientNonce) > maxNonceSize:
 		return nil, ua.StatusBadNonceInvalid
 	case !bytes.HasPrefix(r.ClientCertificate, security.Client.Raw):
 		return nil, ua.StatusBadCertificateInvalid
-	case !slices.ContainsFunc(security.Client.URIs, isNamed):
+	case !uacert.HasURI(security.Client, r.ClientDescription.ApplicationURI):
 		return nil, ua.StatusBadCertificateURIInvalid
 	}
 	keys, err := s.identity.Asymmetric(security)
@@ -159,7 +166,8 @@ func (c *call) activateSession(r *ua.ActivateSessionRequest) (ua.Response, ua.St
 	c.mu.Unlock()
 
 	// This takes time, and may be slowed down on purpose.
-	who, status := c.authenticate(found.security, nonce, r)
+	var who user
+	c.aside(func() { who, status = c.authenticate(found.security, nonce, r) })
 	if status != ua.StatusOK {
 		return nil, status
 	}

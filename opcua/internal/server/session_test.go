@@ -6,6 +6,7 @@ import (
 	"testing/synctest"
 	"time"
 
+	"github.com/gopcua/opcua/id"
 	"github.com/gopcua/opcua/ua"
 	"github.com/gopcua/opcua/uapolicy"
 	"github.com/stretchr/testify/assert"
@@ -59,7 +60,7 @@ func TestDiscovery(t *testing.T) {
 		c := r.open()
 		endpoints := do[*ua.GetEndpointsResponse](c, &ua.GetEndpointsRequest{EndpointURL: "opc.tcp://plc.example:14840/x"}).Endpoints
 		require.Len(t, endpoints, 7)
-		assert.Equal(t, "opc.tcp://plc.example:14840", endpoints[0].EndpointURL)
+		assert.Equal(t, "opc.tcp://plc.example:14840/x", endpoints[0].EndpointURL)
 		assert.Zero(t, endpoints[0].SecurityLevel)
 		assert.Equal(t, ua.SecurityPolicyURIBasic256Sha256, endpoints[0].UserIdentityTokens[1].SecurityPolicyURI)
 		assert.Empty(t, do[*ua.GetEndpointsResponse](c, &ua.GetEndpointsRequest{ProfileURIs: []string{"https"}}).Endpoints)
@@ -128,6 +129,48 @@ func TestGuessingIsSlowedDown(t *testing.T) {
 		time.Sleep(maxDelay)
 		ok, _ = l.try(t.Context(), "guesser", "alice", right)
 		assert.True(t, ok)
+	})
+}
+
+func TestStalePasswordLocksNobodyOut(t *testing.T) {
+	synctest.Test(t, func(t *testing.T) {
+		var l logins
+		checks := 0
+		wrong, right := func() bool { checks++; return false }, func() bool { return true }
+		for start := time.Now(); time.Since(start) < 3*time.Hour; time.Sleep(4 * time.Second) {
+			ok, _ := l.tryOnce(t.Context(), attempt{host: "scada", name: "driver", password: "stale"}, wrong)
+			require.False(t, ok)
+			for _, name := range []string{"alice", "driver"} {
+				before := time.Now()
+				ok, _ = l.tryOnce(t.Context(), attempt{host: "scada", name: name, password: "right"}, right)
+				require.True(t, ok && time.Since(before) == 0, "%s after %v", name, time.Since(start))
+			}
+		}
+		assert.Equal(t, 1, checks)
+		ok, _ := l.tryOnce(t.Context(), attempt{host: "scada", name: "driver", password: "stale", stored: "anew"}, right)
+		assert.True(t, ok, "the user has been given that password again")
+
+		for i := range 1000 {
+			l.tryOnce(t.Context(), attempt{host: "guesser", name: "alice", password: level(i)}, wrong)
+		}
+		assert.Equal(t, 1+freeFailures+4, checks)
+	})
+}
+
+func TestShutdownIsAnnouncedAtOnce(t *testing.T) {
+	inVirtualTime(t, func(t *testing.T, r *rig, c client) {
+		status := func(number uint32) *ua.MonitoredItemCreateRequest {
+			return plant.Item(plant.Attribute(plant.Standard(number), ua.AttributeIDValue), 1, 1)
+		}
+		c.subscribe(status(id.Server_ServerStatus_State), status(id.Server_ServerStatus_SecondsTillShutdown))
+		assert.Equal(t, list(int32(ua.ServerStateRunning), uint32(0)), c.nextValues())
+		start := time.Now()
+		assert.True(t, r.server.AnnounceShutdown("it has ended", 2*time.Second))
+		assert.Equal(t, list(int32(ua.ServerStateShutdown), uint32(2)), c.nextValues())
+		assert.Zero(t, time.Since(start))
+		assert.Equal(t, "it has ended", c.read(status(id.Server_ServerStatus_ShutdownReason).ItemToMonitor).Value.String())
+		do[*ua.CloseSessionResponse](c, &ua.CloseSessionRequest{})
+		assert.False(t, r.server.AnnounceShutdown("it has ended", time.Second), "nobody is left to wait for")
 	})
 }
 

@@ -2,6 +2,7 @@ package server
 
 import (
 	"context"
+	"hash/maphash"
 	"maps"
 	"sync"
 	"time"
@@ -26,6 +27,57 @@ type logins struct {
 	// mu is held while a password is hashed, which bounds the memory and the cores that logins take.
 	mu       sync.Mutex
 	failures map[offender]failures
+	// wrong says when each attempt that is known to fail was last made. It keeps no password.
+	wrong map[uint64]time.Time
+}
+
+// attempt is all that decides a login. stored is the user's hash, which changes with the password.
+type attempt struct {
+	host, name, password, stored string
+	decrypted                    bool
+}
+
+var attemptSeed = maphash.MakeSeed()
+
+// tryOnce is try, except that the same wrong password is checked and counted only once. A driver
+// that repeats a stale one guesses nothing, and must not lock out the others on its host.
+func (l *logins) tryOnce(ctx context.Context, a attempt, check func() bool) (ok, tried bool) {
+	key := maphash.Comparable(attemptSeed, a)
+	if l.isRepeated(key) {
+		sleep(ctx, firstDelay)
+		return false, true
+	}
+	return l.try(ctx, a.host, a.name, func() bool {
+		if check() {
+			return true
+		}
+		if l.wrong == nil {
+			l.wrong = map[uint64]time.Time{}
+		}
+		maps.DeleteFunc(l.wrong, func(_ uint64, last time.Time) bool { return time.Since(last) > forgetAfter })
+		makeRoom(l.wrong)
+		l.wrong[key] = time.Now()
+		return false
+	})
+}
+
+func (l *logins) isRepeated(key uint64) bool {
+	l.mu.Lock()
+	defer l.mu.Unlock()
+	_, known := l.wrong[key]
+	if known {
+		l.wrong[key] = time.Now()
+	}
+	return known
+}
+
+func makeRoom[K comparable, V any](m map[K]V) {
+	for someone := range m {
+		if len(m) < maxOffenders {
+			return
+		}
+		delete(m, someone)
+	}
 }
 
 // offender is a host with one name, or with all if the name is empty.
@@ -75,12 +127,7 @@ func (l *logins) tryNow(ctx context.Context, host, name string, check func() boo
 		delete(l.failures, one)
 		return true, 0
 	}
-	for someone := range l.failures {
-		if len(l.failures) < maxOffenders {
-			break
-		}
-		delete(l.failures, someone)
-	}
+	makeRoom(l.failures)
 	for _, who := range []offender{one, all} {
 		l.failures[who] = failures{l.failures[who].count + 1, time.Now()}
 	}

@@ -1,11 +1,6 @@
 package server
 
 import (
-	"encoding/binary"
-	"maps"
-	"slices"
-	"sync"
-
 	"github.com/gopcua/opcua/ua"
 
 	"github.com/fplc-runtime/fplc/opcua/internal/monitor"
@@ -19,46 +14,19 @@ const (
 	browseBudget = 50_000
 )
 
-// cursors are a session's continuation points, which count upwards.
-type cursors struct {
-	sync.Mutex
-	open map[uint64]*space.Cursor
-	last uint64
+func (c *call) browseBudget(operations int) *space.Budget {
+	return &space.Budget{References: browseBudget, Octets: c.roomFor(operations)}
 }
 
-// browsing is one Browse or BrowseNext request. It holds the lock of the cursors.
-type browsing struct {
-	nodes *space.Space
-	*cursors
-	// before is the last continuation point of earlier requests.
-	before uint64
-	budget int
-}
-
-func (c *call) beginBrowsing() *browsing {
-	cursors := &c.session.cursors
-	cursors.Lock()
-	if cursors.open == nil {
-		cursors.open = map[uint64]*space.Cursor{}
-	}
-	return &browsing{nodes: c.nodes, cursors: cursors, before: cursors.last, budget: browseBudget}
-}
-
-func (b *browsing) next(cursor *space.Cursor) *ua.BrowseResult {
-	references, more := b.nodes.Next(cursor, &b.budget)
-	if !more {
-		return &ua.BrowseResult{References: references}
-	}
-	if len(b.open) == maxContinuationPoints {
-		oldest := slices.Min(slices.Collect(maps.Keys(b.open)))
-		if oldest > b.before {
+func (c *call) nextReferences(cursor *space.Cursor, budget *space.Budget) *ua.BrowseResult {
+	references, more := c.nodes.Next(cursor, budget)
+	result := &ua.BrowseResult{References: references}
+	if more {
+		if result.ContinuationPoint = c.session.browsing.keep(cursor); result.ContinuationPoint == nil {
 			return &ua.BrowseResult{StatusCode: ua.StatusBadNoContinuationPoints}
 		}
-		delete(b.open, oldest)
 	}
-	b.last++
-	b.open[b.last] = cursor
-	return &ua.BrowseResult{References: references, ContinuationPoint: binary.LittleEndian.AppendUint64(nil, b.last)}
+	return result
 }
 
 func (c *call) browse(r *ua.BrowseRequest) (ua.Response, ua.StatusCode) {
@@ -69,34 +37,30 @@ func (c *call) browse(r *ua.BrowseRequest) (ua.Response, ua.StatusCode) {
 	if r.RequestedMaxReferencesPerNode != 0 {
 		perNode = int(min(r.RequestedMaxReferencesPerNode, maxReferencesPerNode))
 	}
-	b := c.beginBrowsing()
-	defer b.Unlock()
+	defer c.session.browsing.begin()()
+	budget := c.browseBudget(len(r.NodesToBrowse))
 	results, status := wire.Each(r.NodesToBrowse, maxBrowseOperations, func(d *ua.BrowseDescription) *ua.BrowseResult {
 		cursor, status := c.nodes.Browse(d, perNode)
 		if status != ua.StatusOK {
 			return &ua.BrowseResult{StatusCode: status}
 		}
-		return b.next(cursor)
+		return c.nextReferences(cursor, budget)
 	})
 	return &ua.BrowseResponse{Results: results}, status
 }
 
 func (c *call) browseNext(r *ua.BrowseNextRequest) (ua.Response, ua.StatusCode) {
-	b := c.beginBrowsing()
-	defer b.Unlock()
+	defer c.session.browsing.begin()()
+	budget := c.browseBudget(len(r.ContinuationPoints))
 	results, status := wire.Each(r.ContinuationPoints, maxBrowseOperations, func(point []byte) *ua.BrowseResult {
-		var number uint64
-		if len(point) == 8 {
-			number = binary.LittleEndian.Uint64(point)
-		}
-		cursor := b.open[number]
-		switch delete(b.open, number); {
+		cursor := c.session.browsing.take(point)
+		switch {
 		case cursor == nil:
 			return &ua.BrowseResult{StatusCode: ua.StatusBadContinuationPointInvalid}
 		case r.ReleaseContinuationPoints:
 			return new(ua.BrowseResult)
 		}
-		return b.next(cursor)
+		return c.nextReferences(cursor, budget)
 	})
 	return &ua.BrowseNextResponse{Results: results}, status
 }

@@ -1,9 +1,6 @@
 package space
 
 import (
-	"strconv"
-	"strings"
-
 	"github.com/gopcua/opcua/id"
 	"github.com/gopcua/opcua/ua"
 
@@ -12,6 +9,8 @@ import (
 
 // Allows reports whether a role may write the variable or call the method.
 func (n *Node) Allows(role uauser.Role) bool { return n.Role != 0 && role >= n.Role }
+
+const notifies = byte(ua.EventNotifierTypeSubscribeToEvents | ua.EventNotifierTypeHistoryRead)
 
 func accessLevel(writable bool) byte {
 	if writable {
@@ -45,7 +44,7 @@ func (n *Node) Attribute(attribute ua.AttributeID, role uauser.Role) *ua.Variant
 		return onlyIf(n.Class == ua.NodeClassReferenceType, text(n.InverseName))
 	case ua.AttributeIDEventNotifier:
 		if n.Notifier {
-			return ua.MustVariant(byte(ua.EventNotifierTypeSubscribeToEvents))
+			return ua.MustVariant(notifies)
 		}
 		return onlyIf(n.Class == ua.NodeClassObject, byte(0))
 	case ua.AttributeIDExecutable:
@@ -55,6 +54,9 @@ func (n *Node) Attribute(attribute ua.AttributeID, role uauser.Role) *ua.Variant
 	case ua.AttributeIDDataTypeDefinition:
 		if n.Enumeration != nil {
 			return ua.MustVariant(ua.NewExtensionObject(n.Enumeration))
+		}
+		if n.Structure != nil {
+			return ua.MustVariant(ua.NewExtensionObject(n.Structure))
 		}
 	}
 	if n.Class&(ua.NodeClassVariable|ua.NodeClassVariableType) == 0 {
@@ -76,10 +78,7 @@ func (n *Node) variableAttribute(attribute ua.AttributeID, role uauser.Role) *ua
 	case ua.AttributeIDValueRank:
 		return ua.MustVariant(n.ValueRank)
 	case ua.AttributeIDArrayDimensions:
-		if n.ValueRank == oneArray {
-			return ua.MustVariant([]uint32{0})
-		}
-		return ua.MustVariant([]uint32(nil))
+		return ua.MustVariant(n.dimensions())
 	case ua.AttributeIDAccessLevel:
 		return onlyIf(isVariable, accessLevel(n.Role != 0))
 	case ua.AttributeIDAccessLevelEx:
@@ -92,6 +91,17 @@ func (n *Node) variableAttribute(attribute ua.AttributeID, role uauser.Role) *ua
 		return onlyIf(isVariable, false)
 	}
 	return nil
+}
+
+// dimensions returns an array's lengths, of which 0 is an unknown one.
+func (n *Node) dimensions() (lengths []uint32) {
+	if n.View.Elements() == 0 && n.ValueRank == oneArray {
+		return []uint32{0}
+	}
+	for i := range n.ValueRank {
+		lengths = append(lengths, uint32(n.View.Axes[i].Length))
+	}
+	return lengths
 }
 
 func onlyIf[T any](has bool, value T) *ua.Variant {
@@ -112,67 +122,4 @@ func (s *Space) CheckEncoding(n *Node, attribute ua.AttributeID, encoding *ua.Qu
 		return ua.StatusBadDataEncodingUnsupported
 	}
 	return ua.StatusOK
-}
-
-// Range selects a part of an array or string. The zero Range selects all of any value.
-type Range struct {
-	dimensions  int
-	first, last uint64
-}
-
-// ParseRange reads a NumericRange, such as "2" or "1:3".
-func ParseRange(s string) (Range, ua.StatusCode) {
-	var r Range
-	if s == "" {
-		return r, ua.StatusOK
-	}
-	for dimension := range strings.SplitSeq(s, ",") {
-		from, to, isSpan := strings.Cut(dimension, ":")
-		first, err := strconv.ParseUint(from, 10, 32)
-		last := first
-		if err == nil && isSpan {
-			last, err = strconv.ParseUint(to, 10, 32)
-		}
-		if err != nil || isSpan && last <= first {
-			return r, ua.StatusBadIndexRangeInvalid
-		}
-		r = Range{r.dimensions + 1, first, last}
-	}
-	return r, ua.StatusOK
-}
-
-// Select returns the part of a value that the range covers, or nil if there is none.
-func (r Range) Select(v *ua.Variant) *ua.Variant {
-	switch {
-	case r.dimensions == 0:
-		return v
-	case r.dimensions > 1 || v == nil:
-		return nil
-	}
-	switch value := v.Value().(type) {
-	case string:
-		runes := part(r, []rune(value))
-		return onlyIf(runes != nil, string(runes))
-	case []string:
-		return arrayPart(r, value)
-	case []uint32:
-		return arrayPart(r, value)
-	case []*ua.LocalizedText:
-		return arrayPart(r, value)
-	case []*ua.ExtensionObject:
-		return arrayPart(r, value)
-	}
-	return nil
-}
-
-func part[T any](r Range, whole []T) []T {
-	if r.first >= uint64(len(whole)) {
-		return nil
-	}
-	return whole[r.first:min(r.last+1, uint64(len(whole)))]
-}
-
-func arrayPart[T any](r Range, whole []T) *ua.Variant {
-	elements := part(r, whole)
-	return onlyIf(elements != nil, elements)
 }

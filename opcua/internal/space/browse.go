@@ -50,24 +50,34 @@ func (s *Space) Browse(d *ua.BrowseDescription, maxPerReply int) (*Cursor, ua.St
 	return c, ua.StatusOK
 }
 
-// Next returns the cursor's next references, and whether more may follow. It
-// looks at no more references than the budget allows, and takes those from it.
-func (s *Space) Next(c *Cursor, budget *int) (found []*ua.ReferenceDescription, more bool) {
+// Budget is what is left for one response.
+type Budget struct {
+	// References may be looked at, and Octets filled.
+	References, Octets int
+	// begun says that the response holds a reference. The first is always given, so that browsing gets on.
+	begun bool
+}
+
+// Next returns the cursor's next references, as far as the budget goes, and whether more may follow.
+func (s *Space) Next(c *Cursor, budget *Budget) (found []*ua.ReferenceDescription, more bool) {
 	found = []*ua.ReferenceDescription{}
 	for ; c.next < c.node.referenceCount(); c.next++ {
-		if *budget == 0 {
+		if budget.References == 0 {
 			return found, true
 		}
-		*budget--
+		budget.References--
 		r := s.reference(c.node, c.next)
 		wrongWay := c.direction != ua.BrowseDirectionBoth && r.Inverse != (c.direction == ua.BrowseDirectionInverse)
 		if wrongWay || !s.passes(c.filter, r.Type) {
 			continue
 		}
 		if target := s.Find(r.Target); c.classes == 0 || c.classes&target.Class != 0 {
-			if len(found) == c.maxPerReply {
+			const fixedSize = 40
+			size := fixedSize + len(target.ID.Text) + 2*len(target.Name.Name) + len(target.Definition.Text)
+			if len(found) == c.maxPerReply || budget.begun && size > budget.Octets {
 				return found, true
 			}
+			budget.Octets, budget.begun = budget.Octets-size, true
 			found = append(found, describe(r, target, c.fields))
 		}
 	}
@@ -133,12 +143,19 @@ func (s *Space) follow(targets []*Node, from *Node, element *ua.RelativePathElem
 		}
 	}
 	for _, r := range from.references {
+		// A path's node is costly to make, and an alarm's type leads to very many.
+		if c, ok := s.paths[r.Target.Text]; ok {
+			if _, name := s.pathAndName(c); name != element.TargetName.Name {
+				continue
+			}
+		}
 		if r.Inverse == element.IsInverse && s.passes(filter, r.Type) {
 			consider(s.Find(r.Target))
 		}
 	}
-	if !element.IsInverse && s.passes(filter, id.HasComponent) {
-		if c, ok := s.childNamed(from, element.TargetName.Name); ok {
+	if !element.IsInverse {
+		c, ok := s.childNamed(from, element.TargetName.Name)
+		if ok && (s.passes(filter, id.HasComponent) || s.isSource(c) && s.passes(filter, sourceReference(c))) {
 			consider(s.childNode(c))
 		}
 	}

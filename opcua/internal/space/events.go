@@ -37,6 +37,16 @@ var EventTypes = []*EventType{
 	{supervise.Notice, "NoticeEvent", 100, 0, id.BaseEventType, "Anything else, such as a device's diagnosis."},
 }
 
+// TypeOf returns the type of a kind of event.
+func TypeOf(kind supervise.EventKind) *EventType {
+	for _, t := range EventTypes {
+		if t.Kind == kind {
+			return t
+		}
+	}
+	return EventTypes[len(EventTypes)-1]
+}
+
 // ID returns the ID of the type's node.
 func (t *EventType) ID() ID { return typeID(t.Name + "Type") }
 

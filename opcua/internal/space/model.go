@@ -18,7 +18,7 @@ func (s *Space) objectNode(index int) *Node {
 	object := &s.model.Objects[index]
 	n := &Node{
 		ID: Own(object.Path), Class: ua.NodeClassObject, Name: ownName(object.Name), Description: object.Doc,
-		Notifier: true, children: s.children[index],
+		Notifier: true, children: s.children[index], sources: s.sources[index],
 	}
 	n.typed(s.definitions[index])
 	if object.Parent >= 0 {
@@ -26,6 +26,10 @@ func (s *Space) objectNode(index int) *Node {
 	} else {
 		n.references = append(n.references,
 			Reference{id.Organizes, true, Standard(id.ObjectsFolder)}, Reference{id.HasNotifier, true, Standard(id.Server)})
+	}
+	s.addSourceReferences(n, ^child(index), object.Parent)
+	if view := s.arrays[index]; view != nil {
+		s.addArrayValue(n, view)
 	}
 	if object.Kind == supervise.Connection {
 		addConnectionMethod(n)
@@ -46,6 +50,7 @@ func (s *Space) pointNode(index int) *Node {
 	point := &s.model.Points[index]
 	n := s.variable(Own(point.Path), index)
 	n.references = append(n.references, Reference{id.HasComponent, true, Own(s.model.Objects[point.Object].Path)})
+	s.addSourceReferences(n, child(index), point.Object)
 	switch {
 	case point.Type.Safe && point.Type.Signal:
 		// Whatever the model says, nothing writes a safe signal.
@@ -76,7 +81,7 @@ func (s *Space) variable(i ID, index int) *Node {
 		codes = point.Type.Enum.Values
 	case len(codes) > 0 && point.Type.Kind != fblocks.KindBool:
 		n.typed(Standard(id.MultiStateValueDiscreteType))
-		n.enumValues(codes, func(c fblocks.Code) (string, string) { return c.Meaning, c.Advice })
+		n.enumValues(func() *ua.Variant { return s.codeValues(codes) })
 	default:
 		n.typed(Standard(id.BaseDataVariableType))
 	}
@@ -112,15 +117,33 @@ func statusText(r live.Reading) live.Reading {
 	return live.Reading{Other: ua.MustVariant(text(r.Quality.String())), Time: r.Time}
 }
 
-func (n *Node) enumValues(codes []fblocks.Code, words func(fblocks.Code) (name, description string)) {
-	n.property(ua.QualifiedName{Name: "EnumValues"}, id.EnumValueType, func() *ua.Variant {
-		values := make([]*ua.EnumValueType, len(codes))
-		for i, code := range codes {
-			name, description := words(code)
-			values[i] = &ua.EnumValueType{Value: code.Value, DisplayName: text(name), Description: text(description)}
-		}
-		return structures(values)
-	}).ValueRank = oneArray
+func (n *Node) enumValues(value func() *ua.Variant) {
+	n.property(ua.QualifiedName{Name: "EnumValues"}, id.EnumValueType, value).ValueRank = oneArray
+}
+
+type codeList struct {
+	first  *fblocks.Code
+	length int
+}
+
+// codeValues makes each list once, or every item that monitors it would hold a copy.
+func (s *Space) codeValues(codes []fblocks.Code) *ua.Variant {
+	s.mu.Lock()
+	defer s.mu.Unlock()
+	list := codeList{&codes[0], len(codes)}
+	if s.codes[list] == nil {
+		s.codes[list] = enumValues(codes, func(c fblocks.Code) (string, string) { return c.Meaning, c.Advice })
+	}
+	return s.codes[list]
+}
+
+func enumValues(codes []fblocks.Code, words func(fblocks.Code) (name, description string)) *ua.Variant {
+	values := make([]*ua.EnumValueType, len(codes))
+	for i, code := range codes {
+		name, description := words(code)
+		values[i] = &ua.EnumValueType{Value: code.Value, DisplayName: text(name), Description: text(description)}
+	}
+	return structures(values)
 }
 
 func (s *Space) dataType(t fblocks.DataType) ID {

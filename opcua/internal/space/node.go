@@ -84,6 +84,7 @@ type Node struct {
 	Abstract, Symmetric bool
 	InverseName         string
 	Enumeration         *ua.EnumDefinition
+	Structure           *ua.StructureDefinition
 
 	// Notifier says that an object reports events.
 	Notifier bool
@@ -104,8 +105,8 @@ type Node struct {
 	Arguments []*ua.Argument
 
 	references []Reference
-	// children follow the references, and may be very many.
-	children []child
+	// children follow the references, and may be very many. sources are those that raise events, and come last.
+	children, sources []child
 	// members are properties and methods that were made with the node.
 	members []*Node
 }
@@ -121,9 +122,10 @@ func ownName(name string) ua.QualifiedName {
 	return ua.QualifiedName{NamespaceIndex: Namespace, Name: name}
 }
 
-func constant[T any](value T) func() *ua.Variant {
-	return func() *ua.Variant { return ua.MustVariant(value) }
-}
+func constant[T any](value T) func() *ua.Variant { return constantly(ua.MustVariant(value)) }
+
+// constantly lets all who read or monitor a value share it.
+func constantly(value *ua.Variant) func() *ua.Variant { return func() *ua.Variant { return value } }
 
 func text(s string) *ua.LocalizedText { return ua.NewLocalizedText(s) }
 

@@ -2,8 +2,12 @@ package space
 
 import (
 	"encoding/xml"
+	"fmt"
 	"io"
 	"slices"
+	"strconv"
+	"strings"
+	"time"
 
 	"github.com/gopcua/opcua/id"
 	"github.com/gopcua/opcua/ua"
@@ -15,6 +19,7 @@ type (
 		XMLName         xml.Name
 		NodeID          string `xml:"NodeId,attr"`
 		BrowseName      string `xml:",attr"`
+		ParentNodeID    string `xml:"ParentNodeId,attr,omitempty"`
 		EventNotifier   byte   `xml:",attr,omitempty"`
 		DataType        string `xml:",attr,omitempty"`
 		ValueRank       int32  `xml:",attr,omitempty"`
@@ -44,6 +49,7 @@ type (
 		String     *string         `xml:"uax:String"`
 		Boolean    *bool           `xml:"uax:Boolean"`
 		Double     *float64        `xml:"uax:Double"`
+		DateTime   *time.Time      `xml:"uax:DateTime"`
 		Structures *[]xmlStructure `xml:"uax:ListOfExtensionObject>uax:ExtensionObject"`
 	}
 	xmlStructure struct {
@@ -64,16 +70,30 @@ type (
 	}
 )
 
-const nodeSetStart = xml.Header + `<UANodeSet xmlns="http://opcfoundation.org/UA/2011/03/UANodeSet.xsd" xmlns:uax="http://opcfoundation.org/UA/2008/02/Types.xsd">
+func (e edition) xml() string {
+	return fmt.Sprintf("ModelUri=%q Version=%q PublicationDate=%q", e.uri, e.version, e.published.Format(time.RFC3339))
+}
+
+// nodeSetStart gives each reference type its name as an alias, for some importers know them only so.
+func (s *Space) nodeSetStart() string {
+	var aliases strings.Builder
+	for _, n := range s.order {
+		if n.Class == ua.NodeClassReferenceType && !n.Abstract {
+			fmt.Fprintf(&aliases, "    <Alias Alias=%q>%s</Alias>\n", n.Name.Name, n.ID)
+		}
+	}
+	return xml.Header + `<UANodeSet xmlns="http://opcfoundation.org/UA/2011/03/UANodeSet.xsd" xmlns:uax="http://opcfoundation.org/UA/2008/02/Types.xsd">
   <NamespaceUris>
     <Uri>` + NamespaceURI + `</Uri>
   </NamespaceUris>
   <Models>
-    <Model ModelUri="` + NamespaceURI + `" Version="1.0.0">
-      <RequiredModel ModelUri="http://opcfoundation.org/UA/" Version="1.04"/>
+    <Model ` + ownEdition.xml() + `>
+      <RequiredModel ` + requiredEdition.xml() + `/>
     </Model>
   </Models>
-`
+  <Aliases>
+` + aliases.String() + "  </Aliases>\n"
+}
 
 var elementNames = map[ua.NodeClass]string{
 	ua.NodeClassObject: "UAObject", ua.NodeClassVariable: "UAVariable", ua.NodeClassMethod: "UAMethod",
@@ -82,7 +102,7 @@ var elementNames = map[ua.NodeClass]string{
 
 // Export writes the controller's namespace as a NodeSet2 file, in which its index is 1.
 func (s *Space) Export(w io.Writer) error {
-	if _, err := io.WriteString(w, nodeSetStart); err != nil {
+	if _, err := io.WriteString(w, s.nodeSetStart()); err != nil {
 		return err
 	}
 	encoder := xml.NewEncoder(w)
@@ -134,17 +154,26 @@ func (s *Space) xmlNode(n *Node) xmlNode {
 		x.BrowseName = "1:" + n.Name.Name
 	}
 	if n.Notifier {
-		x.EventNotifier = byte(ua.EventNotifierTypeSubscribeToEvents)
+		x.EventNotifier = notifies
 	}
 	if n.Class == ua.NodeClassVariable {
 		x.DataType, x.ValueRank, x.AccessLevel = n.DataType.xml(), n.ValueRank, accessLevel(n.Role != 0)
 	}
-	if n.ValueRank == oneArray {
-		x.ArrayDimensions = "0"
+	var lengths []string
+	for _, length := range n.dimensions() {
+		lengths = append(lengths, strconv.Itoa(int(length)))
 	}
+	x.ArrayDimensions = strings.Join(lengths, ",")
 	for i := range n.referenceCount() {
 		r := s.reference(n, i)
-		x.References = append(x.References, xmlReference{Standard(r.Type).xml(), !r.Inverse, r.Target.xml()})
+		// Some importers take any inverse reference for the one to the parent. The forward ones say as much.
+		if r.Inverse && r.Target.Text != "" && (r.Type == id.HasCondition || r.Type == id.HasNotifier || r.Type == id.HasEventSource) {
+			continue
+		}
+		if r.Inverse && r.Type != id.HasSubtype && x.ParentNodeID == "" {
+			x.ParentNodeID = r.Target.xml()
+		}
+		x.References = append(x.References, xmlReference{s.standard(r.Type).Name.Name, !r.Inverse, r.Target.xml()})
 	}
 	if n.Value != nil {
 		x.Value = newXMLValue(n.Value())
@@ -164,6 +193,8 @@ func newXMLValue(v *ua.Variant) *xmlValue {
 		return &xmlValue{String: &value}
 	case bool:
 		return &xmlValue{Boolean: &value}
+	case time.Time:
+		return &xmlValue{DateTime: &value}
 	case float64:
 		return &xmlValue{Double: &value}
 	case []*ua.ExtensionObject:

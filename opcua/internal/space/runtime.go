@@ -41,6 +41,9 @@ func (s *Space) addRuntime() {
 	}
 	link(s.standard(id.ObjectsFolder), id.Organizes, runtime.typed(Standard(id.BaseObjectType)))
 	link(s.standard(id.Server), id.HasNotifier, runtime)
+	for _, kind := range []supervise.EventKind{supervise.RuntimeFault, supervise.SystemFault, Offline} {
+		link(runtime, id.HasCondition, s.built[TypeOf(kind).ID()])
+	}
 	variable := func(name, description string, dataType ID) *Node {
 		n := &Node{
 			ID: Own(Runtime + "." + name), Class: ua.NodeClassVariable, Name: ownName(name), Description: description,
@@ -88,7 +91,7 @@ func (n *Node) method(name string, action supervise.Action, role uauser.Role, de
 		Action: action, Role: role, Arguments: arguments,
 	}
 	if len(arguments) > 0 {
-		inputs := func() *ua.Variant { return structures(arguments) }
+		inputs := constantly(structures(arguments))
 		method.property(ua.QualifiedName{Name: "InputArguments"}, id.Argument, inputs).ValueRank = oneArray
 	}
 	return n.attach(method)

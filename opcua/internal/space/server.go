@@ -1,6 +1,7 @@
 package space
 
 import (
+	"math"
 	"time"
 
 	"github.com/gopcua/opcua/id"
@@ -26,7 +27,9 @@ type Limits struct {
 	SelectClauses, WhereElements                                                uint32
 	// The operations in one request: for reading and monitoring, for browsing, and for commands.
 	Operations, BrowseOperations, Commands uint32
-	ContinuationPoints                     uint16
+	// HistoryNodes are the nodes of one HistoryRead, and HistoryEvents the events that each gets at a time.
+	HistoryNodes, HistoryEvents uint32
+	ContinuationPoints          uint16
 }
 
 func (s *Space) addServer(info Server) {
@@ -34,7 +37,7 @@ func (s *Space) addServer(info Server) {
 	server.Notifier = true
 	link(s.standard(id.ObjectsFolder), id.Organizes, server.Node)
 	server.property(id.Server_ServerArray, id.String, constant([]string{info.URI})).array()
-	server.property(id.Server_NamespaceArray, id.String, constant([]string{"http://opcfoundation.org/UA/", info.URI, NamespaceURI})).array()
+	server.property(id.Server_NamespaceArray, id.String, constant([]string{standardURI, info.URI, NamespaceURI})).array()
 	server.property(id.Server_Auditing, id.Boolean, constant(false))
 	server.property(id.Server_ServiceLevel, id.Byte, func() *ua.Variant {
 		const healthy, noData = byte(255), byte(1)
@@ -43,7 +46,8 @@ func (s *Space) addServer(info Server) {
 		}
 		return ua.MustVariant(noData)
 	}).varying()
-	addServerStatus(server, info)
+	s.addServerStatus(server, info)
+	s.addNamespaces(server)
 	addCapabilities(server.object(id.Server_ServerCapabilities, id.ServerCapabilitiesType), info.Limits)
 	server.object(id.Server_ServerDiagnostics, id.ServerDiagnosticsType).
 		property(id.Server_ServerDiagnostics_EnabledFlag, id.Boolean, constant(false))
@@ -59,17 +63,33 @@ func (s *Space) addServer(info Server) {
 		arguments(id.Server_GetMonitoredItems_OutputArguments, serverHandles, clientHandles)
 }
 
-func addServerStatus(server scope, info Server) {
+type shutdown struct {
+	reason string
+	at     time.Time
+}
+
+// AnnounceShutdown has ServerStatus say when the server ends, and why.
+func (s *Space) AnnounceShutdown(reason string, at time.Time) {
+	s.shutdown.Store(&shutdown{reason, at})
+}
+
+func (s *Space) addServerStatus(server scope, info Server) {
+	present := func() *ua.ServerStatusDataType {
+		status := &ua.ServerStatusDataType{StartTime: info.Started, CurrentTime: time.Now(), BuildInfo: &info.Build, ShutdownReason: text("")}
+		if end := s.shutdown.Load(); end != nil {
+			status.State, status.ShutdownReason = ua.ServerStateShutdown, text(end.reason)
+			status.SecondsTillShutdown = uint32(math.Ceil(max(time.Until(end.at), 0).Seconds()))
+		}
+		return status
+	}
 	status := server.variable(id.Server_ServerStatus, id.ServerStatusType, id.ServerStatusDataType, func() *ua.Variant {
-		return ua.MustVariant(ua.NewExtensionObject(&ua.ServerStatusDataType{
-			StartTime: info.Started, CurrentTime: time.Now(), BuildInfo: &info.Build, ShutdownReason: text(""),
-		}))
+		return ua.MustVariant(ua.NewExtensionObject(present()))
 	}).varying()
 	status.data(id.Server_ServerStatus_StartTime, id.UtcTime, constant(info.Started))
 	status.data(id.Server_ServerStatus_CurrentTime, id.UtcTime, func() *ua.Variant { return ua.MustVariant(time.Now()) }).varying()
-	status.data(id.Server_ServerStatus_State, id.ServerState, constant(int32(ua.ServerStateRunning)))
-	status.data(id.Server_ServerStatus_SecondsTillShutdown, id.UInt32, constant(uint32(0)))
-	status.data(id.Server_ServerStatus_ShutdownReason, id.LocalizedText, constant(text("")))
+	status.data(id.Server_ServerStatus_State, id.ServerState, func() *ua.Variant { return ua.MustVariant(int32(present().State)) }).varying()
+	status.data(id.Server_ServerStatus_SecondsTillShutdown, id.UInt32, func() *ua.Variant { return ua.MustVariant(present().SecondsTillShutdown) }).varying()
+	status.data(id.Server_ServerStatus_ShutdownReason, id.LocalizedText, func() *ua.Variant { return ua.MustVariant(present().ShutdownReason) }).varying()
 	build := status.variable(id.Server_ServerStatus_BuildInfo, id.BuildInfoType, id.BuildInfo, constant(ua.NewExtensionObject(&info.Build)))
 	build.data(id.Server_ServerStatus_BuildInfo_ProductURI, id.String, constant(info.Build.ProductURI))
 	build.data(id.Server_ServerStatus_BuildInfo_ManufacturerName, id.String, constant(info.Build.ManufacturerName))
@@ -89,7 +109,7 @@ func addCapabilities(c scope, limits Limits) {
 	c.property(id.Server_ServerCapabilities_MinSupportedSampleRate, id.Duration, constant(0.0))
 	c.property(id.Server_ServerCapabilities_MaxBrowseContinuationPoints, id.UInt16, constant(limits.ContinuationPoints))
 	c.property(id.Server_ServerCapabilities_MaxQueryContinuationPoints, id.UInt16, constant(uint16(0)))
-	c.property(id.Server_ServerCapabilities_MaxHistoryContinuationPoints, id.UInt16, constant(uint16(0)))
+	c.property(id.Server_ServerCapabilities_MaxHistoryContinuationPoints, id.UInt16, constant(limits.ContinuationPoints))
 	c.limit(id.Server_ServerCapabilities_MaxArrayLength, wire.MaxArrayLength)
 	c.limit(id.Server_ServerCapabilities_MaxStringLength, wire.MaxStringLength)
 	c.limit(id.Server_ServerCapabilities_MaxByteStringLength, wire.MaxStringLength)
@@ -103,6 +123,7 @@ func addCapabilities(c scope, limits Limits) {
 	c.object(id.Server_ServerCapabilities_AggregateFunctions, id.FolderType)
 	rules := c.object(id.Server_ServerCapabilities_ModellingRules, id.FolderType)
 	link(rules.Node, id.Organizes, c.space.add(newStandard(id.ModellingRule_Mandatory, ua.NodeClassObject).typed(Standard(id.ModellingRuleType))))
+	addHistoryCapabilities(c.object(id.HistoryServerCapabilities, id.HistoryServerCapabilitiesType), limits)
 
 	o := c.object(id.Server_ServerCapabilities_OperationLimits, id.OperationLimitsType)
 	o.limit(id.Server_ServerCapabilities_OperationLimits_MaxNodesPerRead, limits.Operations)
@@ -110,6 +131,24 @@ func addCapabilities(c scope, limits Limits) {
 	o.limit(id.Server_ServerCapabilities_OperationLimits_MaxMonitoredItemsPerCall, limits.Operations)
 	o.limit(id.Server_ServerCapabilities_OperationLimits_MaxNodesPerBrowse, limits.BrowseOperations)
 	o.limit(id.Server_ServerCapabilities_OperationLimits_MaxNodesPerTranslateBrowsePathsToNodeIDs, limits.BrowseOperations)
+	o.limit(id.Server_ServerCapabilities_OperationLimits_MaxNodesPerHistoryReadEvents, limits.HistoryNodes)
 	o.limit(id.Server_ServerCapabilities_OperationLimits_MaxNodesPerWrite, limits.Commands)
 	o.limit(id.Server_ServerCapabilities_OperationLimits_MaxNodesPerMethodCall, limits.Commands)
+}
+
+func addHistoryCapabilities(h scope, limits Limits) {
+	h.property(id.HistoryServerCapabilities_AccessHistoryEventsCapability, id.Boolean, constant(true))
+	h.limit(id.HistoryServerCapabilities_MaxReturnEventValues, limits.HistoryEvents)
+	h.limit(id.HistoryServerCapabilities_MaxReturnDataValues, 0)
+	h.object(id.HistoryServerCapabilities_AggregateFunctions, id.FolderType)
+	for _, lacking := range []uint32{
+		id.HistoryServerCapabilities_AccessHistoryDataCapability, id.HistoryServerCapabilities_InsertAnnotationCapability,
+		id.HistoryServerCapabilities_InsertDataCapability, id.HistoryServerCapabilities_InsertEventCapability,
+		id.HistoryServerCapabilities_ReplaceDataCapability, id.HistoryServerCapabilities_ReplaceEventCapability,
+		id.HistoryServerCapabilities_UpdateDataCapability, id.HistoryServerCapabilities_UpdateEventCapability,
+		id.HistoryServerCapabilities_DeleteRawCapability, id.HistoryServerCapabilities_DeleteAtTimeCapability,
+		id.HistoryServerCapabilities_DeleteEventCapability,
+	} {
+		h.property(lacking, id.Boolean, constant(false))
+	}
 }

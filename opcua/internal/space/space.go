@@ -3,18 +3,21 @@ package space
 import (
 	"slices"
 	"strings"
+	"sync"
+	"sync/atomic"
 
 	"github.com/gopcua/opcua/id"
 	"github.com/gopcua/opcua/ua"
 
 	"github.com/fplc-runtime/fplc/fblocks"
+	"github.com/fplc-runtime/fplc/opcua/internal/live"
 	"github.com/fplc-runtime/fplc/supervise"
 )
 
 // child is an index into the model's points or, complemented, its objects.
 type child int32
 
-// Space is an address space. It does not change, and is safe for concurrent use.
+// Space is an address space. Its nodes do not change, and it is safe for concurrent use.
 type Space struct {
 	model *supervise.Model
 	// built holds the nodes that are built once, and order lists them.
@@ -22,10 +25,15 @@ type Space struct {
 	order []*Node
 
 	paths map[string]child
-	// children and definitions go by the index of an object.
-	children    [][]child
-	definitions []ID
-	enums       map[*fblocks.Enum]ID
+	// children, sources, definitions and arrays go by the index of an object.
+	children, sources [][]child
+	arrays            map[int]*live.View
+	definitions       []ID
+	enums             map[*fblocks.Enum]ID
+
+	shutdown atomic.Pointer[shutdown]
+	mu       sync.Mutex
+	codes    map[codeList]*ua.Variant
 }
 
 // NamespaceURI names the controller's namespace.
@@ -38,6 +46,9 @@ func New(model *supervise.Model, server Server) *Space {
 		built:       map[ID]*Node{},
 		paths:       make(map[string]child, len(model.Objects)+len(model.Points)),
 		children:    make([][]child, len(model.Objects)),
+		sources:     make([][]child, len(model.Objects)),
+		arrays:      map[int]*live.View{},
+		codes:       map[codeList]*ua.Variant{},
 		definitions: make([]ID, len(model.Objects)),
 		enums:       map[*fblocks.Enum]ID{},
 	}
@@ -47,6 +58,8 @@ func New(model *supervise.Model, server Server) *Space {
 	s.addEventTypes()
 	s.addRuntime()
 	s.index()
+	s.findArrays()
+	s.findSources()
 	s.addModelTypes()
 	return s
 }
@@ -117,14 +130,19 @@ func (s *Space) pathAndName(c child) (path, name string) {
 	return s.model.Points[c].Path, s.model.Points[c].Name
 }
 
-func (n *Node) referenceCount() int { return len(n.references) + len(n.children) }
+func (n *Node) referenceCount() int { return len(n.references) + len(n.children) + len(n.sources) }
 
 func (s *Space) reference(n *Node, i int) Reference {
 	if i < len(n.references) {
 		return n.references[i]
 	}
-	path, _ := s.pathAndName(n.children[i-len(n.references)])
-	return Reference{Type: id.HasComponent, Target: Own(path)}
+	if i -= len(n.references); i < len(n.children) {
+		path, _ := s.pathAndName(n.children[i])
+		return Reference{Type: id.HasComponent, Target: Own(path)}
+	}
+	source := n.sources[i-len(n.children)]
+	path, _ := s.pathAndName(source)
+	return Reference{Type: sourceReference(source), Target: Own(path)}
 }
 
 // IsSubtype reports whether a type is super or derives from it.

@@ -27,6 +27,12 @@ type parsedReference struct {
 	Target        string `xml:",chardata"`
 }
 
+type parsedField struct {
+	Name      string `xml:",attr"`
+	DataType  string `xml:",attr"`
+	ValueRank int32  `xml:",attr"`
+}
+
 type parsedNode struct {
 	XMLName     xml.Name
 	NodeID      string `xml:"NodeId,attr"`
@@ -38,6 +44,7 @@ type parsedNode struct {
 	InverseName string
 	Description string
 	References  []parsedReference `xml:"References>Reference"`
+	Fields      []parsedField     `xml:"Definition>Field"`
 }
 
 // parseNodeSet returns the nodes of a file by their ids, with aliases resolved.
@@ -65,11 +72,15 @@ func parseNodeSet(t *testing.T, content []byte) map[string]parsedNode {
 	return nodes
 }
 
-// The OPC Foundation's own file comes with gopcua.
-func TestStandardNodesAreAsTheFoundationDefinesThem(t *testing.T) {
+// The OPC Foundation's own files come with gopcua.
+func foundationFile(t *testing.T, name string) string {
 	dir, err := exec.Command("go", "list", "-m", "-f", "{{.Dir}}", "github.com/gopcua/opcua").Output()
 	require.NoError(t, err)
-	content, err := os.ReadFile(filepath.Join(strings.TrimSpace(string(dir)), "schema", "Opc.Ua.NodeSet2.xml"))
+	return filepath.Join(strings.TrimSpace(string(dir)), "schema", name)
+}
+
+func TestStandardNodesAreAsTheFoundationDefinesThem(t *testing.T) {
+	content, err := os.ReadFile(foundationFile(t, "Opc.Ua.NodeSet2.xml"))
 	require.NoError(t, err)
 	standard := parseNodeSet(t, content)
 	for _, n := range New(plant.Model(0), Server{}).order {
@@ -77,7 +88,14 @@ func TestStandardNodesAreAsTheFoundationDefinesThem(t *testing.T) {
 			continue
 		}
 		want, name := standard[n.ID.String()], id.Name(n.ID.Number)
-		assert.Equal(t, want.BrowseName, n.Name.Name, name)
+		assert.Equal(t, strings.TrimPrefix(want.BrowseName, "0:"), n.Name.Name, name)
+		if n.Structure != nil {
+			var fields []parsedField
+			for _, f := range n.Structure.Fields {
+				fields = append(fields, parsedField{f.Name, f.DataType.String(), max(f.ValueRank, 0)})
+			}
+			assert.Equal(t, want.Fields, fields, name)
+		}
 		assert.Equal(t, want.XMLName.Local, "UA"+strings.TrimPrefix(n.Class.String(), "NodeClass"), name)
 		assert.Equal(t, []bool{want.IsAbstract, want.Symmetric}, []bool{n.Abstract, n.Symmetric}, name)
 		assert.Equal(t, want.InverseName, n.InverseName, name)
@@ -153,6 +171,45 @@ func TestExportHasEveryNodeThatItRefersTo(t *testing.T) {
 			assert.True(t, strings.HasPrefix(r.Target, "i=") || nodes[r.Target].NodeID != "", r.Target)
 		}
 	}
+}
+
+func TestExportFollowsTheSchemaAndDatesItsModels(t *testing.T) {
+	var file strings.Builder
+	require.NoError(t, New(plant.Model(2), Server{}).Export(&file))
+	assert.Regexp(t, `<Model [^>]*PublicationDate="\d{4}-[^>]*>\s*<RequiredModel [^>]*PublicationDate="\d{4}-`, file.String())
+	if _, err := exec.LookPath("xmllint"); err != nil {
+		t.Skip("xmllint is not installed")
+	}
+	lint := exec.Command("xmllint", "--noout", "--schema", foundationFile(t, "UANodeSet.xsd"), "-")
+	lint.Stdin = strings.NewReader(file.String())
+	said, err := lint.CombinedOutput()
+	assert.NoError(t, err, "%s", said)
+}
+
+func TestEverySourceOfAlarmsIsFoundFromTheServer(t *testing.T) {
+	model := plant.Model(2)
+	model.Objects = append(model.Objects,
+		supervise.Object{Path: "cabinet", Name: "cabinet", Kind: supervise.Station, Parent: -1},
+		supervise.Object{Path: "remote", Name: "remote", Kind: supervise.Connection, Parent: len(model.Objects)})
+	s := New(model, Server{})
+	var conditions []string
+	for pending := []*Node{s.standard(id.Server)}; len(pending) > 0; pending = pending[1:] {
+		n := pending[0]
+		for i := range n.referenceCount() {
+			switch r := s.reference(n, i); {
+			case r.Inverse:
+			case r.Type == id.HasCondition:
+				conditions = append(conditions, n.ID.Text+" "+s.Find(r.Target).Name.Name)
+			case r.Type == id.HasNotifier || r.Type == id.HasEventSource:
+				assert.True(t, s.ScopeOf(n).Holds(r.Target.Text), "%s reports the events of %s", n.ID, r.Target)
+				pending = append(pending, s.Find(r.Target))
+			}
+		}
+	}
+	assert.ElementsMatch(t, []string{
+		"runtime RuntimeFaultType", "runtime SystemFaultType", "runtime ControllerOfflineType", "main.valve SafetyTripType", "main.brake SafetyTripType",
+		"io CommunicationFaultType", "remote CommunicationFaultType", "io.estop PassivationType", "io.pressure PassivationType", "io.mislabelled PassivationType",
+	}, conditions)
 }
 
 func BenchmarkNewWith100000Points(b *testing.B) {

@@ -97,7 +97,7 @@ func (in scope) method(number uint32, role uauser.Role, inputs uint32, arguments
 }
 
 func (in scope) arguments(number uint32, arguments ...*ua.Argument) {
-	in.property(number, id.Argument, func() *ua.Variant { return structures(arguments) }).array()
+	in.property(number, id.Argument, constantly(structures(arguments))).array()
 }
 
 func (s *Space) addStandardTypes() {
@@ -110,7 +110,8 @@ func (s *Space) addStandardTypes() {
 	s.addVariableTypes()
 	s.root(id.ObjectTypesFolder, id.BaseObjectType, ua.NodeClassObjectType)
 	s.subtypes(id.BaseObjectType, id.FolderType, id.ModellingRuleType, id.ServerType, id.ServerCapabilitiesType,
-		id.ServerDiagnosticsType, id.VendorServerInfoType, id.ServerRedundancyType, id.BaseConditionClassType)
+		id.ServerDiagnosticsType, id.VendorServerInfoType, id.ServerRedundancyType, id.BaseConditionClassType,
+		id.DataTypeSystemType, id.DataTypeEncodingType, id.NamespacesType, id.NamespaceMetadataType, id.HistoryServerCapabilitiesType)
 	s.subtypes(id.FolderType, id.OperationLimitsType)
 	s.subtypes(id.BaseConditionClassType, id.SafetyConditionClassType, id.SystemConditionClassType)
 	s.abstract(id.BaseConditionClassType, id.SafetyConditionClassType, id.SystemConditionClassType)
@@ -159,11 +160,12 @@ func (s *Space) addDataTypes() {
 	s.subtypes(id.UInt32, id.IntegerID)
 	s.subtypes(id.Double, id.Duration)
 	s.subtypes(id.DateTime, id.UtcTime)
-	s.subtypes(id.String, id.LocaleID)
-	s.subtypes(id.Structure, id.Argument, id.EnumValueType, id.BuildInfo, id.ServerStatusDataType, id.SignedSoftwareCertificate)
+	s.subtypes(id.String, id.LocaleID, id.NumericRange)
+	s.addStructures()
 	s.abstract(id.BaseDataType, id.Number, id.Integer, id.UInteger, id.Structure, id.Enumeration)
 	s.standardEnum(id.ServerState, id.ServerState_EnumStrings,
 		"Running", "Failed", "NoConfiguration", "Suspended", "Shutdown", "Test", "CommunicationFault", "Unknown")
+	s.standardEnum(id.IDType, id.IDType_EnumStrings, "Numeric", "String", "Guid", "Opaque")
 	s.standardEnum(id.RedundancySupport, id.RedundancySupport_EnumStrings,
 		"None", "Cold", "Warm", "Hot", "Transparent", "HotAndMirrored")
 }

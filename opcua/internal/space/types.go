@@ -45,7 +45,7 @@ func (s *Space) addEnum(enum *fblocks.Enum) {
 	}
 	n := &Node{ID: s.enums[enum], Class: ua.NodeClassDataType, Name: ownName(name), Enumeration: definition}
 	link(s.standard(id.Enumeration), id.HasSubtype, n)
-	n.enumValues(enum.Values, func(c fblocks.Code) (string, string) { return c.Name, c.Meaning })
+	n.enumValues(constantly(enumValues(enum.Values, func(c fblocks.Code) (string, string) { return c.Name, c.Meaning })))
 	s.add(n)
 }
 

@@ -6,7 +6,6 @@ import (
 	"crypto/rand"
 	"crypto/rsa"
 	"crypto/sha1"
-	"crypto/x509"
 	"errors"
 	"slices"
 	"time"
@@ -14,6 +13,7 @@ import (
 	"github.com/gopcua/opcua/ua"
 	"github.com/gopcua/opcua/uapolicy"
 
+	"github.com/fplc-runtime/fplc/internal/supervisor/uacert"
 	"github.com/fplc-runtime/fplc/opcua/internal/wire"
 )
 
@@ -160,8 +160,8 @@ func (c *Channel) unsealOpen(chunk []byte) (Security, []byte, error) {
 	case !bytes.Equal(thumbprint, ours[:]):
 		return security, nil, breach(ua.StatusBadCertificateInvalid, "the request is for another server certificate")
 	}
-	chain, err := x509.ParseCertificates(bytes.Clone(certificates))
-	if err != nil || len(chain) == 0 {
+	chain, err := uacert.ParseChain(certificates)
+	if err != nil {
 		return security, nil, insecure(errors.Join(errors.New("the client's certificate is unreadable"), err))
 	}
 	security.Client = chain[0]

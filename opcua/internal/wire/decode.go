@@ -41,6 +41,7 @@ var extensions = Types{
 	id.UserNameIdentityToken_Encoding_DefaultBinary:  reflect.TypeFor[ua.UserNameIdentityToken](),
 	id.DataChangeFilter_Encoding_DefaultBinary:       reflect.TypeFor[ua.DataChangeFilter](),
 	id.EventFilter_Encoding_DefaultBinary:            reflect.TypeFor[ua.EventFilter](),
+	id.ReadEventDetails_Encoding_DefaultBinary:       reflect.TypeFor[ua.ReadEventDetails](),
 	id.ElementOperand_Encoding_DefaultBinary:         reflect.TypeFor[ua.ElementOperand](),
 	id.LiteralOperand_Encoding_DefaultBinary:         reflect.TypeFor[ua.LiteralOperand](),
 	id.SimpleAttributeOperand_Encoding_DefaultBinary: reflect.TypeFor[ua.SimpleAttributeOperand](),
@@ -130,6 +131,17 @@ func (d *decoder) arrayLength() int {
 
 func (d *decoder) bytes() []byte { return d.take(d.length(MaxStringLength)) }
 
+// time reads a DateTime. gopcua's reading overflows outside the years 1678 to 2262, and
+// clients write "for ever" as the year 9999, so such a time becomes the nearest within them.
+func (d *decoder) time() time.Time {
+	const tick, unixEpoch, most = 100, 116444736000000000, math.MaxInt64 / 100
+	ticks := int64(d.unsigned(8))
+	if ticks <= 0 {
+		return time.Time{}
+	}
+	return time.Unix(0, min(max(ticks-unixEpoch, -most), most)*tick).UTC()
+}
+
 // leaf has gopcua decode a value that holds no array and no other value.
 func (d *decoder) leaf(into ua.BinaryDecoder) {
 	n, err := into.Decode(d.rest)
@@ -194,7 +206,7 @@ func (d *decoder) slice(v reflect.Value) {
 func (d *decoder) structure(v reflect.Value) {
 	switch into := v.Addr().Interface().(type) {
 	case *time.Time:
-		*into = ua.NewBuffer(d.take(8)).ReadTime()
+		*into = d.time()
 	case *ua.NodeID, *ua.ExpandedNodeID, *ua.LocalizedText:
 		d.leaf(into.(ua.BinaryDecoder))
 	case *ua.ExtensionObject:

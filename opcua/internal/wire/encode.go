@@ -2,6 +2,7 @@ package wire
 
 import (
 	"encoding/binary"
+	"slices"
 	"time"
 
 	"github.com/gopcua/opcua/ua"
@@ -15,14 +16,35 @@ func EncodeResponse(response ua.Response, handle uint32, result ua.StatusCode) (
 		ServiceResult:      result,
 		ServiceDiagnostics: &ua.DiagnosticInfo{},
 	})
-	body, err := ua.Encode(response)
-	if err != nil {
-		return nil, err
+	var encoding uint16
+	var head, body []byte
+	var err error
+	if p, ok := response.(*Prepared); ok {
+		encoding, body = p.Encoding, p.Body
+		head, err = ua.Encode(p.header)
+	} else {
+		encoding = ua.ServiceTypeID(response)
+		body, err = ua.Encode(response)
 	}
-	message := append(make([]byte, 0, 4+len(body)), byte(ua.NodeIDTypeFourByte), 0)
-	message = binary.LittleEndian.AppendUint16(message, ua.ServiceTypeID(response))
-	return append(message, body...), nil
+	return slices.Concat(binary.LittleEndian.AppendUint16([]byte{byte(ua.NodeIDTypeFourByte), 0}, encoding), head, body), err
 }
+
+// Prepared is a response that was encoded as it was built, and so could be given up as soon as it was too large.
+type Prepared struct {
+	Encoding uint16
+	// Body is what follows the header.
+	Body   []byte
+	header *ua.ResponseHeader
+}
+
+// Header implements ua.Response.
+func (p *Prepared) Header() *ua.ResponseHeader { return p.header }
+
+// SetHeader implements ua.Response.
+func (p *Prepared) SetHeader(h *ua.ResponseHeader) { p.header = h }
+
+// NoDiagnostics is the empty list of diagnostics that ends most responses.
+const NoDiagnostics = "\x00\x00\x00\x00"
 
 // Encoded returns an extension object whose body is already encoded.
 func Encoded(encoding uint16, body []byte) *ua.ExtensionObject {

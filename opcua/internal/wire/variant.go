@@ -24,6 +24,8 @@ func (d *decoder) variant(into *ua.Variant) {
 			d.take(4 * d.arrayLength())
 		}
 		*into = composite
+	case kind == ua.TypeIDDateTime:
+		*into = *ua.MustVariant(d.time())
 	case kind >= ua.TypeIDExtensionObject:
 		d.skip(kind)
 		*into = composite
@@ -63,6 +65,8 @@ func (d *decoder) skip(kind ua.TypeID) {
 		d.nested(func() { d.variant(new(ua.Variant)) })
 	case ua.TypeIDDiagnosticInfo:
 		d.nested(d.skipDiagnosticInfo)
+	case 26, 27, 28, 29, 30, 31: // reserved for later types, which are to be taken as ByteStrings
+		d.bytes()
 	default:
 		d.fail(ua.StatusBadDecodingError)
 	}
