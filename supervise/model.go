@@ -21,6 +21,8 @@ type Model struct {
 	// Objects form a tree, in which a parent comes before its children.
 	Objects []Object
 	Points  []Point
+	// Logic holds the drawings and texts for fplc's own live page. Its format is private, and may change.
+	Logic []byte
 }
 
 // ObjectKind says what an [Object] stands for.

@@ -79,6 +79,8 @@ type Update struct {
 	// Forget what came before. A full update can come at any time.
 	Full    bool
 	Changes []Change
+	// Probes is to the values in Model.Logic what Changes is to the points.
+	Probes []Change
 	// Events are new, in the order in which they happened.
 	Events []Event
 	// Alarms holds, in a full update, the event that raised each alarm that is

@@ -23,6 +23,7 @@ type Feed struct {
 	// memory, samples and status are as of the last update.
 	memory  []byte
 	samples []supervise.Sample
+	probes  []supervise.Sample
 	status  supervise.Status
 	epoch   time.Time
 }
@@ -37,6 +38,7 @@ func (c *Controller) Observe() *Feed {
 		memory: make([]byte, len(c.Memory())),
 	}
 	f.samples, f.snapshots = make([]supervise.Sample, len(f.view.Cells)), c.TakeSnapshots()
+	f.probes = make([]supervise.Sample, f.view.ProbeNumbers)
 	c.snapshots.Store(f.snapshots)
 	return f
 }
@@ -49,7 +51,7 @@ func (f *Feed) Next(u *supervise.Update) bool {
 		return false
 	}
 	f.findEpoch(next)
-	*u = supervise.Update{Status: next.Status, Full: !f.status.Online, Changes: u.Changes[:0], Events: u.Events[:0]}
+	*u = supervise.Update{Status: next.Status, Full: !f.status.Online, Changes: u.Changes[:0], Probes: u.Probes[:0], Events: u.Events[:0]}
 	u.Status.Time = f.epoch.Add(next.Now)
 	u.Events = f.events.appendUpTo(u.Events, kernel.Entry{Scan: next.Status.Scan, Now: next.Now}, next.Mark, next.Alarms, f.epoch)
 	f.alarms.Apply(u.Events)
@@ -70,10 +72,13 @@ func (f *Feed) Next(u *supervise.Update) bool {
 
 // Full fills u with a full update as of the last call of Next, for a supervisor that joins late.
 func (f *Feed) Full(u *supervise.Update) {
-	*u = supervise.Update{Status: f.status, Full: true, Changes: u.Changes[:0], Events: u.Events[:0], Alarms: f.alarms.List()}
+	*u = supervise.Update{Status: f.status, Full: true, Changes: u.Changes[:0], Probes: u.Probes[:0], Events: u.Events[:0], Alarms: f.alarms.List()}
 	u.Blobs = f.blobs.Read(true)
 	for point, sample := range f.samples {
 		u.Changes = append(u.Changes, supervise.Change{Point: point, Sample: sample})
+	}
+	for number, sample := range f.probes {
+		u.Probes = append(u.Probes, supervise.Change{Point: number, Sample: sample})
 	}
 }
 
@@ -103,6 +108,7 @@ func (f *Feed) compareAll(u *supervise.Update, memory []byte) {
 	for point := range f.samples {
 		f.compare(u, memory, point)
 	}
+	f.compareProbes(u, memory, f.view.Probes)
 	copy(f.memory, memory)
 }
 
@@ -118,6 +124,7 @@ func (f *Feed) compareChanged(u *supervise.Update, memory []byte) {
 				for _, point := range f.view.PointsIn(at / plan.LineSize) {
 					f.compare(u, memory, int(point))
 				}
+				f.compareProbes(u, memory, f.view.ProbesIn(at/plan.LineSize))
 			}
 		}
 		copy(f.memory[start:end], memory[start:end])
@@ -137,5 +144,14 @@ func (f *Feed) compare(u *supervise.Update, memory []byte, point int) {
 	if u.Full || sample != f.samples[point] {
 		f.samples[point] = sample
 		u.Changes = append(u.Changes, supervise.Change{Point: point, Sample: sample})
+	}
+}
+
+func (f *Feed) compareProbes(u *supervise.Update, memory []byte, probes []plan.Probe) {
+	for _, p := range probes {
+		if sample := p.Load(memory); u.Full || sample != f.probes[p.Number] {
+			f.probes[p.Number] = sample
+			u.Probes = append(u.Probes, supervise.Change{Point: p.Number, Sample: sample})
+		}
 	}
 }

@@ -1,5 +1,5 @@
 // Package report gathers the evidence about a project, and writes it as one
-// printable HTML page and as JSON. The page is drawn from the JSON's data alone.
+// printable HTML page and as JSON. Apart from the diagrams, the page is drawn from the JSON's data alone.
 package report
 
 import (
@@ -8,6 +8,7 @@ import (
 	"time"
 
 	"github.com/fplc-runtime/fplc/internal/evidence/residual"
+	"github.com/fplc-runtime/fplc/internal/logic/diagram"
 )
 
 // format rises when a field is removed or changes its meaning, and not when one is added.
@@ -31,6 +32,9 @@ type Report struct {
 	Coverage    Coverage         `json:"coverage"`
 	Conversions List[Remark]     `json:"conversions"`
 	Warnings    List[Remark]     `json:"warnings"`
+
+	// drawings are for the page alone.
+	drawings []diagram.Body
 }
 
 // WriteJSON writes the report for programs to read.

@@ -50,6 +50,7 @@ func New(ctx context.Context, config Config) (*Report, error) {
 	}
 	g.warn(g.build.Warnings...)
 	g.warn(campaign.Warnings(g.build, config.Scenarios)...)
+	g.drawings = g.build.Program.Diagrams()
 	g.listConnections()
 	g.traceFlow()
 	if err := g.rateConnections(ctx); err != nil {

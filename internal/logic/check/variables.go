@@ -48,7 +48,7 @@ func (c *checker) declareGlobals(declarations []*syntax.VarDecl) {
 
 func (c *checker) declarePOU(d *syntax.POU) *scope {
 	t := &ir.Type{Class: ir.Block, Name: d.Name.Text, Members: newMembers(), Content: ir.HoldsInstance}
-	t.POU = &ir.POU{Kind: pouKinds[d.Keyword], Pos: d.Name.From, Type: t}
+	t.POU = &ir.POU{Kind: pouKinds[d.Keyword], Pos: d.Name.From, Type: t, BodyFrom: d.BodyText.From, BodyTo: d.BodyText.To}
 	c.unit.POUs = append(c.unit.POUs, t.POU)
 	c.declareType(d.Name, &namedType{t: t})
 	s := &scope{pou: t.POU, vars: map[string]*ir.Var{}}

@@ -176,6 +176,8 @@ type POU struct {
 	// Result is a function's value, and ENO the flag of that name. Either may be nil.
 	Result, ENO *Var
 	Body        []Stmt
+	// BodyFrom and BodyTo enclose the text of the statements.
+	BodyFrom, BodyTo source.Pos
 	// Frame is where a function's variables lie. With no recursion, one frame is enough.
 	Frame int
 	// Scratch is the room in a block's instance for intermediate values, which starts at ScratchOffset.

@@ -118,6 +118,14 @@ func (s *Set) Text(from, to Pos) string {
 	return text
 }
 
+// Lines returns what is written between two positions, without the empty lines around it, and where that starts.
+func (s *Set) Lines(from, to Pos) (Pos, string) {
+	f, offset := s.find(from)
+	text := strings.TrimRight(f.Text[offset:][:max(to-from, 0)], " \t\r\n")
+	blank := strings.LastIndexByte(text[:len(text)-len(strings.TrimLeft(text, " \t\r\n"))], '\n') + 1
+	return from + Pos(blank), text[blank:]
+}
+
 // Place names p in a message about the position from.
 func (s *Set) Place(p, from Pos) string {
 	at := s.Position(p)

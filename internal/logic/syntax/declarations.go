@@ -65,7 +65,9 @@ func (p *parser) pou() {
 	}
 	p.accept("BEGIN")
 	p.sawENO = false
+	pou.BodyText.From = p.last
 	pou.Body = p.statements(false)
+	pou.BodyText.To = p.here()
 	pou.MentionsENO = p.sawENO
 	if p.kind == endOfFile {
 		// CODESYS saves a POU so.

@@ -39,6 +39,8 @@ type POU struct {
 	Result Type
 	Vars   []*VarDecl
 	Body   []Stmt
+	// BodyText runs from the end of the declarations to the closing keyword.
+	BodyText Span
 	// MentionsENO says that the body uses that flag as a variable.
 	MentionsENO bool
 }

@@ -28,6 +28,9 @@ type View struct {
 	// Cells has the place of each point. Those of the logic come last.
 	Cells           []flatmem.Cell
 	FirstLogicPoint int
+	// Probes are in the order of their offsets, and have numbers below ProbeNumbers.
+	Probes       []Probe
+	ProbeNumbers int
 	// linePoints lists the points of each line of memory; lineStart says where each line's begin.
 	linePoints, lineStart []int32
 }
@@ -39,7 +42,7 @@ func (b *Build) Model() *supervise.Model { return &b.view().model }
 // memory, once another process has it. Feeds go on working. Nothing else may be using the model.
 func (b *Build) ForgetModel() {
 	model := b.Model()
-	model.Objects, model.Points = nil, nil
+	model.Objects, model.Points, model.Logic = nil, nil, nil
 	b.Program.ForgetUpstream()
 	b.Project.File.Root = yamlfile.Node{}
 }
@@ -77,6 +80,7 @@ func (b *Build) newView() *View {
 	v.findInitialParameters()
 	v.indexLines()
 	v.findUpstream()
+	v.describeLogic()
 	return v
 }
 

@@ -22,6 +22,7 @@ type Hub struct {
 	mu        sync.Mutex
 	status    supervise.Status
 	samples   []supervise.Sample
+	probes    Probes
 	alarms    Alarms
 	blobs     map[string][]byte
 	receivers []*receiver
@@ -55,6 +56,9 @@ func (h *Hub) Subscribe(receive func(*supervise.Update)) (cancel func()) {
 	full.Changes = make([]supervise.Change, len(h.samples))
 	for i, sample := range h.samples {
 		full.Changes[i] = supervise.Change{Point: i, Sample: sample}
+	}
+	for i, sample := range h.probes {
+		full.Probes = append(full.Probes, supervise.Change{Point: i, Sample: sample})
 	}
 	for name, data := range h.blobs {
 		full.Blobs = append(full.Blobs, supervise.Blob{Connection: name, Data: data})
@@ -92,6 +96,7 @@ func (h *Hub) publish(u *supervise.Update) {
 	for _, change := range u.Changes {
 		h.samples[change.Point] = change.Sample
 	}
+	h.probes.Apply(u.Probes)
 	for _, blob := range u.Blobs {
 		h.blobs[blob.Connection] = blob.Data
 	}
@@ -103,6 +108,19 @@ func (h *Hub) publish(u *supervise.Update) {
 	}
 	for _, r := range h.receivers {
 		r.receive(u)
+	}
+}
+
+// Probes has the latest sample of each value in the drawings.
+type Probes []supervise.Sample
+
+// Apply grows the list as needed, since only the live page reads how many there are.
+func (p *Probes) Apply(changes []supervise.Change) {
+	for _, change := range changes {
+		if missing := change.Point + 1 - len(*p); missing > 0 {
+			*p = append(*p, make(Probes, missing)...)
+		}
+		(*p)[change.Point] = change.Sample
 	}
 }
 

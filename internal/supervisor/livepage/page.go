@@ -22,6 +22,7 @@ type page struct {
 	Alarms, Journal                          list[event]
 	Outputs                                  list[output]
 	Connections, Stations, Blocks, Variables list[card]
+	Logic                                    *logicView
 	Panels                                   list[panel]
 }
 
@@ -29,13 +30,14 @@ type page struct {
 type viewer struct {
 	*plant
 	query
+	logic *logicIndex
 }
 
 // page holds no value at all while the controller is offline.
 func (p *plant) page(q query, history []supervise.Event) *page {
+	v := &viewer{plant: p, query: q, logic: p.indexLogic()}
 	p.mu.RLock()
 	defer p.mu.RUnlock()
-	v := &viewer{plant: p, query: q}
 	result := &page{Model: p.model, Status: p.status, State: stateName(p.status), Search: q.values.Get("q")}
 	result.Status.ScanTime = p.status.ScanTime.Round(time.Microsecond)
 	result.Status.MaxScanTime = p.status.MaxScanTime.Round(time.Microsecond)
@@ -51,6 +53,7 @@ func (p *plant) page(q query, history []supervise.Event) *page {
 	}
 	v.addAlarms(result)
 	v.addLists(result)
+	result.Logic = v.logicView()
 	return result
 }
 

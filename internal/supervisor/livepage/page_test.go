@@ -3,6 +3,7 @@ package livepage
 import (
 	"fmt"
 	"io"
+	"log/slog"
 	"net/url"
 	"testing"
 
@@ -95,7 +96,7 @@ func TestPairsAreFoundByName(t *testing.T) {
 
 func BenchmarkLargePage(b *testing.B) {
 	source := largePlant()
-	p := newPlant(source.Model())
+	p := newPlant(source.Model(), slog.Default())
 	defer source.Subscribe(p.receive)()
 	for name, values := range map[string]url.Values{"whole": nil, "search": {"q": {"b4242"}}} {
 		b.Run(name, func(b *testing.B) {

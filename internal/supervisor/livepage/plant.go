@@ -1,11 +1,14 @@
 package livepage
 
 import (
+	"log/slog"
 	"slices"
 	"sync"
 
 	"github.com/fplc-runtime/fplc/fblocks"
 	"github.com/fplc-runtime/fplc/internal/kernel/flatmem"
+	"github.com/fplc-runtime/fplc/internal/logic/monitor"
+	"github.com/fplc-runtime/fplc/internal/supervisor/fanout"
 	"github.com/fplc-runtime/fplc/internal/text/literal"
 	"github.com/fplc-runtime/fplc/supervise"
 )
@@ -16,17 +19,28 @@ const maxEvents = 500
 // plant is the latest that is known of the controller.
 type plant struct {
 	index
+	// indexLogic does its work when the page is first asked for.
+	indexLogic func() *logicIndex
 
 	mu          sync.RWMutex
 	status      supervise.Status
 	samples     []supervise.Sample
+	probes      fanout.Probes
 	alarms      alarms
 	events      []supervise.Event
 	eventCounts map[supervise.EventKind]uint64
 }
 
-func newPlant(model *supervise.Model) *plant {
+func newPlant(model *supervise.Model, logger *slog.Logger) *plant {
 	return &plant{
+		indexLogic: sync.OnceValue(func() *logicIndex {
+			logic, err := monitor.Decode(model.Logic)
+			if err != nil {
+				logger.Error("the live page cannot show the logic", "error", err)
+				logic = &monitor.Logic{}
+			}
+			return newLogicIndex(model, logic)
+		}),
 		index: newIndex(model), samples: make([]supervise.Sample, len(model.Points)),
 		alarms: alarms{}, eventCounts: map[supervise.EventKind]uint64{},
 	}
@@ -39,6 +53,7 @@ func (p *plant) receive(u *supervise.Update) {
 	for _, change := range u.Changes {
 		p.samples[change.Point] = change.Sample
 	}
+	p.probes.Apply(u.Probes)
 	p.alarms.update(u)
 	for _, e := range u.Events {
 		p.events = append(p.events[max(len(p.events)-maxEvents+1, 0):], e)

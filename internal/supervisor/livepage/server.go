@@ -15,8 +15,10 @@ import (
 	"net"
 	"net/http"
 	"strconv"
+	"strings"
 	"time"
 
+	"github.com/fplc-runtime/fplc/internal/logic/drawing"
 	"github.com/fplc-runtime/fplc/supervise"
 )
 
@@ -65,7 +67,7 @@ func Listen(source supervise.Source, config Config) (*Server, error) {
 		config.Logger = slog.New(slog.DiscardHandler)
 	}
 	s := &Server{
-		source: source, config: config, plant: newPlant(source.Model()),
+		source: source, config: config, plant: newPlant(source.Model(), config.Logger),
 		address: listener.Addr().(*net.TCPAddr), stopped: make(chan struct{}),
 	}
 	if config.History == nil {
@@ -111,6 +113,9 @@ func (s *Server) routes() http.Handler {
 			http.ServeFileFS(w, r, assets, "assets/"+name)
 		})
 	}
+	mux.HandleFunc("GET /ui/drawing.css", func(w http.ResponseWriter, r *http.Request) {
+		http.ServeContent(w, r, "drawing.css", time.Time{}, strings.NewReader(drawing.Style))
+	})
 	mux.Handle("POST /ui/command", s.guardControls(http.HandlerFunc(s.command)))
 	mux.Handle("GET /metrics", metricsHandler(s.plant))
 	mux.HandleFunc("GET /healthz", s.health)

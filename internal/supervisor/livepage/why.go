@@ -59,6 +59,9 @@ type output struct {
 	// and that are off. They are only a hint, as the page cannot know which should be on.
 	Hints     []reason
 	LowInputs []string
+	// Stops are the elements of the drawings that hold it off. Places are where it is written, if there are none.
+	Stops  []stop
+	Places []link
 }
 
 func (v *viewer) energised(point int) bool {
@@ -77,6 +80,7 @@ func (v *viewer) output(point int) output {
 	if o.On || v.devicesOnly {
 		return o
 	}
+	o.Stops, o.Places = v.placesOf(point)
 	reasons, later := v.whyOff(point)
 	if len(reasons) == 0 {
 		o.Unwanted = true

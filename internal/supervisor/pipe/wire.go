@@ -17,6 +17,7 @@ import (
 	"time"
 
 	"github.com/fplc-runtime/fplc/fblocks"
+	"github.com/fplc-runtime/fplc/internal/logic/monitor"
 	"github.com/fplc-runtime/fplc/supervise"
 )
 
@@ -90,13 +91,8 @@ func (e *encoder) update(u *supervise.Update) {
 	}
 	e.text(s.Cause)
 	e.time(s.Time)
-	e.count(len(u.Changes))
-	e.buffer = slices.Grow(e.buffer, usualChangeSize*len(u.Changes))
-	for _, change := range u.Changes {
-		e.count(change.Point)
-		e.number(uint64(change.Sample.Value))
-		e.number(uint64(change.Sample.Status))
-	}
+	e.changes(u.Changes)
+	e.changes(u.Probes)
 	e.events(u.Events)
 	e.events(u.Alarms)
 	e.count(len(u.Blobs))
@@ -105,6 +101,16 @@ func (e *encoder) update(u *supervise.Update) {
 		e.text(string(blob.Data))
 	}
 	e.end()
+}
+
+func (e *encoder) changes(changes []supervise.Change) {
+	e.count(len(changes))
+	e.buffer = slices.Grow(e.buffer, usualChangeSize*len(changes))
+	for _, change := range changes {
+		e.count(change.Point)
+		e.number(uint64(change.Sample.Value))
+		e.number(uint64(change.Sample.Status))
+	}
 }
 
 func (e *encoder) events(events []supervise.Event) {
@@ -193,17 +199,21 @@ func (d *decoder) update(u *supervise.Update, points int) error {
 	s.State, s.Scan = supervise.State(d.number()), d.number()
 	s.ScanTime, s.MaxScanTime, s.Overruns = time.Duration(d.number()), time.Duration(d.number()), d.number()
 	s.Cause, s.Time = d.text(), d.time()
-	u.Changes, u.Blobs = u.Changes[:0], nil
-	for range d.count() {
-		u.Changes = append(u.Changes, supervise.Change{
-			Point: d.below(points), Sample: supervise.Sample{Value: supervise.Value(d.number()), Status: fblocks.Status(d.number())},
-		})
-	}
+	u.Changes, u.Probes, u.Blobs = d.changes(u.Changes[:0], points), d.changes(u.Probes[:0], monitor.MaxProbes), nil
 	u.Events, u.Alarms = d.events(u.Events[:0]), d.events(u.Alarms[:0])
 	for range d.count() {
 		u.Blobs = append(u.Blobs, supervise.Blob{Connection: d.text(), Data: []byte(d.text())})
 	}
 	return d.err
+}
+
+func (d *decoder) changes(changes []supervise.Change, limit int) []supervise.Change {
+	for range d.count() {
+		changes = append(changes, supervise.Change{
+			Point: d.below(limit), Sample: supervise.Sample{Value: supervise.Value(d.number()), Status: fblocks.Status(d.number())},
+		})
+	}
+	return changes
 }
 
 func (d *decoder) events(events []supervise.Event) []supervise.Event {
