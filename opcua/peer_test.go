@@ -2,7 +2,11 @@ package opcua_test
 
 import (
 	"bytes"
+	"crypto"
+	"crypto/rand"
+	"crypto/sha256"
 	"encoding/binary"
+	"encoding/pem"
 	"fmt"
 	"net"
 	"net/url"
@@ -43,6 +47,7 @@ func TestPeerNodeOPCUA(t *testing.T) {
 	s.isRejectedUntilTrusted()
 	s.usesEveryPolicy()
 	s.acceptsAnOwnLongKey()
+	s.acceptsAFlawedCertificate()
 	s.commands()
 	s.handlesAlarms()
 	s.takesAnyPathAndSmallMessages()
@@ -158,6 +163,31 @@ func (s peerSite) acceptsAnOwnLongKey() {
 	session := s.connect(options)
 	defer session.Close()
 	assert.Contains(s.t, session.Read("i=2254")[0].Value, "urn:plant:press") // ServerArray
+}
+
+// Go's parser refuses both this certificate's serial number and its URI.
+func (s peerSite) acceptsAFlawedCertificate() {
+	own, err := uacert.Create(uacert.Subject{Name: "old tool", URI: &url.URL{Scheme: "http", Host: "old-tool"}}, 2048, time.Now())
+	require.NoError(s.t, err)
+	signed, options := own.Certificate.RawTBSCertificate, as(uauser.Operator)
+	const firstOfSerial = 11
+	signed[firstOfSerial] = 0x80
+	options.URL, options.ApplicationURI = s.URL(), "http://old tool"
+	copy(signed[bytes.Index(signed, []byte("http://old-tool")):], options.ApplicationURI)
+	digest := sha256.Sum256(signed)
+	signature, err := own.Key.Sign(rand.Reader, digest[:], crypto.SHA256)
+	require.NoError(s.t, err)
+	copy(own.Certificate.Signature, signature)
+	options.CertificateFile, options.KeyFile = filepath.Join(s.t.TempDir(), "client.pem"), filepath.Join(s.t.TempDir(), "key.pem")
+	require.NoError(s.t, os.WriteFile(options.CertificateFile, pem.EncodeToMemory(&pem.Block{Type: "CERTIFICATE", Bytes: own.Certificate.Raw}), 0o600))
+	require.NoError(s.t, os.WriteFile(options.KeyFile, own.KeyPEM(), 0o600))
+
+	_, err = s.peer.Connect(options)
+	require.ErrorContains(s.t, err, "rejected by server")
+	trusted, err := uacert.Store(s.dir).Trust(uacert.Thumbprint(own.Certificate))
+	require.NoError(s.t, err)
+	assert.Negative(s.t, trusted.SerialNumber.Sign())
+	s.connect(options).Close()
 }
 
 func (s peerSite) commands() {

@@ -166,10 +166,10 @@ const commands = {
   },
 
   /** Returns the number of a new session. The client reconnects by itself. */
-  async connect({ url, policy, mode, user, password, tokenLifetime, maxMessageSize }) {
+  async connect({ url, policy, mode, user, password, tokenLifetime, maxMessageSize, certificateFile, privateKeyFile, applicationUri }) {
     const client = newClient({
       securityPolicy: ua.SecurityPolicy[policy || "None"], securityMode: ua.MessageSecurityMode[mode || "None"],
-      defaultSecureTokenLifetime: tokenLifetime || undefined,
+      defaultSecureTokenLifetime: tokenLifetime || undefined, certificateFile, privateKeyFile, applicationUri,
       transportSettings: maxMessageSize && { maxMessageSize, receiveBufferSize: maxMessageSize, sendBufferSize: maxMessageSize },
     });
     const number = peers.length;

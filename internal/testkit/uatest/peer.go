@@ -161,6 +161,10 @@ type Options struct {
 	Password string `json:"password,omitempty"`
 	// TokenLifetime is in milliseconds.
 	TokenLifetime int `json:"tokenLifetime,omitempty"`
+	// These three replace the certificate that node-opcua makes itself.
+	CertificateFile string `json:"certificateFile,omitempty"`
+	KeyFile         string `json:"privateKeyFile,omitempty"`
+	ApplicationURI  string `json:"applicationUri,omitempty"`
 	// MaxMessageSize is also the size of the buffers.
 	MaxMessageSize int `json:"maxMessageSize,omitempty"`
 }
