@@ -128,11 +128,13 @@ type Span struct {
 }
 
 // NewSpan follows OPC 10000-11, 6.5.2: the time at which the reading begins is included, and
-// the other is not, unless it is the same. One of them may be zero.
+// the other is not, unless it is the same. A zero time sets no bound.
 func NewSpan(start, end time.Time) Span {
 	at := func(t time.Time) place { return place{ticks: ticks(t)} }
 	after := func(t time.Time) place { return place{ticks: ticks(t) + 1} }
 	switch {
+	case start.IsZero() && end.IsZero():
+		return Span{place{ticks: math.MinInt64}, place{ticks: math.MaxInt64}, true}
 	case start.IsZero():
 		return Span{place{ticks: math.MinInt64}, after(end), true}
 	case end.IsZero():

@@ -60,11 +60,8 @@ func (c *call) historyRead(r *ua.HistoryReadRequest) (ua.Response, ua.StatusCode
 
 func (h *historyRead) prepare(details *ua.ExtensionObject) (status ua.StatusCode) {
 	d, ok := details.Value.(*ua.ReadEventDetails)
-	switch {
-	case !ok:
+	if !ok {
 		return ua.StatusBadHistoryOperationUnsupported
-	case d.StartTime.IsZero() && d.EndTime.IsZero(), isOpenEnded(d) && d.NumValuesPerNode == 0:
-		return ua.StatusBadHistoryOperationInvalid
 	}
 	h.details = d
 	if h.filter, _, status = alarm.NewFilter(h.nodes, d.Filter); status != ua.StatusOK {
@@ -78,8 +75,6 @@ func (h *historyRead) prepare(details *ua.ExtensionObject) (status ua.StatusCode
 	}
 	return ua.StatusOK
 }
-
-func isOpenEnded(d *ua.ReadEventDetails) bool { return d.StartTime.IsZero() || d.EndTime.IsZero() }
 
 func (h *historyRead) release(r *ua.HistoryReadValueID) *ua.HistoryReadResult {
 	if h.session.reading.take(r.ContinuationPoint) == nil {
@@ -98,8 +93,8 @@ func (h *historyRead) cursor(r *ua.HistoryReadValueID) (*historyCursor, ua.Statu
 		return nil, h.status
 	case len(r.ContinuationPoint) == 0:
 		cursor := &historyCursor{node: node.ID, scope: h.nodes.ScopeOf(node), span: alarm.NewSpan(h.details.StartTime, h.details.EndTime), left: math.MaxInt64}
-		if isOpenEnded(h.details) {
-			cursor.left = int64(h.details.NumValuesPerNode)
+		if d := h.details; d.NumValuesPerNode != 0 && (d.StartTime.IsZero() || d.EndTime.IsZero()) {
+			cursor.left = int64(d.NumValuesPerNode)
 		}
 		return cursor, ua.StatusOK
 	default:

@@ -91,6 +91,8 @@ func TestHistoryKeepsToTheTimeDomain(t *testing.T) {
 			{minute(7), minute(1), 3, [][]string{{"6", "5", "3"}, {"2"}}},
 			{minute(2), none, 2, [][]string{{"2", "3"}}},
 			{none, minute(5), 2, [][]string{{"5", "3"}}},
+			{minute(3), none, 0, [][]string{{"3", "5", "6"}}},
+			{none, none, 2, [][]string{{"6", "5"}}},
 			{minute(3), minute(3), 0, [][]string{{"3"}}},
 			{minute(4), minute(4), 0, [][]string{nil}},
 		} {
@@ -175,11 +177,12 @@ func TestHistoryRefusals(t *testing.T) {
 		request.NodesToRead[0].ContinuationPoint, request.ReleaseContinuationPoints = point, false
 		expect(c, ua.StatusBadContinuationPointInvalid, request)
 
-		expect(c, ua.StatusBadHistoryOperationInvalid, historyOf(serverObject, minute(0), time.Time{}, 0))
 		expect(c, ua.StatusBadHistoryOperationUnsupported, historyOf(plant.Node("io.estop"), minute(0), minute(9), 0))
 		expect(c, ua.StatusBadNodeIDUnknown, historyOf(plant.Node("none"), minute(0), minute(9), 0))
 		expect(c, ua.StatusBadEventFilterInvalid, historyOf(serverObject, minute(0), minute(9), 0, &ua.ContentFilterElement{FilterOperator: ua.FilterOperatorNot}))
 		request.HistoryReadDetails = ua.NewExtensionObject(&ua.ReadRawModifiedDetails{})
 		expect(c, ua.StatusBadHistoryOperationUnsupported, request)
+		request.HistoryReadDetails = nil
+		c.fails(ua.StatusBadHistoryOperationInvalid, request)
 	})
 }
