@@ -27,13 +27,13 @@ func newCheckCommand() *cobra.Command {
 	var strict bool
 	cmd := &cobra.Command{
 		Use:   "check DIR-or-FILE...",
-		Short: "Compile and validate projects or Structured Text files",
+		Short: "Compile and validate projects or files of logic",
 		Long: `Check compiles and validates each project, with its scenarios, and lists every
 conversion from a plain to a safe value.
 
-Files are read as Structured Text whatever their extension, and need hold no
-PROGRAM. They are compiled together; files that declare the same name are
-checked one by one.`,
+Files are PLCopen XML, OpenPLC's .ld, .fbd and project.json, or else Structured
+Text whatever their extension, and need hold no PROGRAM. They are compiled
+together; files that declare the same name are checked one by one.`,
 		Args: arguments(1, math.MaxInt),
 		RunE: func(cmd *cobra.Command, args []string) error {
 			c := checker{loader: loaderOf(cmd), out: cmd.OutOrStdout(), problems: cmd.ErrOrStderr()}
@@ -153,6 +153,12 @@ func (c *checker) report(name string, program *logic.Program, warnings diag.List
 	printDiagnostics(c.problems, warnings)
 	for _, conversion := range program.Conversions() {
 		fmt.Fprintf(c.out, "%s: note: a plain value is made safe by %s\n", conversion.Pos, diag.Printable(conversion.Text))
+	}
+	for _, path := range program.FollowsOpenPLC() {
+		fmt.Fprintf(c.out, "%s: note: it is read as OpenPLC's: TIME converts as seconds, and counters stop at PV and 0\n", diag.Printable(path))
+	}
+	if bodies := len(program.Diagrams()); bodies > 0 {
+		summary += fmt.Sprintf("%s in the order %s, ", count(bodies, "drawn POU"), program.Order())
 	}
 	warned := countSeverity(warnings, diag.Warning)
 	c.warned = c.warned || warned > 0

@@ -1,4 +1,4 @@
-// Package logic compiles Structured Text and runs it. It is all that the rest of
+// Package logic compiles Structured Text, ladder and FBD, and runs them. It is all that the rest of
 // fplc sees. The stages are its sub-packages: syntax parses, check gives the tree
 // types (package ir), flow analyses it, and gen compiles it for the kernel's vm.
 package logic
@@ -27,6 +27,8 @@ type Config struct {
 	Cycle time.Duration
 	// Coverage makes the program count which branches it takes.
 	Coverage bool
+	// Order, unless it is empty, is the order of execution that the project chose for its drawings.
+	Order Order
 }
 
 // Source is one file, already decoded.

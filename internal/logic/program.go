@@ -2,7 +2,6 @@ package logic
 
 import (
 	"cmp"
-	"crypto/sha256"
 	"iter"
 	"slices"
 	"strings"
@@ -17,7 +16,6 @@ import (
 	"github.com/fplc-runtime/fplc/internal/logic/ir"
 	"github.com/fplc-runtime/fplc/internal/logic/native"
 	"github.com/fplc-runtime/fplc/internal/logic/source"
-	"github.com/fplc-runtime/fplc/internal/logic/syntax"
 	"github.com/fplc-runtime/fplc/internal/text/diag"
 )
 
@@ -34,8 +32,10 @@ type Program struct {
 	digest    []byte
 	roots     []*Symbol
 	rootNamed map[string]*Symbol
-	diagrams  []diagram.Body
+	openPLC   []string
+	order     Order
 	// These are made on first use.
+	diagrams  func() []diagram.Body
 	graph     func() *flow.Graph
 	located   func() []*Symbol
 	addresses func() map[string]*Symbol
@@ -44,16 +44,20 @@ type Program struct {
 // Compile returns the program and its warnings, or nil and all that is wrong.
 func Compile(config Config) (*Program, diag.List) {
 	p := &Program{set: &source.Set{}, reserved: config.Reserved}
-	tree, digest, size := &syntax.Unit{}, sha256.New(), 0
+	size := 0
 	for _, s := range config.Sources {
 		if size += len(s.Text); size > MaxSourceSize {
 			return nil, diag.List{diag.Errorf(diag.Pos{File: s.Path}, "with this file the logic is larger than %d MiB, which is the limit", MaxSourceSize>>20)}
 		}
-		syntax.Parse(p.set, p.set.Add(s.Path, s.Text), tree, digest)
+	}
+	l := load(p.set, config)
+	if l.Errors() > 0 {
+		return nil, l.problems()
 	}
 	externals := externalsOf(config.Externals)
-	p.digest = digest.Sum(nil)
-	p.unit = check.Check(p.set, tree, check.Environment{Blocks: config.Blocks, Externals: externals, Cycle: config.Cycle})
+	p.digest = l.digest.Sum(nil)
+	p.unit = check.Check(p.set, l.tree, check.Environment{Blocks: l.config.Blocks, Externals: externals, Cycle: config.Cycle, Coverage: config.Coverage})
+	l.tree = nil // it is as large as all that follows
 	order, bounded := flow.Bound(p.set, p.unit)
 	wellFormed := !p.set.Failed()
 	if bounded && wellFormed {
@@ -72,11 +76,12 @@ func Compile(config Config) (*Program, diag.List) {
 		p.usage = flow.Survey(p.set, p.unit, externals, order, p.code.Image, config.Cycle)
 	}
 	if p.set.Failed() {
-		return nil, p.set.Problems()
+		return nil, l.problems()
 	}
 	native.Attach(p.code)
 	p.index()
-	return p, p.set.Problems()
+	p.finishDrawings(l)
+	return p, l.problems()
 }
 
 func hasSignals(e External) bool {
@@ -198,7 +203,7 @@ func (p *Program) Conversions() (list []Conversion) {
 func (p *Program) Branches() []Branch {
 	list := make([]Branch, len(p.unit.Branches))
 	for i, branch := range p.unit.Branches {
-		list[i] = Branch{p.set.Position(branch.Pos), branch.Label}
+		list[i] = Branch{p.set.Position(branch.Pos), p.labelOf(branch)}
 	}
 	return list
 }

@@ -131,7 +131,7 @@ func (s *Symbol) Children() iter.Seq2[int, *Symbol] {
 			return
 		}
 		for i, v := range s.t.Fields {
-			if v.IsStored() && !yield(i, s.member(v)) {
+			if v.IsStored() && v.Wire == nil && !yield(i, s.member(v)) {
 				return
 			}
 		}

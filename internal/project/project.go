@@ -29,7 +29,7 @@ const Format = 1
 // FileName is the name of the project file in its folder.
 const FileName = "fplc.yaml"
 
-// MaxSourceSize is the most that is read of one Structured Text file.
+// MaxSourceSize is the most that is read of one file of logic.
 const MaxSourceSize = 32 << 20
 
 const (
@@ -46,7 +46,9 @@ type Project struct {
 	// Execution is empty unless the project names one.
 	Execution kernel.Execution
 	Sources   []logic.Source
-	Stations  []*Station
+	// LogicOrder is empty unless the project chooses one.
+	LogicOrder logic.Order
+	Stations   []*Station
 	// These name variables, so they are checked once the logic is compiled.
 	Bindings, Functions []yamlfile.Entry
 	Writable            []yamlfile.Node
@@ -145,12 +147,13 @@ func read(dir string, file *yamlfile.File, profiles []profile.Profile) (*Project
 		names:       map[string]string{},
 		codenames:   map[string]string{},
 	}
-	fields := file.Root.Fields("format", "name", "cycle", "max_cycle", "execution", "logic", "stations", "bind", "writable", "functions")
+	fields := file.Root.Fields("format", "name", "cycle", "max_cycle", "execution", "logic", "logic_order", "stations", "bind", "writable", "functions")
 	fields.Need("format", "1")
 	l.Name = diag.Printable(fields.Need("name", "press").Text())
 	l.readCycle(fields.Need("cycle", "10ms"), fields.Get("max_cycle"))
 	l.Execution = kernel.Execution(fields.Get("execution").Choice(string(kernel.Twin), string(kernel.Native), string(kernel.Interpreted)))
 	l.readLogic(fields.Need("logic", "[main.st]"))
+	l.LogicOrder = logic.Order(fields.Get("logic_order").Choice(logic.Orders()...))
 	for _, entry := range fields.Get("stations").Entries() {
 		l.readStation(entry)
 	}

@@ -74,7 +74,7 @@ func (g *gatherer) warn(list ...*diag.Diagnostic) {
 }
 
 func (g *gatherer) remark(at diag.Pos, text string) Remark {
-	return Remark{g.relative(at.File), max(at.Line, 1), max(at.Column, 1), g.message(text)}
+	return Remark{g.relative(at.File), max(at.Line, 1), max(at.Column, 1), g.message(at.Introduce(text))}
 }
 
 // relative keeps the place of the project's folder out of the report.

@@ -10,9 +10,16 @@ import (
 type Position struct {
 	File         string
 	Line, Column int
+	// Within names the POU, the network and the element of a drawing.
+	Within string
 }
 
-func (p Position) String() string { return fmt.Sprintf("%s:%d:%d", p.File, p.Line, p.Column) }
+func (p Position) String() string {
+	if p.Within != "" {
+		return fmt.Sprintf("%s:%d:%d: %s", p.File, p.Line, p.Column, p.Within)
+	}
+	return fmt.Sprintf("%s:%d:%d", p.File, p.Line, p.Column)
+}
 
 // Origin says where an instruction comes from.
 type Origin struct {

@@ -196,6 +196,7 @@ func (c *checker) assign(target, value ir.Expr) *ir.Assign {
 	value = c.convert(value, target.Type(), c.text(spanOf(target)))
 	if target.Type().Data.Safe {
 		checkOverflow(value)
+		c.checkWires(value)
 	}
 	return &ir.Assign{At: ir.At(target.Info().From), Target: target, Value: value}
 }

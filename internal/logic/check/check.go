@@ -19,6 +19,8 @@ type Environment struct {
 	Externals []*ir.Var
 	// Cycle is zero if the sources are checked apart from a project.
 	Cycle time.Duration
+	// Coverage makes branches of a drawing's contacts and coils.
+	Coverage bool
 }
 
 type checker struct {
@@ -56,6 +58,7 @@ type checker struct {
 
 	scope *scope
 	loops []loop
+	wires wiring
 }
 
 // scope is the names within one POU. The global scope has no POU.
@@ -101,7 +104,7 @@ func Check(set *source.Set, tree *syntax.Unit, env Environment) *ir.Unit {
 	for i, pou := range tree.POUs {
 		c.scope = scopes[i]
 		c.linkExternals(pou)
-		c.scope.pou.Body = c.statements(pou.Body)
+		c.scope.pou.Body = c.body(pou.Body)
 	}
 	c.scope = &scope{}
 	c.schedule(schedule)

@@ -227,7 +227,7 @@ func (c *checker) explicit(call *syntax.Call, how conversion, arg syntax.Expr) i
 	return trust
 }
 
-// inMilliseconds is cast, but a TIME counts as its milliseconds.
+// inMilliseconds is cast, but a TIME counts as its milliseconds, or in OpenPLC's own files as its seconds.
 func (c *checker) inMilliseconds(x ir.Expr, to fblocks.Kind) ir.Expr {
 	if isBad(x) {
 		return x
@@ -243,7 +243,11 @@ func (c *checker) inMilliseconds(x ir.Expr, to fblocks.Kind) ir.Expr {
 	if scalar.IsFloat(from) || scalar.IsFloat(to) {
 		via = fblocks.KindLReal
 	}
-	unit := c.typed(&ir.Const{Node: retyped(x, untypedWhole), Whole: big.NewInt(int64(time.Millisecond))}, c.plain(via))
+	counted := time.Millisecond
+	if c.FollowsOpenPLC(x.Info().From) {
+		counted = time.Second
+	}
+	unit := c.typed(&ir.Const{Node: retyped(x, untypedWhole), Whole: big.NewInt(int64(counted))}, c.plain(via))
 	return c.cast(c.apply(spanOf(x), x.Info().From, op, c.cast(x, via), unit), to)
 }
 

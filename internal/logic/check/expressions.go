@@ -89,6 +89,9 @@ func (c *checker) ref(x syntax.Expr, v *ir.Var) ir.Expr {
 }
 
 func (c *checker) name(x *syntax.Name, hint *ir.Type) ir.Expr {
+	if _, isWire := c.wireName(x); isWire {
+		return c.wireValue(x, hint)
+	}
 	if v := c.lookup(x); v != nil {
 		return c.ref(x, v)
 	}
@@ -239,6 +242,7 @@ func (c *checker) bit(x syntax.Expr, of ir.Expr, number int) ir.Expr {
 
 // target checks that x may be written.
 func (c *checker) target(x syntax.Expr) ir.Expr {
+	x = c.behindWire(x)
 	place := c.reference(x, nil)
 	if isBad(place) {
 		return poisoned(x)

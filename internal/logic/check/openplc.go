@@ -18,7 +18,7 @@ func (c *checker) differs(at source.Pos, format string, args ...any) {
 }
 
 func (c *checker) compareConversion(call *syntax.Call, from, to fblocks.Kind) {
-	if (from == fblocks.KindTime) != (to == fblocks.KindTime) {
+	if (from == fblocks.KindTime) != (to == fblocks.KindTime) && !c.FollowsOpenPLC(call.From) {
 		c.differs(call.From, "%s counts seconds; here it counts milliseconds, so a time of 50 is 50 ms and not 50 s", c.text(call.Callee))
 	}
 }

@@ -24,6 +24,9 @@ func (c *checker) statements(list []syntax.Stmt) []ir.Stmt {
 var jumps = map[string]ir.JumpKind{"EXIT": ir.Exit, "CONTINUE": ir.Continue, "RETURN": ir.Return}
 
 func (c *checker) statement(s syntax.Stmt) ir.Stmt {
+	if result, taken := c.wireStatement(s); taken {
+		return result
+	}
 	at := ir.At(s.Extent().From)
 	switch s := s.(type) {
 	case *syntax.Assign:

@@ -126,6 +126,9 @@ func declared(x ir.Expr) taint {
 }
 
 func (s *safety) taintOfPlace(x ir.Expr, guard taint) taint {
+	if wire := ir.WireOf(x); wire != nil {
+		return s.carried[wire]
+	}
 	t := declared(x)
 	if root := ir.Root(x); root != nil && (root.Var.Constant || root.Counter) {
 		t = taint{}

@@ -25,6 +25,8 @@ type safety struct {
 	fed map[*ir.Var]taint
 	// sourced says whether something safe feeds an instance. False means that it was read before any such thing was seen.
 	sourced map[*ir.Var]bool
+	// carried is what each wire of a drawing has from its source.
+	carried map[*ir.Wire]taint
 	// cutShort is what can end each loop early.
 	cutShort map[*ir.For]taint
 	// writesSafe marks the POUs that change a safe value that outlasts their call.
@@ -50,7 +52,7 @@ type finding struct {
 func readSpelling(set *source.Set, unit *ir.Unit, order []*ir.POU) *safety {
 	s := &safety{
 		Set: set, fed: map[*ir.Var]taint{}, sourced: map[*ir.Var]bool{}, cutShort: map[*ir.For]taint{}, writesSafe: map[*ir.POU]bool{}, changed: true,
-		safePOUs: map[*ir.POU]bool{}, safeLoops: map[*ir.For]bool{},
+		safePOUs: map[*ir.POU]bool{}, safeLoops: map[*ir.For]bool{}, carried: map[*ir.Wire]taint{},
 	}
 	for round := 0; s.changed; round++ {
 		if s.hasty {
@@ -173,6 +175,10 @@ func (s *safety) assign(a *ir.Assign, guard taint) bool {
 	s.target = a.Target
 	value := s.taintOf(a.Value, guard)
 	s.target = nil
+	if wire := ir.WireOf(a.Target); wire != nil {
+		s.carried[wire], wire.Safe = value, value.level == safe || value.level == gated
+		return false
+	}
 	guard = guard.or(s.taintOfPath(a.Target, guard))
 	if instance := generalInstance(a.Target); instance != nil && isEnabling(a.Target) {
 		s.feed(instance, value.or(guard.turned()))

@@ -25,7 +25,9 @@ type Usage struct {
 	lastCall  map[int]use
 	wired     map[Wire]bool
 	gated     map[Gate]bool
-	settings  settings
+	// followed has the wires of a drawing that the search for one assignment's gates has been along.
+	followed map[*ir.Wire]bool
+	settings settings
 	// switchedOn has the conditional assignment of TRUE to each safe output, or nil once another value may go there.
 	switchedOn map[int]*ir.Assign
 }
@@ -52,7 +54,7 @@ func Survey(set *source.Set, unit *ir.Unit, externals []*ir.Var, order []*ir.POU
 	u := &Usage{
 		set: set, size: size, written: make([]uint64, size/64+1),
 		marked: map[region]bool{}, lastWrite: map[output]use{}, lastCall: map[int]use{}, wired: map[Wire]bool{}, gated: map[Gate]bool{},
-		switchedOn: map[int]*ir.Assign{},
+		switchedOn: map[int]*ir.Assign{}, followed: map[*ir.Wire]bool{},
 	}
 	u.settings = settings{usage: u, image: image, cycle: cycle, times: map[int]*ir.Const{}}
 	t := &tracer{usage: u, unused: size}
@@ -116,7 +118,7 @@ func (u *Usage) mark(r region) {
 func (u *Usage) text(x ir.Expr) string { return u.set.Text(x.Info().From, x.Info().To) }
 
 func (u *Usage) write(t *tracer, a *ir.Assign, to region) {
-	if u.mark(to); to.inexact {
+	if u.mark(to); to.inexact || ir.WireOf(a.Target) != nil {
 		return
 	}
 	u.settings.noteWrite(a.Value, to)
@@ -126,6 +128,7 @@ func (u *Usage) write(t *tracer, a *ir.Assign, to region) {
 	} else {
 		u.findWire(t, a.Value, to)
 		if data := to.t.Data; to.t.Class == ir.Scalar && data.Safe && data.Kind == fblocks.KindBool && to.offset < u.size {
+			clear(u.followed)
 			u.findGates(t, a.Value, to.offset)
 		}
 	}
@@ -156,8 +159,9 @@ func (u *Usage) noteSwitching(t *tracer, a *ir.Assign, to region) {
 }
 
 func (u *Usage) findWire(t *tracer, value ir.Expr, to region) {
+	value = ir.Source(value)
 	if good, ok := value.(*ir.Good); ok && good.AndValue {
-		value = good.Signal
+		value = ir.Source(good.Signal)
 	}
 	if field, ok := value.(*ir.Field); !ok || field.Var.Pin == nil || ir.HasEffect(value) || ir.Root(value) == nil {
 		return
@@ -170,6 +174,13 @@ func (u *Usage) findWire(t *tracer, value ir.Expr, to region) {
 }
 
 func (u *Usage) findGates(t *tracer, value ir.Expr, to int) {
+	if wire := ir.WireOf(value); wire != nil {
+		if !u.followed[wire] {
+			u.followed[wire] = true
+			u.findGates(t, wire.Value, to)
+		}
+		return
+	}
 	switch x := value.(type) {
 	case *ir.Binary:
 		if x.Op == scalar.And {

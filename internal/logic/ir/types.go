@@ -112,6 +112,7 @@ type Var struct {
 	Alias    *Var
 	Location string
 	Pin      *fblocks.Pin
+	Wire     *Wire
 
 	Constant, Retain bool
 	// ReadOnly marks VAR_INPUT CONSTANT, and what only the runtime writes.
@@ -178,6 +179,8 @@ type POU struct {
 	Body        []Stmt
 	// BodyFrom and BodyTo enclose the text of the statements.
 	BodyFrom, BodyTo source.Pos
+	// Wires has the variables that keep the values of a drawing's wires, by their names.
+	Wires map[string]*Var
 	// Frame is where a function's variables lie. With no recursion, one frame is enough.
 	Frame int
 	// Scratch is the room in a block's instance for intermediate values, which starts at ScratchOffset.

@@ -36,11 +36,15 @@ const (
 type File struct {
 	Path, Text string
 	Origin     Origin
+	// FollowsOpenPLC gives TIME conversions and counters the meaning that they have there.
+	FollowsOpenPLC bool
 	// Start is the position of the first octet.
 	Start Pos
 
 	lines      []int32
 	characters []int
+	// pieces is nil unless the text is a Draft.
+	pieces []piece
 }
 
 // Set is the files of a compilation. The zero Set is empty.
@@ -103,6 +107,13 @@ func (s *Set) Origin(p Pos) Origin {
 // Position returns the file, line and column of p.
 func (s *Set) Position(p Pos) diag.Pos {
 	f, offset := s.find(p)
+	if f.pieces != nil {
+		return f.drafted(offset)
+	}
+	return f.position(offset)
+}
+
+func (f *File) position(offset int) diag.Pos {
 	line, _ := slices.BinarySearch(f.lines, int32(offset)+1)
 	return diag.Pos{File: f.Path, Line: line, Column: f.charactersBefore(offset) - f.charactersBefore(int(f.lines[line-1])) + 1}
 }
@@ -112,6 +123,9 @@ func (s *Set) Text(from, to Pos) string {
 	const longest = 200
 	f, offset := s.find(from)
 	text := f.Text[offset:][:min(max(to-from, 0), longest)]
+	if f.pieces != nil {
+		text = f.shown(offset, offset+len(text))
+	}
 	if text = strings.Join(strings.Fields(strings.ToValidUTF8(text, "")), " "); to-from > longest {
 		text += " ..."
 	}
@@ -129,6 +143,9 @@ func (s *Set) Lines(from, to Pos) (Pos, string) {
 // Place names p in a message about the position from.
 func (s *Set) Place(p, from Pos) string {
 	at := s.Position(p)
+	if strings.Contains(at.Within, ", ") {
+		return at.Within
+	}
 	if at.File == s.Position(from).File {
 		return fmt.Sprintf("line %d", at.Line)
 	}
@@ -171,12 +188,15 @@ func (s *Set) Problems() diag.List {
 	var list diag.List
 	for _, p := range s.problems {
 		const longestLine = 4096
-		f, _ := s.find(p.pos)
+		f, offset := s.find(p.pos)
 		at := s.Position(p.pos)
-		line := f.Text[f.lines[at.Line-1]:]
+		line := f.Text[f.lines[f.position(offset).Line-1]:]
 		line, _, ends := strings.Cut(line[:min(len(line), longestLine)], "\n")
 		if !ends && len(line) == longestLine {
 			line = ""
+		}
+		if f.pieces != nil {
+			line = f.draftedLine(offset, line)
 		}
 		list = append(list, &diag.Diagnostic{Pos: at, Severity: p.severity, Message: p.message, Source: line})
 	}

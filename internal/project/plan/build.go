@@ -99,7 +99,7 @@ func Load(config Config) (*Build, error) {
 	reserved := b.layOut()
 	program, problems := logic.Compile(logic.Config{
 		Sources: p.Sources, Blocks: blocks, Externals: b.externals(), Reserved: reserved, Cycle: p.Cycle, Coverage: config.Coverage,
-		Bound: b.boundToInputs(),
+		Bound: b.boundToInputs(), Order: p.LogicOrder,
 	})
 	if b.Program = program; program != nil {
 		problems = append(problems, b.checkRoots()...)

@@ -13,11 +13,25 @@ import (
 type Pos struct {
 	File         string
 	Line, Column int
+	// Within names the place where a line says little, as in "main, network 2, coil lamp".
+	Within string
 }
 
 // String returns file:line:column. A problem with a whole file is put at its start.
 func (p Pos) String() string {
-	return fmt.Sprintf("%s:%d:%d", Printable(p.File), max(p.Line, 1), max(p.Column, 1))
+	place := fmt.Sprintf("%s:%d:%d", Printable(p.File), max(p.Line, 1), max(p.Column, 1))
+	if p.Within != "" {
+		place += ": " + Printable(p.Within)
+	}
+	return place
+}
+
+// Introduce puts what the place is within before a message about it.
+func (p Pos) Introduce(message string) string {
+	if p.Within == "" {
+		return message
+	}
+	return p.Within + ": " + message
 }
 
 // Severity says whether a diagnostic stops the file from being used.
@@ -48,7 +62,8 @@ func Errorf(pos Pos, format string, args ...any) *Diagnostic {
 // Error returns the diagnostic as users see it, with its source line below.
 func (d *Diagnostic) Error() string {
 	label := [...]string{Error: "", Warning: "warning: ", Note: "note: "}[d.Severity]
-	return d.Pos.String() + ": " + label + Printable(d.Message) + d.excerpt()
+	line := Pos{File: d.Pos.File, Line: d.Pos.Line, Column: d.Pos.Column}
+	return line.String() + ": " + label + Printable(d.Pos.Introduce(d.Message)) + d.excerpt()
 }
 
 // excerpt shows the part of the line around the column, with a caret under it.

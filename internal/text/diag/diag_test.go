@@ -8,7 +8,7 @@ import (
 )
 
 func TestDiagnosticShowsItsLineAndKeepsTextInert(t *testing.T) {
-	d := Diagnostic{Pos: Pos{"a.st", 3, 7}, Severity: Warning, Message: "no \x1b[2J\nname", Source: "\tü := y;"}
+	d := Diagnostic{Pos: Pos{File: "a.st", Line: 3, Column: 7}, Severity: Warning, Message: "no \x1b[2J\nname", Source: "\tü := y;"}
 	assert.Equal(t, "a.st:3:7: warning: no \uFFFD[2J\uFFFDname\n     ü := y;\n          ^", d.Error())
 }
 

@@ -3,11 +3,13 @@
 package xmltree
 
 import (
+	"bytes"
 	"encoding/xml"
 	"errors"
 	"io"
 	"slices"
 	"strings"
+	"unicode"
 	"unicode/utf8"
 
 	"github.com/fplc-runtime/fplc/internal/text/diag"
@@ -23,9 +25,12 @@ const (
 type Element struct {
 	Name         string
 	Line, Column int
-	attributes   []xml.Attr
-	text         []byte
-	children     []*Element
+	// Mixed says that there is text beside the children, which Text leaves out.
+	Mixed                bool
+	textLine, textColumn int32
+	attributes           []xml.Attr
+	text                 []byte
+	children             []*Element
 }
 
 // Lookup returns an attribute without the space around it, and whether it is there.
@@ -52,6 +57,16 @@ func (e *Element) Text() string {
 		return ""
 	}
 	return strings.TrimSpace(string(e.text))
+}
+
+// TextStart returns the line and the column of what Text returns, unless that is empty.
+func (e *Element) TextStart() (line, column int) { return int(e.textLine), int(e.textColumn) }
+
+// Declares reports whether the element declares a namespace, with a prefix or without.
+func (e *Element) Declares(namespace string) bool {
+	return slices.ContainsFunc(e.attributes, func(a xml.Attr) bool {
+		return (a.Name.Local == "xmlns" || a.Name.Space == "xmlns") && a.Value == namespace
+	})
 }
 
 // Children returns the elements directly within.
@@ -150,11 +165,20 @@ func (p *parser) take(token xml.Token) error {
 		}
 		p.open = p.open[:len(p.open)-1]
 	case xml.CharData:
-		if len(parent.children) == 0 {
-			parent.text = append(parent.text, t...)
-		}
+		p.addText(parent, t)
 	}
 	return nil
+}
+
+func (p *parser) addText(e *Element, text []byte) {
+	if e.textLine == 0 && len(bytes.TrimSpace(text)) > 0 {
+		rest := strings.TrimLeftFunc(strings.TrimPrefix(p.text[p.offset:], "<![CDATA["), unicode.IsSpace)
+		p.advance(len(p.text) - len(rest))
+		e.textLine, e.textColumn = int32(p.at.Line), int32(p.at.Column)
+	}
+	if e.Mixed = e.textLine > 0 && len(e.children) > 0; len(e.children) == 0 {
+		e.text = append(e.text, text...)
+	}
 }
 
 func (p *parser) start(parent *Element, t xml.StartElement) error {
@@ -177,7 +201,7 @@ func (p *parser) start(parent *Element, t xml.StartElement) error {
 		}
 	}
 	e := &Element{Name: t.Name.Local, Line: p.at.Line, Column: p.at.Column, attributes: t.Attr}
-	parent.children, parent.text = append(parent.children, e), nil
+	parent.children, parent.text, parent.Mixed = append(parent.children, e), nil, parent.textLine > 0
 	p.open = append(p.open, e)
 	return nil
 }

@@ -22,7 +22,7 @@ type sink struct {
 
 // addSink judges what a statement has left in a single cell.
 func (m *machine) addSink(c *cell) {
-	if !c.t.Data.Safe || c.site == nil {
+	if !c.t.Data.Safe || c.site == nil || ir.WireOf(c.target) != nil {
 		return
 	}
 	s := sink{value: c.value, target: c.target, site: c.site, order: c.order, drives: c.drives}
