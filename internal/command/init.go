@@ -32,15 +32,23 @@ type starterFile struct {
 }
 
 func newInitCommand() *cobra.Command {
-	return &cobra.Command{
+	var ladder bool
+	cmd := &cobra.Command{
 		Use:   "init DIR",
 		Short: "Make a small working project",
 		Long: `Init makes a project in DIR: a motor with an emergency stop, and scenarios that
-test it. The folder may exist already. No file is ever overwritten.`,
+test it. The folder may exist already. No file is ever overwritten.
+
+With --ladder its logic is a ladder in PLCopen XML, with fplc's library in it.`,
 		Args: arguments(1, 1),
 		RunE: func(cmd *cobra.Command, args []string) error {
 			dir := filepath.Clean(args[0])
 			files, err := starterFiles(dir)
+			logic := textLogic
+			if ladder && err == nil {
+				files, err = asLadder(files, loaderOf(cmd).allBlocks)
+				logic = drawnLogic
+			}
 			if err != nil {
 				return err
 			}
@@ -50,10 +58,12 @@ test it. The folder may exist already. No file is ever overwritten.`,
 			if err := createAll(dir, files); err != nil {
 				return err
 			}
-			printNextSteps(cmd, dir, files)
+			printNextSteps(cmd, dir, logic, files)
 			return nil
 		},
 	}
+	cmd.Flags().BoolVar(&ladder, "ladder", false, "draw the logic as a ladder, in place of Structured Text")
+	return cmd
 }
 
 // starterFiles returns the files of a project that is named after its folder.
@@ -136,7 +146,7 @@ func createNew(path string, content []byte) error {
 	return nil
 }
 
-func printNextSteps(cmd *cobra.Command, dir string, files []starterFile) {
+func printNextSteps(cmd *cobra.Command, dir, logic string, files []starterFile) {
 	names := make([]string, len(files))
 	for i, file := range files {
 		names[i] = file.name
@@ -145,7 +155,7 @@ func printNextSteps(cmd *cobra.Command, dir string, files []starterFile) {
 	start := filepath.Join(dir, "start.test.yaml")
 	fmt.Fprintf(cmd.OutOrStdout(), `Made %s: %s
 
-The logic is in main.st, and its I/O in fplc.yaml. Next:
+The logic is in %[5]s, and its I/O in fplc.yaml. Next:
 
   fplc check %[3]s
       compiles it
@@ -155,7 +165,7 @@ The logic is in main.st, and its I/O in fplc.yaml. Next:
       injects communication errors, and checks that it stays safe
   fplc run %[3]s --sim --play %[4]s
       runs it against simulated devices, and shows it on a live page
-`, dir, strings.Join(names, ", "), shellWord(dir), shellWord(start))
+`, dir, strings.Join(names, ", "), shellWord(dir), shellWord(start), logic)
 }
 
 // shellWord quotes a path if a shell would split it, so that the commands can be pasted.

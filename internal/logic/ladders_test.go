@@ -57,6 +57,9 @@ func survey(t *testing.T, path string) string {
 	if strings.Contains(problems.Error(), "the order matters") {
 		verdict += ", order warned"
 	}
+	if strings.Contains(problems.Error(), "is read once") {
+		verdict += ", second read warned"
+	}
 	generated, err := textfile.Read(filepath.Join(filepath.Dir(path), "generated_plc.st"), logic.MaxSourceSize)
 	if err != nil {
 		return verdict + "\t" + cmp.Or(firstDifference(program, program), "runs")

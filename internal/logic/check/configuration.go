@@ -55,6 +55,11 @@ func (c *checker) declareInstances(tree *syntax.Unit) (instances []instance) {
 			c.Errorf(d.Type.From, "%s is not a PROGRAM, so no task can run it; call it from one", d.Type.Text)
 			continue
 		}
+		// An editor exports a task with whichever POUs were selected.
+		if n == nil && c.env.Cycle == 0 && c.Position(d.Type.From).Within != "" {
+			c.Warnf(d.Type.From, "there is no PROGRAM %s here, so another file of the project must have it", d.Type.Text)
+			continue
+		}
 		if n == nil || n.t == nil || n.t.POU == nil {
 			c.Errorf(d.Type.From, "there is no PROGRAM %s%s", d.Type.Text, c.suggest(d.Type.Text, c.typeNames))
 			continue

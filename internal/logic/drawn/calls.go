@@ -23,7 +23,7 @@ type call struct {
 
 func (c *call) add(terms ...term) {
 	if len(c.args) > 0 {
-		c.args = append(c.args, ", ")
+		c.args = append(c.args, own(", "))
 	}
 	c.args = append(c.args, terms...)
 }
@@ -39,12 +39,12 @@ func (l *lowerer) arguments(e *Element) *call {
 		case w == nil:
 		case isEN(in.Name):
 			c.en = w
-			c.add("EN := ", w)
+			c.add(own("EN := "), w)
 		case e.Positional:
 			c.add(w)
 		default:
 			c.given[strings.ToUpper(in.Name)] = w
-			c.add(userName(in.Name), " := ", w)
+			c.add(userName(in.Name), own(" := "), w)
 		}
 	}
 	return c
@@ -74,24 +74,24 @@ func (l *lowerer) call(e *Element) {
 		case passed != nil:
 			sources[i] = []term{&wire{name: syntax.Again + passed.name, shown: passed.shown}}
 		case e.Instance != "":
-			sources[i] = []term{userExpression(e.Instance), ".", userName(out.Name)}
+			sources[i] = []term{userExpression(e.Instance), own("."), userName(out.Name)}
 		case result < 0:
 			result = i
 		default:
 			w := l.newWire(syntax.OutputWire, source.Clip(out.Name)+" of "+e.describe())
 			sources[i] = []term{w}
-			c.add(userName(out.Name), " => ", w)
+			c.add(userName(out.Name), own(" => "), w)
 		}
 	}
 	if c.en != nil || slices.ContainsFunc(e.Out, func(out *Output) bool { return isENO(out.Name) }) {
-		c.add("ENO => ", eno)
+		c.add(own("ENO => "), eno)
 	}
 	if c.en != nil {
 		l.enabled[e] = eno
 	}
-	terms := slices.Concat([]term{userExpression(cmp.Or(e.Instance, e.Text)), "("}, c.args, []term{")"})
+	terms := slices.Concat([]term{userExpression(cmp.Or(e.Instance, e.Text)), own("(")}, c.args, []term{own(")")})
 	if result < 0 {
-		l.write(append(terms, ";\n")...)
+		l.write(append(terms, own(";\n"))...)
 	} else {
 		out := e.Out[result]
 		out.carry(l.onPin(l.define(syntax.ValueWire, "the result of "+source.Clip(e.Text), terms...), out.Modifier))
@@ -122,11 +122,11 @@ func (l *lowerer) execute(e *Element, en *wire) {
 		return
 	}
 	if en = cmp.Or(en, l.rail); en != l.rail {
-		l.branch("enabled", "not enabled", "IF ", en, " THEN\n")
+		l.branch("enabled", "not enabled", own("IF "), en, own(" THEN\n"))
 	}
 	l.text.Copy(code, e.Code)
-	if l.write("\n;"); en != l.rail {
-		l.write("END_IF;\n")
+	if l.write(own("\n;")); en != l.rail {
+		l.write(own("END_IF;\n"))
 	}
 	for _, out := range e.Out {
 		out.carry(l.onPin(en, out.Modifier))

@@ -35,10 +35,10 @@ func (l *lowerer) withJumps(trailing []*Element) {
 			skipping = l.anyOf(open)
 		}
 		if skipping != nil {
-			l.branch("run", "jumped over", "IF NOT ", skipping, " THEN\n")
+			l.branch("run", "jumped over", own("IF NOT "), skipping, own(" THEN\n"))
 		}
 		if l.run(stepsOf[n]); skipping != nil {
-			l.write("END_IF;\n")
+			l.write(own("END_IF;\n"))
 		}
 		for _, s := range stepsOf[n] {
 			if !isJump(s.Element) {
@@ -47,10 +47,10 @@ func (l *lowerer) withJumps(trailing []*Element) {
 			l.e = s.Element
 			taken := l.enabled[s.Element]
 			if skipping != nil {
-				taken = l.define(syntax.PowerWire, s.describe(), "NOT ", skipping, " AND ", taken)
+				taken = l.define(syntax.PowerWire, s.describe(), own("NOT "), skipping, own(" AND "), taken)
 			}
 			if s.Kind == diagram.Return {
-				l.branch("returning", "going on", "IF ", taken, " THEN RETURN; END_IF;\n")
+				l.branch("returning", "going on", own("IF "), taken, own(" THEN RETURN; END_IF;\n"))
 			} else {
 				open = append(open, leap{s.Text, taken})
 				skipping = l.anyOf(open)
@@ -65,7 +65,7 @@ func (l *lowerer) anyOf(open []leap) *wire {
 	}
 	terms := []term{open[0].taken}
 	for _, j := range open[1:] {
-		terms = append(terms, " OR ", j.taken)
+		terms = append(terms, own(" OR "), j.taken)
 	}
 	return l.define(syntax.PowerWire, "the jump", terms...)
 }

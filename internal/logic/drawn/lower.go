@@ -62,7 +62,7 @@ func (s *Session) Lower(part *Part, openPLC bool, order Order) *Lowered {
 	l.warnOfLooseEnds()
 	if len(b.Elements) > 0 {
 		l.e = b.Elements[0]
-		l.rail = l.define(syntax.PowerWire, "the rail", "TRUE")
+		l.rail = l.define(syntax.PowerWire, "the rail", own("TRUE"))
 	}
 	if jumps {
 		l.withJumps(trailing)
@@ -98,34 +98,6 @@ func (l *lowerer) warnOfLooseEnds() {
 	}
 }
 
-// term is a piece of a statement: a string of our own, a *wire, or one of the two below.
-type term any
-
-type (
-	userName       string
-	userExpression string
-)
-
-func (l *lowerer) write(terms ...term) { l.writeAt(l.e.spot, terms...) }
-
-func (l *lowerer) writeAt(spot *source.Spot, terms ...term) {
-	for _, t := range terms {
-		if !l.within(l.Session.text+l.text.Len(), MaxText, spot.At, "characters when it is written as text") {
-			return
-		}
-		switch t := t.(type) {
-		case string:
-			l.text.Write(spot, t)
-		case *wire:
-			l.text.WriteAs(spot, t.name, t.shown)
-		case userName:
-			l.Name(&l.text, spot, string(t))
-		case userExpression:
-			l.Expression(&l.text, spot, string(t))
-		}
-	}
-}
-
 // branch writes the start of a statement whose two ways have names in the report of coverage.
 func (l *lowerer) branch(taken, other string, terms ...term) {
 	l.writeAt(&source.Spot{At: l.e.Pos, Ways: [2]string{taken, other}}, terms...)
@@ -140,9 +112,9 @@ func (l *lowerer) define(kind, shown string, value ...term) *wire {
 	w := l.newWire(kind, shown)
 	l.Wires = append(l.Wires, w.name)
 	w.probe = diagram.ProbeID(len(l.Wires))
-	l.write(w, " := ")
+	l.write(w, own(" := "))
 	l.write(value...)
-	l.write(";\n")
+	l.write(own(";\n"))
 	return w
 }
 
@@ -164,7 +136,7 @@ func (l *lowerer) run(steps []step) {
 	// By now all uses have given the loops their types.
 	for _, out := range l.loops {
 		if out.wire != nil {
-			l.write(out.loop, " := ", out.wire, ";\n")
+			l.write(out.loop, own(" := "), out.wire, own(";\n"))
 		}
 	}
 	l.loops = nil
@@ -181,7 +153,7 @@ func (l *lowerer) along(link Link) *wire {
 	}
 	l.Warnf(l.e.Pos, "the wire from %s closes a loop, so it brings the value of the scan before; a variable in the loop would show that", from.describe())
 	if isBlock(from) && from.Instance != "" && out.Modifier == (diagram.Modifier{}) && !isENO(out.Name) {
-		return l.define(syntax.ValueWire, source.Clip(from.Instance+"."+out.Name), userExpression(from.Instance), ".", userName(out.Name))
+		return l.define(syntax.ValueWire, source.Clip(from.Instance+"."+out.Name), userExpression(from.Instance), own("."), userName(out.Name))
 	}
 	if out.loop == nil {
 		out.loop, l.loops = l.newWire(syntax.LoopWire, "the last scan's value of "+from.describe()), append(l.loops, out)
@@ -198,7 +170,7 @@ func (l *lowerer) input(in *Input) *wire {
 	if len(in.Links) > 1 {
 		terms := []term{w}
 		for _, link := range in.Links[1:] {
-			terms = append(terms, " OR ", l.along(link))
+			terms = append(terms, own(" OR "), l.along(link))
 		}
 		w = l.define(syntax.ValueWire, "what reaches "+l.e.describe(), terms...)
 	}
@@ -220,15 +192,15 @@ func (l *lowerer) modified(w *wire, m diagram.Modifier) *wire {
 	}
 	switch {
 	case m.Negated:
-		return l.define(syntax.ValueWire, "NOT "+source.Clip(w.shown), "NOT ", w)
+		return l.define(syntax.ValueWire, "NOT "+source.Clip(w.shown), own("NOT "), w)
 	case m.Rising || m.Falling:
 		trigger, kind := l.newWire("__EDGE", "the edge of "+source.Clip(w.shown)), "F_TRIG"
 		if m.Rising {
 			kind = "R_TRIG"
 		}
 		l.triggers.Write(l.e.spot, fmt.Sprintf("VAR %s : %s; END_VAR\n", trigger.name, kind))
-		l.write(trigger, "(CLK := ", w, ");\n")
-		return l.define(syntax.PowerWire, trigger.shown, trigger, ".Q")
+		l.write(trigger, own("(CLK := "), w, own(");\n"))
+		return l.define(syntax.PowerWire, trigger.shown, trigger, own(".Q"))
 	}
 	return w
 }
@@ -249,9 +221,9 @@ func (l *lowerer) supply(e *Element) {
 	case diagram.Contact:
 		power := l.needed(e)
 		closed := l.modified(l.define(syntax.PowerWire, source.Clip(e.Text), userExpression(e.Text)), e.Modifier)
-		l.branch("closed", "open", syntax.Cover+"(", closed, ");\n")
+		l.branch("closed", "open", own(syntax.Cover+"("), closed, own(");\n"))
 		if e.State = closed.probe; power != l.rail {
-			closed = l.define(syntax.PowerWire, "the power after "+e.describe(), power, " AND ", closed)
+			closed = l.define(syntax.PowerWire, "the power after "+e.describe(), power, own(" AND "), closed)
 		}
 		e.Out[0].carry(closed)
 	case diagram.Coil:
@@ -287,17 +259,17 @@ func (l *lowerer) act(e *Element) {
 		}
 	}
 	if value = l.modified(value, m); guard != nil {
-		l.branch("enabled", "not enabled", "IF ", guard, " THEN\n")
+		l.branch("enabled", "not enabled", own("IF "), guard, own(" THEN\n"))
 	}
 	if m.Set || m.Reset {
-		l.branch("powered", "not powered", "IF ", value, " THEN ")
-		l.write(target, " := "+strings.ToUpper(strconv.FormatBool(m.Set))+"; END_IF;\n")
+		l.branch("powered", "not powered", own("IF "), value, own(" THEN "))
+		l.write(target, own(" := "+strings.ToUpper(strconv.FormatBool(m.Set))+"; END_IF;\n"))
 	} else {
-		l.write(target, " := ", value, ";\n")
-		l.branch("on", "off", syntax.Cover+"(", value, ");\n")
+		l.write(target, own(" := "), value, own(";\n"))
+		l.branch("on", "off", own(syntax.Cover+"("), value, own(");\n"))
 	}
 	if guard != nil {
-		l.write("END_IF;\n")
+		l.write(own("END_IF;\n"))
 	}
 	if e.Kind != diagram.Coil {
 		return

@@ -192,7 +192,7 @@ var (
 	// typedFunction is a standard function with its type, and perhaps its number of inputs, in its name.
 	typedFunction = regexp.MustCompile(`^(ADD|SUB|MUL|DIV|MOD|EXPT|AND|OR|XOR|NOT|GT|GE|EQ|LE|LT|NE|MIN|MAX|SEL|MUX|LIMIT|MOVE|ABS|SQRT)` +
 		`[0-9]*_(BOOL|U?[SDL]?INT|L?REAL|BYTE|[DL]?WORD)$`)
-	numberedPin = regexp.MustCompile(`^(In[0-9]+|EN|)$`)
+	numberedPin = regexp.MustCompile(`^(In[0-9]+|EN)$`)
 )
 
 func (s *sheet) block(e *drawn.Element, x *xmltree.Element) {
@@ -202,11 +202,11 @@ func (s *sheet) block(e *drawn.Element, x *xmltree.Element) {
 	if !s.Count(e.Pos, 0, len(inputs)+len(outputs)) {
 		return
 	}
-	e.Positional = s.codesys && e.Instance == ""
+	e.Positional = e.Instance == ""
 	for _, pin := range inputs {
 		in := &drawn.Input{Pin: diagram.Pin{Name: pin.Attr("formalParameter"), Modifier: s.modifier(pin, "")}}
 		s.input(in, pin)
-		e.In, e.Positional = append(e.In, in), e.Positional && numberedPin.MatchString(in.Name)
+		e.In, e.Positional = append(e.In, in), e.Positional && (in.Name == "" || s.codesys && numberedPin.MatchString(in.Name))
 	}
 	if parts := typedFunction.FindStringSubmatch(e.Text); parts != nil && e.Instance == "" && !s.codesys && !s.file.OpenPLC {
 		e.Text, e.Positional = parts[1], true
