@@ -71,7 +71,7 @@ func compile(t *testing.T, env []string, source string) string {
 
 func TestPeerCPrograms(t *testing.T) {
 	env := library(t)
-	for _, source := range []string{"errors.c", "runtime.c", "ends.c", "threads.c"} {
+	for _, source := range []string{"errors.c", "runtime.c", "ends.c", "threads.c", "twin.c"} {
 		t.Run(source, func(t *testing.T) { tool(t, cTests, nil, compile(t, env, source), "project", t.TempDir()) })
 	}
 }

@@ -54,6 +54,7 @@ func (f *campaignFlags) config(build *plan.Build, progress io.Writer) (campaign.
 
 func newFaultsCommand() *cobra.Command {
 	var flags campaignFlags
+	var memory memoryFlags
 	var folder string
 	cmd := &cobra.Command{
 		Use:   "faults DIR",
@@ -64,9 +65,16 @@ and without a demand of each safety function. It checks that no wrong value
 arrives, that the outputs are safe in time, that unrelated outputs stay on, and
 that nothing restarts by itself or by an acknowledgement. It then tries each
 function's demands and resets, and watches past the timers in its logic.
-A violation is written out as a scenario.`,
+A violation is written out as a scenario.
+
+With --memory it flips bits instead, one at a time: each bit of the data, and
+samples of the safety layers' state and of the code, in the running state and
+during each function's demand. It exits 1 if an output is then wrongly on.`,
 		Args: arguments(1, 1),
 		RunE: func(cmd *cobra.Command, args []string) error {
+			if err := memory.refuseStray(cmd.Flags()); err != nil {
+				return err
+			}
 			build, err := load(cmd, plan.Config{Dir: args[0], Simulate: true})
 			if err != nil {
 				return err
@@ -75,6 +83,9 @@ A violation is written out as a scenario.`,
 			config, err := flags.config(build, cmd.ErrOrStderr())
 			if err != nil {
 				return err
+			}
+			if memory.asked {
+				return memory.run(cmd, build, flags, config)
 			}
 			result, err := campaign.Run(cmd.Context(), build, config)
 			if err != nil {
@@ -93,6 +104,7 @@ A violation is written out as a scenario.`,
 		},
 	}
 	flags.add(cmd.Flags())
+	memory.add(cmd.Flags())
 	cmd.Flags().StringVar(&folder, "out", "", "write violations into `DIR` (default: the project's folder)")
 	return cmd
 }

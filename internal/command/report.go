@@ -2,6 +2,7 @@ package command
 
 import (
 	"cmp"
+	"context"
 	"errors"
 	"fmt"
 	"path/filepath"
@@ -11,6 +12,7 @@ import (
 
 	"github.com/spf13/cobra"
 
+	"github.com/fplc-runtime/fplc/internal/evidence/campaign"
 	"github.com/fplc-runtime/fplc/internal/evidence/report"
 	"github.com/fplc-runtime/fplc/internal/project/plan"
 	"github.com/fplc-runtime/fplc/internal/text/diag"
@@ -18,8 +20,12 @@ import (
 
 func init() { subcommands = append(subcommands, newReportCommand) }
 
+// reportFlips keeps a report to seconds.
+const reportFlips = 512
+
 type reporter struct {
 	campaign         campaignFlags
+	memory           memoryFlags
 	html, json, date string
 	noFaults         bool
 }
@@ -38,6 +44,7 @@ The report is evidence for an assessor, and no certification.`,
 		RunE: func(cmd *cobra.Command, args []string) error { return r.run(cmd, args[0]) },
 	}
 	r.campaign.add(cmd.Flags())
+	r.memory.addMost(cmd.Flags(), reportFlips)
 	cmd.Flags().StringVar(&r.html, "html", "", "write the page to `FILE` (default: report.html in the project's folder)")
 	cmd.Flags().StringVar(&r.json, "json", "", "write the JSON to `FILE` (default: the page's name, with .json)")
 	cmd.Flags().StringVar(&r.date, "date", "", "date the report `YYYY-MM-DD` (default: today)")
@@ -89,5 +96,8 @@ func (r *reporter) configure(cmd *cobra.Command, dir string) (config report.Conf
 	}
 	faults, err := r.campaign.config(config.Build, stderr)
 	config.Campaign = &faults
-	return config, err
+	config.Memory = func(ctx context.Context) (*campaign.MemoryResult, error) {
+		return r.memory.campaign(ctx, config.Build.Project.Dir, r.campaign, stderr)
+	}
+	return config, errors.Join(err, r.memory.validate())
 }

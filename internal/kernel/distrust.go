@@ -159,11 +159,15 @@ func (k *Kernel) difference(f flaw) string {
 	case f.kind == otherPDU:
 		return "the PDU for " + k.plan.connectionSending(f.at)
 	}
-	octets := fmt.Sprintf("0x%02X against 0x%02X at octet %d", first.machine.State()[f.at], second.machine.State()[f.at], f.at)
-	if shadow := k.plan.Code.Shadow; shadow > 0 && f.at >= shadow {
-		return fmt.Sprintf("the doubt of %s (%s)", k.plan.Name(f.at-shadow), octets)
+	return fmt.Sprintf("%s (0x%02X against 0x%02X at octet %d)", k.plan.Describe(f.at), first.machine.State()[f.at], second.machine.State()[f.at], f.at)
+}
+
+// Describe says what lies at an offset in a machine's memory.
+func (p *Plan) Describe(offset int) string {
+	if shadow := p.Code.Shadow; shadow > 0 && offset >= shadow {
+		return "the doubt of " + p.Name(offset-shadow)
 	}
-	return fmt.Sprintf("%s (%s)", k.plan.Name(f.at), octets)
+	return p.Name(offset)
 }
 
 // connectionSending names the connection that has an offset in the stations' outgoing images, laid end to end.

@@ -28,6 +28,7 @@ type Report struct {
 	Connections List[Connection] `json:"connections"`
 	Residuals   List[Residual]   `json:"residual_errors"`
 	Campaign    *Campaign        `json:"campaign"`
+	Memory      *Memory          `json:"memory,omitempty"`
 	Scenarios   List[Scenario]   `json:"scenarios"`
 	Coverage    Coverage         `json:"coverage"`
 	Conversions List[Remark]     `json:"conversions"`

@@ -23,7 +23,9 @@ type Config struct {
 	Scenarios []*scenario.Scenario
 	// Campaign is nil to leave the fault campaign out.
 	Campaign *campaign.Config
-	Date     time.Time
+	// Memory runs the memory campaign. It is nil to leave that out.
+	Memory func(context.Context) (*campaign.MemoryResult, error)
+	Date   time.Time
 }
 
 // gatherer fills in a report.
@@ -33,6 +35,8 @@ type gatherer struct {
 	// worst has an entry for each function, unless noCampaign says why none was run.
 	worst      []campaign.Worst
 	noCampaign string
+	// noMemory says why no bits could be flipped.
+	noMemory string
 }
 
 // New runs the scenarios, the campaign and the calculations. What fails among them is in the report, and is no error.
@@ -60,6 +64,9 @@ func New(ctx context.Context, config Config) (*Report, error) {
 		return nil, err
 	}
 	if err := g.runCampaign(ctx, config.Campaign); err != nil {
+		return nil, err
+	}
+	if err := g.flipBits(ctx, config.Memory); err != nil {
 		return nil, err
 	}
 	g.listFunctions()

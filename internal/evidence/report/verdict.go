@@ -49,7 +49,7 @@ func (g *gatherer) judge() {
 	add("response_time", g.checkTimes)
 	add("data_flow", g.checkFlow)
 	add("residual_error", g.checkBudgets)
-	add("campaign", g.checkCampaign)
+	add("campaign", g.checkFaults)
 	add("scenarios", g.checkScenarios)
 	add("conversions", func() (Status, string) { return toReview(len(g.Conversions), "conversion") })
 	add("warnings", func() (Status, string) { return toReview(len(g.Warnings), "warning") })

@@ -1,6 +1,7 @@
 package connections
 
 import (
+	"slices"
 	"time"
 
 	"github.com/fplc-runtime/fplc/channel"
@@ -32,7 +33,7 @@ func NewPort(ch channel.Channel, config channel.Config) *Port {
 	carrier, _ := ch.(channel.RecordCarrier)
 	return &Port{
 		Channel: ch,
-		slots:   config.Slots,
+		slots:   slices.Clone(config.Slots),
 		frame:   channel.Frame{Image: make([]byte, config.ReceiveSize), Valid: make([]bool, len(config.Slots))},
 		image:   make([]byte, config.SendSize),
 		carrier: carrier,
