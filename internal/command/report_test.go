@@ -85,7 +85,8 @@ func TestReportPassesEveryExample(t *testing.T) {
 		t.Skip("a campaign for each example")
 	}
 	forEachExample(t, func(t *testing.T, dir string, fplc invoker) {
-		got := fplc(t, "report", dir, "--phases", "1", "--html", filepath.Join(t.TempDir(), "report.html"))
+		got := fplc(t, "report", dir, "--phases", "1", "--flips", "60", "--html", filepath.Join(t.TempDir(), "report.html"))
 		assert.Equal(t, 0, got.status, got)
+		assert.Contains(t, got.stdout, "flipped bits in memory")
 	})
 }
