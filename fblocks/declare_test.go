@@ -14,7 +14,7 @@ type idle struct{}
 
 func (*idle) Step(*Cycle) {}
 
-type diagnosis struct {
+type diagnosisPins struct {
 	Code Word `fb:"out,DiagCode"`
 }
 
@@ -24,7 +24,7 @@ type sample struct {
 	private [3]int
 	Limit   time.Duration `fb:"param"`
 	Mode    Mode          `fb:"inout,,retain"`
-	diagnosis
+	diagnosisPins
 }
 
 func TestDeclareReadsThePins(t *testing.T) {
@@ -36,7 +36,7 @@ func TestDeclareReadsThePins(t *testing.T) {
 		{Name: "IN", Alias: "S_In", Direction: In, Type: DataType{Kind: KindReal, Safe: true, Signal: true}, Doc: "The input"},
 		{Name: "Limit", Direction: Param, Type: DataType{Kind: KindTime}, Offset: int(unsafe.Offsetof(s.Limit))},
 		{Name: "Mode", Direction: InOut, Type: DataType{Kind: KindUSInt, Enum: modes}, Retain: true, Offset: int(unsafe.Offsetof(s.Mode))},
-		{Name: "DiagCode", Direction: Out, Type: DataType{Kind: KindWord}, Codes: codes, Offset: int(unsafe.Offsetof(s.diagnosis))},
+		{Name: "DiagCode", Direction: Out, Type: DataType{Kind: KindWord}, Codes: codes, Offset: int(unsafe.Offsetof(s.diagnosisPins))},
 	}, typ.Pins)
 }
 
@@ -142,7 +142,7 @@ func TestOnlyEmbeddedStructsLendTheirPins(t *testing.T) {
 	}
 	var typ Type
 	require.NoError(t, typ.readPins(reflect.TypeFor[struct {
-		Named diagnosis
+		Named diagnosisPins
 		Word
 	}](), 0))
 	assert.Empty(t, typ.Pins)
