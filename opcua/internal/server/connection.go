@@ -23,7 +23,9 @@ const (
 	// maxQueuedCommands is how many Write and Call requests may wait for their turn.
 	maxQueuedCommands = 32
 	// maxWorking is how many requests, of all clients, are decoded and answered at a time.
-	maxWorking = 4
+	// As many small ones come on top, so that commands and keep-alives do not queue behind large reads.
+	maxWorking   = 4
+	smallRequest = 2048
 	// maxUnsentSize bounds the large responses that wait for their clients, all together.
 	// Small ones do not count, so that clients which do not read cannot silence the others.
 	maxUnsentSize = 64 << 20

@@ -15,6 +15,7 @@ import (
 type call struct {
 	*Server
 	connection *connection
+	lane       chan struct{}
 	outgoing
 	// size is the request's, and room what is left for methods' outputs.
 	size, room int
@@ -35,9 +36,9 @@ func (c *call) reply(response ua.Response, status ua.StatusCode) {
 }
 
 // aside runs something that waits, and lets another request be worked on meanwhile.
-func (s *Server) aside(wait func()) {
-	<-s.working
-	defer func() { s.working <- struct{}{} }()
+func (c *call) aside(wait func()) {
+	<-c.lane
+	defer func() { c.lane <- struct{}{} }()
 	wait()
 }
 
@@ -119,11 +120,15 @@ func inTurn[R ua.Request](answer func(*call, R) (ua.Response, ua.StatusCode)) fu
 
 func (c *connection) dispatch(requestID uint32, message []byte) error {
 	now := time.Now()
-	c.server.working <- struct{}{}
-	defer func() { <-c.server.working }()
+	lane := c.server.smallLane
+	if len(message) > smallRequest {
+		lane = c.server.largeLane
+	}
+	lane <- struct{}{}
+	defer func() { <-lane }()
 	request, header, status := wire.DecodeRequest(message, requestTypes)
 	call := &call{
-		Server: c.server, connection: c, size: len(message),
+		Server: c.server, connection: c, size: len(message), lane: lane,
 		outgoing: outgoing{requestID: requestID, handle: header.RequestHandle, maxSize: c.channel.MaxResponse()},
 	}
 	call.deadline = c.clock.deadline(header, now)

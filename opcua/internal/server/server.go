@@ -59,9 +59,9 @@ type Server struct {
 	logins   logins
 	audit    *audit
 	started  time.Time
-	// working has an element for each request that is being answered.
-	working    chan struct{}
-	unsentSize atomic.Int64
+	// A lane has an element for each request that is being answered.
+	smallLane, largeLane chan struct{}
+	unsentSize           atomic.Int64
 
 	// ctx ends when the server closes, and running counts its goroutines.
 	ctx         context.Context
@@ -84,7 +84,7 @@ func Serve(listener net.Listener, source supervise.Source, cfg Config) *Server {
 	s := &Server{
 		Config: cfg, started: time.Now(), source: source, listener: listener, engine: monitor.New(source.Model()),
 		audit: newAudit(source, cfg.Logger), sessions: map[string]*session{}, lastChannel: rand.Uint32N(1 << 30),
-		working: make(chan struct{}, maxWorking),
+		smallLane: make(chan struct{}, maxWorking), largeLane: make(chan struct{}, maxWorking),
 	}
 	s.identity = transport.Identity{Certificate: cfg.Own.Certificate, Key: cfg.Own.Key, Trust: func(chain []*x509.Certificate) error {
 		return uacert.Store(cfg.Dir).Check(chain, time.Now())

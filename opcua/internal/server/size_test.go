@@ -97,3 +97,21 @@ func TestUnreadResponsesShareOneBound(t *testing.T) {
 		assert.EqualValues(t, ofOthers, r.server.unsentSize.Load())
 	})
 }
+
+func TestLargeRequestsTakeTurnsAndSmallOnesPass(t *testing.T) {
+	withLevels(t, 200, func(t *testing.T, r *rig, c client) {
+		for range maxWorking {
+			r.server.largeLane <- struct{}{}
+		}
+		answered, large := make(chan error, 1), r.connect()
+		go func() {
+			_, err := large.Do(readLevels(200))
+			answered <- err
+		}()
+		c.works()
+		synctest.Wait()
+		assert.Empty(t, answered)
+		<-r.server.largeLane
+		assert.NoError(t, <-answered)
+	})
+}
