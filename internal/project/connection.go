@@ -209,6 +209,12 @@ func (l *connectionLoader) readParameters() []profile.Parameter {
 }
 
 func readDeclared(declared devicefile.Parameter, node yamlfile.Node) string {
+	for value, reason := range declared.Withheld {
+		if strings.EqualFold(value, node.Text()) {
+			node.Errorf("the device file lists %s, but %s", value, reason)
+			return declared.Value
+		}
+	}
 	if len(declared.Choices) > 0 {
 		return node.Choice(declared.Choices...)
 	}

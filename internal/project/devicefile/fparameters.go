@@ -160,15 +160,32 @@ func (ps fParameters) describe(m *Module) {
 		default:
 			continue
 		}
+		listed := p.parameter().Choices
 		if described && p.fixed {
 			p.Range = only(p.Default)
 		}
 		if limit := limits[p.name]; limit != nil {
 			*limit = p.Range
 		} else if p.name != "F_Par_CRC" {
-			m.Parameters = append(m.Parameters, p.parameter())
+			parameter := p.parameter()
+			parameter.Withheld = ps.withheld(parameter, listed)
+			m.Parameters = append(m.Parameters, parameter)
 		}
 	}
+}
+
+func (ps fParameters) withheld(p Parameter, listed []string) map[string]string {
+	reasons := map[string]string{}
+	for _, value := range listed {
+		switch {
+		case slices.Contains(p.Choices, value):
+		case value == "4-Byte-CRC" && ps.value("F_CRC_Seed") == 0:
+			reasons[value] = "the module has F_CRC_Seed CRC-Seed16. " + profile.NoLongCRCForSeed16
+		default:
+			reasons[value] = "it also marks the parameter as not changeable from " + p.Value
+		}
+	}
+	return reasons
 }
 
 func (p fParameter) parameter() Parameter {

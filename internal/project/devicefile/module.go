@@ -165,6 +165,8 @@ type Parameter struct {
 	profile.Parameter
 	// Choices are the allowed values of a parameter that has named ones.
 	Choices []string
+	// Withheld says why a value that the file lists is none of the Choices.
+	Withheld map[string]string
 	// Range bounds a numeric one.
 	Range Range
 	// Label is the vendor's text for an application parameter, and Meanings are its texts for some values.

@@ -97,3 +97,12 @@ func TestCorpusModulesWorkInProjects(t *testing.T) {
 		}
 	}
 }
+
+func TestSeed0WithALongCRCIsRefusedWithTheReason(t *testing.T) {
+	file := corpus.Path(t, "gsd", "GSDML-V2.3-ABB-S500-CI502-PNIO-20140812.xml")
+	const keys = `profile: profisafe, module: "36", source: 1, destination: 2, parameters: {F_CRC_Length: %s}`
+	_, err := connect(t, file, fmt.Sprintf(keys, "4-byte-crc"))
+	assert.ErrorContains(t, err, "the device file lists 4-Byte-CRC, but the module has F_CRC_Seed CRC-Seed16. IEC 61784-3-3:2016 defines")
+	_, err = connect(t, file, fmt.Sprintf(keys, "3-Byte-CRC"))
+	assert.NoError(t, err)
+}

@@ -145,6 +145,10 @@ func readFParameters(spec Spec) (*profisafelayer.Config, error) {
 	return c, p.Validate()
 }
 
+// NoLongCRCForSeed16 says why F_CRC_Seed 0 is refused with 4-Byte-CRC, which some older device files list.
+const NoLongCRCForSeed16 = "IEC 61784-3-3:2016 defines a CRC2 of 4 octets only for CRC-Seed24/32 (7.1.7, 7.1.8), " +
+	"and fplc does not guess how an earlier edition computed it; write 3-Byte-CRC"
+
 // readProtocol lets any one of three parameters choose the seed, and makes the others agree.
 func (r *fReader) readProtocol(c *profisafelayer.Config, qualified bool) {
 	const bp, xp = 0, 2
@@ -152,8 +156,7 @@ func (r *fReader) readProtocol(c *profisafelayer.Config, qualified bool) {
 	long := r.choice("F_CRC_Length", protocol/xp, "3-Byte-CRC|3|0", "4-Byte-CRC|4|2")
 	seed := ps.Seed(r.choice("F_CRC_Seed", long, "CRC-Seed16|0", "CRC-Seed24/32|1"))
 	if r.has("F_CRC_Length") && seed == ps.Seed16 && long == 1 {
-		r.fail("F_CRC_Length", "F_CRC_Seed %v goes with 3-Byte-CRC. IEC 61784-3-3:2016 defines a CRC2 of 4 octets only for CRC-Seed24/32 (7.1.7, 7.1.8), "+
-			"and fplc does not guess how an earlier edition computed it; write 3-Byte-CRC, which carries up to %d octets of data", seed, seed.MaxDataSize())
+		r.fail("F_CRC_Length", "F_CRC_Seed %v goes with 3-Byte-CRC. %s", seed, NoLongCRCForSeed16)
 	}
 	if r.has("F_CRC_Length") && int(seed) != long {
 		r.fail("F_CRC_Length", "F_CRC_Seed %v goes with %d-Byte-CRC", seed, seed.TrailerSize()-1)
