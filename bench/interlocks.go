@@ -3,47 +3,47 @@
 package main
 
 import (
-	"encoding/json"
+	"errors"
 	"fmt"
 	"math"
 	"path/filepath"
 
-	"github.com/fplc-runtime/fplc/internal/evidence/timing"
+	"github.com/fplc-runtime/fplc/internal/kernel"
 )
 
 const interlocksDir = "bench/interlocks"
 
-// interlocks lets the two take turns, so that both meet the same machine, and takes each one's best median.
+// interlocks lets C and each execution take turns, so that all meet the same machine, and takes each one's best median.
 func (b *bench) interlocks() error {
 	const rounds = 15
-	native := filepath.Join(b.dir, "interlocks_native")
-	if _, err := output("gcc", "-O2", "-o", native, filepath.Join(interlocksDir, "interlocks_native.c")); err != nil {
+	floor := filepath.Join(b.dir, "interlocks_native")
+	if _, err := output("gcc", "-O2", "-o", floor, filepath.Join(interlocksDir, "interlocks_native.c")); err != nil {
 		return err
 	}
-	// The scenario expects the totals that nativeScan does.
+	// The scenario expects the totals that scanInC does.
 	if _, err := output(b.fplc, "test", interlocksDir); err != nil {
 		return err
 	}
-	inC, inST, allocations := math.Inf(1), math.Inf(1), 0.0
+	inC, scans := math.Inf(1), newScanTimes()
 	for range rounds {
-		nanoseconds, err := nativeScan(native)
-		if err != nil {
+		nanoseconds, err := scanInC(floor)
+		if err := errors.Join(err, scans.measure(b, interlocksDir)); err != nil {
 			return err
 		}
-		result, err := b.benchCommand(interlocksDir)
-		if err != nil {
-			return err
-		}
-		inC, inST, allocations = min(inC, nanoseconds), min(inST, float64(result.ScanNs.P50)), max(allocations, result.AllocsPerScan)
+		inC = min(inC, nanoseconds)
 	}
 	b.figure("scan in C (gcc -O2)", inC/1e3, "µs")
-	b.figure("scan in fplc, with the snapshot", inST/1e3, "µs")
-	b.target("fplc against C", inST/inC, "times", 12)
-	b.target("allocations a scan", allocations, "", 0)
+	for _, execution := range kernel.Executions {
+		b.figure(fmt.Sprintf("scan, %s, with the snapshot", execution), scans.least[execution]/1e3, "µs")
+	}
+	b.target("native against C", scans.least[kernel.Native]/inC, "times", 3.5)
+	b.figure("interpreted against C", scans.least[kernel.Interpreted]/inC, "times")
+	b.target("twin against interpreted", scans.twinCost(), "times", 1.5)
+	b.target("allocations a scan", scans.allocations, "", 0)
 	return nil
 }
 
-func nativeScan(binary string) (nanoseconds float64, err error) {
+func scanInC(binary string) (nanoseconds float64, err error) {
 	text, err := output(binary)
 	if err != nil {
 		return 0, err
@@ -52,15 +52,4 @@ func nativeScan(binary string) (nanoseconds float64, err error) {
 		return 0, fmt.Errorf("the C program gives other totals: %s", text)
 	}
 	return nanoseconds, nil
-}
-
-func (b *bench) benchCommand(dir string) (result timing.Result, err error) {
-	text, err := output(b.fplc, "bench", dir, "--json")
-	if err == nil {
-		err = json.Unmarshal([]byte(text), &result)
-	}
-	if err == nil && len(result.NotRunning) > 0 {
-		err = fmt.Errorf("%d connections were not running", len(result.NotRunning))
-	}
-	return result, err
 }

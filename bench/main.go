@@ -25,6 +25,7 @@ type section struct {
 var sections = []section{
 	{"interlocks", "interlocks.st against the same logic in C", (*bench).interlocks},
 	{"scale", "1,000 PROFIsafe connections and 10,000 blocks, and ten times that", (*bench).scale},
+	{"trials", "Scenarios and the campaign, against the last commit without a twin", (*bench).trials},
 	{"memory", "fplc run with 1,000 connections over UDP and 10,000 blocks", (*bench).memory},
 	{"wake", "fplc run at a 1 ms cycle with 5,000 monitored items, beside cyclictest", (*bench).wake},
 	{"packages", "The packages' own benchmarks", (*bench).packages},

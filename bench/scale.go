@@ -5,12 +5,12 @@ package main
 import (
 	"errors"
 	"fmt"
-	"math"
 	"runtime/debug"
 	"syscall"
 	"time"
 
 	"github.com/fplc-runtime/fplc/internal/engine"
+	"github.com/fplc-runtime/fplc/internal/kernel"
 	"github.com/fplc-runtime/fplc/internal/project/plan"
 	"github.com/fplc-runtime/fplc/internal/supervisor/fanout"
 	"github.com/fplc-runtime/fplc/opcua"
@@ -24,16 +24,15 @@ const (
 
 // The costs of a plant, each the least of several rounds.
 const (
-	scanCost = iota
-	loadCost
+	loadCost = iota
 	modelCost
 	spaceCost
 	costCount
 )
 
 type costs struct {
-	least       [costCount]time.Duration
-	allocations float64
+	least [costCount]time.Duration
+	scans *scanTimes
 }
 
 func (c *costs) see(cost int, took time.Duration) {
@@ -44,7 +43,7 @@ func (c *costs) see(cost int, took time.Duration) {
 
 func (b *bench) scale() error {
 	const rounds = 2
-	var sizes [2]costs
+	sizes := [2]costs{{scans: newScanTimes()}, {scans: newScanTimes()}}
 	for range rounds {
 		for i, cells := range []int{plantCells, 10 * plantCells} {
 			if err := b.measurePlant(cells, &sizes[i]); err != nil {
@@ -53,11 +52,10 @@ func (b *bench) scale() error {
 		}
 	}
 	small, large := sizes[0].least, sizes[1].least
-	b.target("scan, with the snapshot", small[scanCost].Seconds()*1e6, "µs", 250)
-	b.target("allocations a scan, at either size", math.Max(sizes[0].allocations, sizes[1].allocations), "", 0)
-	names := [costCount]string{"scan", "load", "supervisors' model", "OPC UA address space"}
-	for cost := loadCost; cost < costCount; cost++ {
-		b.figure(names[cost]+", CPU time", small[cost].Seconds()*1e3, "ms")
+	b.plantScans(sizes[0].scans, sizes[1].scans)
+	names := [costCount]string{"load", "supervisors' model", "OPC UA address space"}
+	for cost, name := range names {
+		b.figure(name+", CPU time", small[cost].Seconds()*1e3, "ms")
 	}
 	for cost, name := range names {
 		what := fmt.Sprintf("ten times the size: %s (%.1f ms)", name, large[cost].Seconds()*1e3)
@@ -66,17 +64,26 @@ func (b *bench) scale() error {
 	return nil
 }
 
+func (b *bench) plantScans(small, large *scanTimes) {
+	b.figure("scan, twin, with the snapshot", small.least[kernel.Twin]/1e3, "µs")
+	b.figure("scan, native, with the snapshot", small.least[kernel.Native]/1e3, "µs")
+	b.target("scan, interpreted, with the snapshot", small.least[kernel.Interpreted]/1e3, "µs", 250)
+	b.target("twin against interpreted", small.twinCost(), "times", 2.2)
+	b.target("allocations a scan, at either size", max(small.allocations, large.allocations), "", 0)
+	for _, execution := range kernel.Executions {
+		what := fmt.Sprintf("ten times the size: scan, %s (%.1f ms)", execution, large.least[execution]/1e6)
+		b.target(what, large.least[execution]/small.least[execution], "times", mostGrowth)
+	}
+}
+
 func (b *bench) measurePlant(cells int, c *costs) error {
 	dir, err := b.writePlant(cells)
 	if err != nil {
 		return err
 	}
-	result, err := b.benchCommand(dir)
-	if err != nil {
+	if err := c.scans.measure(b, dir); err != nil {
 		return err
 	}
-	c.see(scanCost, time.Duration(result.ScanNs.P50))
-	c.allocations = max(c.allocations, result.AllocsPerScan)
 	return measureLoad(dir, c)
 }
 

@@ -79,7 +79,7 @@ func (b *bench) wake() error {
 	b.figure("fplc run, scan p99", float64(timing.ScanNs.P99)/1e3, "µs")
 	b.figure(fmt.Sprintf("overruns in %d scans", timing.Scans), float64(timing.Overruns), "")
 	b.figure("allocations of the scanning process", float64(timing.Allocations), "")
-	b.target("p99 against cyclictest's", float64(timing.WakeUs.P99)/kernel.percentile(99), "times", 2)
+	b.target("p99 against cyclictest's", float64(timing.WakeUs.P99)/kernel.percentile(99), "times", 1.5)
 	return nil
 }
 

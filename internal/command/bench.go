@@ -1,10 +1,12 @@
 package command
 
 import (
+	"cmp"
 	"encoding/json"
 	"errors"
 	"fmt"
 	"io"
+	"slices"
 	"strings"
 	"time"
 
@@ -12,6 +14,7 @@ import (
 
 	"github.com/fplc-runtime/fplc/internal/engine/realtime"
 	"github.com/fplc-runtime/fplc/internal/evidence/timing"
+	"github.com/fplc-runtime/fplc/internal/kernel"
 	"github.com/fplc-runtime/fplc/internal/project/plan"
 	"github.com/fplc-runtime/fplc/scheduler"
 )
@@ -23,6 +26,7 @@ const fewestRealCycles = 10
 
 type bencher struct {
 	asJSON    bool
+	execution kernel.Execution
 	realTime  time.Duration
 	scheduler scheduler.Config
 }
@@ -42,6 +46,7 @@ holds the cycle and the watchdogs. Give it the real-time flags that fplc run wil
 		RunE: func(cmd *cobra.Command, args []string) error { return b.run(cmd, args[0]) },
 	}
 	cmd.Flags().BoolVar(&b.asJSON, "json", false, "print JSON")
+	cmd.Flags().StringVar((*string)(&b.execution), "execution", "", "measure this `WAY` to run the logic, not the project's: twin, native or interpreted")
 	cmd.Flags().DurationVar(&b.realTime, "realtime", 0, "also scan on the real clock for `TIME`, such as 10s")
 	addRealTimeFlags(cmd, &b.scheduler)
 	return cmd
@@ -55,6 +60,7 @@ func (b *bencher) run(cmd *cobra.Command, dir string) error {
 	if err := errors.Join(completeScheduler(&b.scheduler, build, cmd.ErrOrStderr()), b.check(cmd)); err != nil {
 		return err
 	}
+	build.Kernel.Execution = cmp.Or(b.execution, build.Kernel.Execution)
 	result, err := timing.Scans(build)
 	if errors.Is(err, timing.ErrFault) {
 		fmt.Fprintln(cmd.ErrOrStderr(), "fplc:", err)
@@ -76,6 +82,8 @@ func (b *bencher) run(cmd *cobra.Command, dir string) error {
 func (b *bencher) check(cmd *cobra.Command) error {
 	given, least := cmd.Flags().Changed, fewestRealCycles*b.scheduler.Cycle
 	switch {
+	case given("execution") && !slices.Contains(kernel.Executions, b.execution):
+		return fmt.Errorf("--execution is twin, native or interpreted, not %q", b.execution)
 	case given("realtime") && b.realTime < least:
 		return fmt.Errorf("--realtime takes at least %d of the project's cycles, which is %v", fewestRealCycles, least)
 	case !given("realtime") && (given("priority") || given("cpu") || given("lock-memory")):
@@ -91,6 +99,10 @@ func printBench(out io.Writer, name string, r timing.Result) {
 	fmt.Fprintf(out, "%s: %d scans, %s\n", name, r.Scans, count(r.Connections, "connection"))
 	row("scan", r.ScanNs, time.Nanosecond)
 	fmt.Fprintf(out, "  %-12s %g a scan\n", "allocations", r.AllocsPerScan)
+	fmt.Fprintf(out, "  %-12s %s\n", "execution", r.Execution)
+	if r.NoNative != "" {
+		fmt.Fprintf(out, "  %-12s an interpreter stands in for native code, since %s\n", "", r.NoNative)
+	}
 	if len(r.NotRunning) > 0 {
 		fmt.Fprintf(out, "  %-12s %s\n", "not running", strings.Join(r.NotRunning, ", "))
 	}

@@ -40,3 +40,8 @@ func TestBenchRefusesFlagsThatMakeNoSense(t *testing.T) {
 		assert.Contains(t, got.stderr, want)
 	}
 }
+
+func TestBenchMeasuresAnotherExecution(t *testing.T) {
+	assert.Contains(t, fplc(t, "bench", "../../examples/press", "--execution", "interpreted").stdout, "execution    interpreted\n")
+	assert.Contains(t, fplc(t, "bench", "../../examples/press", "--execution", "quick").stderr, `--execution is twin, native or interpreted, not "quick"`)
+}

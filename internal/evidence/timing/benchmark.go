@@ -10,6 +10,7 @@ import (
 
 	"github.com/fplc-runtime/fplc/internal/engine"
 	"github.com/fplc-runtime/fplc/internal/engine/realtime"
+	"github.com/fplc-runtime/fplc/internal/kernel"
 	"github.com/fplc-runtime/fplc/internal/kernel/connections"
 	"github.com/fplc-runtime/fplc/internal/project/plan"
 	"github.com/fplc-runtime/fplc/supervise"
@@ -35,6 +36,9 @@ type Result struct {
 	Connections   int             `json:"connections"`
 	// NotRunning names the connections that carried no process values at the end, and so cost less.
 	NotRunning []string `json:"not_running,omitempty"`
+	// Execution is the way in which the logic ran, and NoNative says why an interpreter stood in for native code.
+	Execution kernel.Execution `json:"execution"`
+	NoNative  string           `json:"no_native,omitempty"`
 	*RealTime
 }
 
@@ -106,11 +110,15 @@ func Scans(build *plan.Build) (Result, error) {
 	for scans, began := 0, time.Now(); scans < fewestScans || scans < mostScans && time.Since(began) < enough; scans++ {
 		meter.Record(0, r.Scan(), 0)
 	}
-	timing := meter.Stop()
-	return Result{
+	timing, executors := meter.Stop(), r.controller.Executors()
+	result := Result{
 		Scans: timing.Scans, ScanNs: timing.ScanNs, AllocsPerScan: perScan(timing),
-		Connections: len(build.Connections), NotRunning: r.NotRunning(),
-	}, errors.Join(r.fault(), r.Close())
+		Connections: len(build.Connections), NotRunning: r.NotRunning(), Execution: executors.Execution,
+	}
+	if executors.NoNative != nil {
+		result.NoNative = executors.NoNative.Error()
+	}
+	return result, errors.Join(r.fault(), r.Close())
 }
 
 // perScan rounds to hundredths, since Go's runtime allocates a few objects of its own as it starts threads.

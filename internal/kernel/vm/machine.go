@@ -48,9 +48,6 @@ func New(code *Code) *Machine {
 // Memory returns the machine's variables, which never move.
 func (m *Machine) Memory() []byte { return m.memory[:m.code.Values] }
 
-// All returns the whole of its memory: variables, doubts and intermediate values.
-func (m *Machine) All() []byte { return m.memory }
-
 // Doubts returns the doubts of the variables, at the same offsets, or nil if none has one.
 func (m *Machine) Doubts() []byte {
 	if m.code.Shadow == 0 {

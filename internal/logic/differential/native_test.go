@@ -34,7 +34,7 @@ func (c nativeCopy) close() {
 // runWith runs a scan in the interpreter, and from the same memory in native code.
 // It compares variables, doubts, intermediate values, branches and faults.
 func (c nativeCopy) runWith(interpreter *vm.Machine, cycle *fblocks.Cycle, scan uint64) (*vm.Fault, error) {
-	copy(c.machine.All(), interpreter.All())
+	copy(c.machine.State(), interpreter.State())
 	want := interpreter.Run(cycle, scan)
 	if c.native == nil {
 		return want, nil
@@ -42,7 +42,7 @@ func (c nativeCopy) runWith(interpreter *vm.Machine, cycle *fblocks.Cycle, scan 
 	if got := c.native.Run(cycle, scan); (got == nil) != (want == nil) || got != nil && *got != *want {
 		return want, fmt.Errorf("native code's fault is %v, and the interpreter's %v", got, want)
 	}
-	if got, wanted := c.machine.All(), interpreter.All(); !slices.Equal(got, wanted) {
+	if got, wanted := c.machine.State(), interpreter.State(); !slices.Equal(got, wanted) {
 		at := 0
 		for got[at] == wanted[at] {
 			at++

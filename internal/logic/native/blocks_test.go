@@ -46,7 +46,7 @@ func holdToStep[Block any, P interface {
 	const calls, at = 30_000, 8
 	size, random := int(unsafe.Sizeof(*new(Block))), rand.New(rand.NewPCG(3, 3))
 	p := newPair(t, vm.Code{}, at+size, vm.Instruction{Op: op, X: 0xAAAA, B: at})
-	memory, want := p.machine.All(), P(new(Block))
+	memory, want := p.machine.State(), P(new(Block))
 	wanted := unsafe.Slice((*byte)(unsafe.Pointer(want)), size)
 	for call := range calls {
 		if call%4 == 0 {

@@ -39,7 +39,7 @@ func newPair(t *testing.T, code vm.Code, size int, instructions ...vm.Instructio
 
 // run starts both from the interpreter's memory, and requires that they end alike.
 func (p *pair) run() {
-	got, want := p.machine.All(), p.interpreter.All()
+	got, want := p.machine.State(), p.interpreter.State()
 	copy(got, want)
 	before := bytes.Clone(want[:min(len(want), 64)])
 	gotFault, wantFault := p.native.Run(&p.cycle, 0), p.interpreter.Run(&p.cycle, 0)
@@ -52,7 +52,7 @@ func (p *pair) run() {
 const result, first, second = 0, 8, 16
 
 func (p *pair) runWith(x, y uint64) {
-	memory := p.interpreter.All()
+	memory := p.interpreter.State()
 	binary.LittleEndian.PutUint64(memory[result:], 0xA5A5A5A5A5A5A5A5)
 	binary.LittleEndian.PutUint64(memory[first:], x)
 	binary.LittleEndian.PutUint64(memory[second:], y)
@@ -172,10 +172,10 @@ func TestEveryFunctionOfFourBOOLs(t *testing.T) {
 	instructions = append([]vm.Instruction{{Op: vm.JumpIf, X: 2, A: tables + 1}}, instructions...)
 	p := newPair(t, vm.Code{}, inputs+tables, instructions...)
 	for row := range byte(1 << inputs) {
-		copy(p.interpreter.All(), []byte{row & 1, row >> 1 & 1, row >> 2 & 1, row >> 3})
+		copy(p.interpreter.State(), []byte{row & 1, row >> 1 & 1, row >> 2 & 1, row >> 3})
 		p.run()
 	}
-	p.interpreter.All()[0] = 2
+	p.interpreter.State()[0] = 2
 	p.run()
 }
 
@@ -198,7 +198,7 @@ func TestRunsOfOctetsAtEachLengthAndOverlap(t *testing.T) {
 			} {
 				in.C = length
 				p := newPair(t, vm.Code{Constants: constants}, size, in)
-				memory := p.interpreter.All()
+				memory := p.interpreter.State()
 				if randomise(random, memory); in.Op == vm.Gather {
 					clear(memory)
 					memory[middle], memory[middle+length/2], memory[middle+length-1], memory[middle+length] = 1, 2, 4, 8
@@ -243,7 +243,7 @@ func TestArgumentsInAnyOrder(t *testing.T) {
 		}
 		instructions = append(instructions, vm.Instruction{Op: vm.Return}, vm.Instruction{Op: vm.AddInt4, A: 8, B: 8, C: 0}, vm.Instruction{Op: vm.AddInt4, A: 12, B: 12, C: 4})
 		p := newPair(t, vm.Code{}, 4*instance, instructions...)
-		randomise(random, p.interpreter.All())
+		randomise(random, p.interpreter.State())
 		p.run()
 	}
 }

@@ -85,7 +85,7 @@ func TestUnderCollectionsSignalsAndMovingStacks(t *testing.T) {
 				scan.Wait()
 				interpreter.Run(cycle, 0)
 			}
-			assert.Equal(t, interpreter.All(), machine.All())
+			assert.Equal(t, interpreter.State(), machine.State())
 		})
 	}
 	scanners.Wait()
@@ -113,7 +113,7 @@ func TestTheDeepestCallsHaveRoom(t *testing.T) {
 	interpreter.Reset()
 	require.Nil(t, n.Run(new(fblocks.Cycle), 0))
 	require.Nil(t, interpreter.Run(new(fblocks.Cycle), 0))
-	assert.Equal(t, interpreter.All(), machine.All())
+	assert.Equal(t, interpreter.State(), machine.State())
 }
 
 func TestAScanAllocatesNothing(t *testing.T) {
