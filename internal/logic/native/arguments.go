@@ -98,24 +98,38 @@ func (t *translator) translateSite(s site) {
 	if t.anchor = nil; wires == nil {
 		t.call(label(call.A))
 	} else {
-		t.call(t.prelude(wires))
+		t.call(t.preludeFor(wires))
 	}
 }
 
-// prelude returns code that passes the wires and goes on to their callee.
-func (t *translator) prelude(wires []wire) label {
-	key := fmt.Sprint(wires)
-	if _, known := t.preludes[key]; !known {
-		t.preludes[key] = t.later(func() {
-			for i := 0; i < len(wires); i++ {
-				w := wires[i]
-				for ; i+1 < len(wires) && wires[i+1].from == w.from+w.octets && wires[i+1].to == w.to+w.octets; i++ {
-					w.octets += wires[i+1].octets
-				}
-				t.copyUpwards(address{frame, int32(w.to)}, absolute(w.from), w.octets)
-			}
-			t.jump(label(wires[0].callee))
-		})
+// prelude is code that passes some wires, and goes on to their callee.
+type prelude struct {
+	start label
+	wires []wire
+}
+
+func (t *translator) preludeFor(wires []wire) label {
+	key, callee := fmt.Sprint(wires), t.routines[wires[0].callee]
+	if _, known := t.preludeOf[key]; !known {
+		t.preludeOf[key] = t.newLabel()
+		callee.preludes = append(callee.preludes, prelude{t.preludeOf[key], wires})
 	}
-	return t.preludes[key]
+	return t.preludeOf[key]
+}
+
+// translatePreludes comes right before the routine, so the first prelude needs no jump.
+func (t *translator) translatePreludes() {
+	for n, p := range slices.Backward(t.preludes) {
+		t.mark(p.start)
+		for i := 0; i < len(p.wires); i++ {
+			w := p.wires[i]
+			for ; i+1 < len(p.wires) && p.wires[i+1].from == w.from+w.octets && p.wires[i+1].to == w.to+w.octets; i++ {
+				w.octets += p.wires[i+1].octets
+			}
+			t.copyUpwards(address{frame, int32(w.to)}, absolute(w.from), w.octets)
+		}
+		if n > 0 {
+			t.jump(label(t.start))
+		}
+	}
 }

@@ -33,7 +33,7 @@ type pattern struct {
 	value  uint64
 }
 
-// patternsOf joins fields of one octet, with their values, where they are neighbours.
+// patternsOf joins fields of one octet, with their values, where they are neighbours. The largest come first.
 func patternsOf[Block any](values map[string]uint64) (list []pattern) {
 	for path, value := range values {
 		list = append(list, pattern{fieldOf[Block](path), 1, value})
@@ -46,6 +46,7 @@ func patternsOf[Block any](values map[string]uint64) (list []pattern) {
 			}
 		}
 	}
+	slices.SortStableFunc(list, func(a, b pattern) int { return b.size - a.size })
 	return list
 }
 
@@ -64,12 +65,31 @@ var (
 	highEdge        = patternsOf[iec.RTrig](map[string]uint64{"Clk": 1, "Q": 0, "last": 1, "doubt.in": 0})
 )
 
-// requireCalm hands over unless the block matches.
-func (t *translator) requireCalm(block address, patterns []pattern) {
-	for _, p := range patterns {
-		t.compareMemory(p.size, block.plus(p.offset), p.value)
-		t.jumpIf(notEqual, t.rarely())
+// unlessAtRest goes on if a block is calm and its input FALSE, which takes one jump to find out.
+// It goes aside if the input is TRUE, and hands over if the block is not calm.
+func (t *translator) unlessAtRest(in *vm.Instruction, calm []pattern, whenTrue func()) {
+	t.logic(in.X, in.A, in.C)
+	for i, p := range calm {
+		at, differences := t.at(in.B).plus(p.offset), min(r1+register(i), r2)
+		if i > 0 && p.size == 1 && p.value == 0 {
+			t.computeOctet(or, r1, at)
+			continue
+		}
+		if t.load(differences, p.size, at); p.value != 0 {
+			t.computeConstant(xor, differences, p.value)
+		}
+		if i > 0 {
+			t.compute(or, r1, differences)
+		}
 	}
+	notCalm := t.rarely()
+	t.compute(or, r0, r1)
+	t.compareConstant(r0, 0)
+	t.jumpIf(notEqual, t.aside(func() {
+		t.compareConstant(r1, 0)
+		t.jumpIf(notEqual, notCalm)
+		whenTrue()
+	}))
 }
 
 func (t *translator) impose(block address, patterns []pattern) {
@@ -80,22 +100,27 @@ func (t *translator) impose(block address, patterns []pattern) {
 
 func (t *translator) risingEdge(in *vm.Instruction) {
 	block := t.at(in.B)
-	t.requireCalm(block, calmEdge)
-	t.jumpIf(t.holds(in.X, in.A, in.C), t.aside(func() {
+	t.unlessAtRest(in, calmEdge, func() {
 		t.load(r1, 1, block.plus(edgeLast))
 		t.impose(block, highEdge)
 		t.computeConstant(xor, r1, 1)
 		t.store(1, block.plus(edgeQ), r1)
-	}))
+	})
 	t.impose(block, lowEdge)
 }
 
 func (t *translator) onDelay(in *vm.Instruction) {
 	block := t.at(in.B)
-	if t.requireCalm(block, calmTimer); in.Kind != 0 {
-		t.storeConstant(8, block.plus(timerPT), constantOf(in))
+	preset := func() {
+		if in.Kind != 0 {
+			t.storeConstant(8, block.plus(timerPT), constantOf(in))
+		}
 	}
-	t.jumpIf(t.holds(in.X, in.A, in.C), t.aside(func() { t.countDelay(block) }))
+	t.unlessAtRest(in, calmTimer, func() {
+		preset()
+		t.countDelay(block)
+	})
+	preset()
 	t.impose(block, restingTimer)
 	t.storeConstant(8, block.plus(timerET), 0)
 }

@@ -14,6 +14,7 @@ import (
 	"fmt"
 	"math"
 	"runtime"
+	"slices"
 	"unsafe"
 
 	"github.com/fplc-runtime/fplc/internal/kernel/vm"
@@ -58,7 +59,7 @@ type translator struct {
 	interpret label
 	steps     []label
 	formulas  map[truthTable]formula
-	preludes  map[string]label
+	preludeOf map[string]label
 	// joins has the instructions to which a jump leads.
 	joins []bool
 
@@ -81,7 +82,8 @@ type routine struct {
 	// static says that its frame is the start of memory.
 	static bool
 	// leaf says that it calls nothing as a rule, so its return address can stay where the processor puts it.
-	leaf bool
+	leaf     bool
+	preludes []prelude
 }
 
 // detour is a part of an instruction that lies behind its routine.
@@ -92,7 +94,7 @@ type detour struct {
 }
 
 func translate(code *vm.Code, to target) ([]byte, error) {
-	t := &translator{target: to, code: code, routines: map[uint32]*routine{}, formulas: map[truthTable]formula{}, preludes: map[string]label{}}
+	t := &translator{target: to, code: code, routines: map[uint32]*routine{}, formulas: map[truthTable]formula{}, preludeOf: map[string]label{}}
 	t.joins = make([]bool, len(code.Instructions))
 	t.begin(len(code.Instructions))
 	t.resumption()
@@ -101,7 +103,8 @@ func translate(code *vm.Code, to target) ([]byte, error) {
 		t.entry(t.survey(entry.Start, true))
 	}
 	t.handovers()
-	for _, r := range t.order {
+	// Callers come first, since they ask for preludes.
+	for _, r := range slices.Backward(t.order) {
 		if t.translateRoutine(r); t.here() > maxText {
 			return nil, errTooLarge
 		}
@@ -206,6 +209,7 @@ func (t *translator) translateRoutine(r *routine) {
 	t.routine, t.detours = r, t.detours[:0]
 	sites := t.sites()
 	t.padTo((t.here() + alignment - 1) &^ (alignment - 1))
+	t.translatePreludes()
 	// Only a call leads to the first instruction, since every loop has others before it.
 	for t.index = r.start; t.index < r.end; t.index++ {
 		if t.mark(label(t.index)); t.index == r.start && !r.leaf {
@@ -222,6 +226,7 @@ func (t *translator) translateRoutine(r *routine) {
 		t.index = d.index
 		t.mark(d.from)
 		d.build()
+		t.jump(t.next())
 	}
 }
 
@@ -280,13 +285,6 @@ func (t *translator) rarely() label {
 
 // aside returns the label of a detour, which goes on with the next instruction.
 func (t *translator) aside(build func()) label {
-	return t.later(func() {
-		build()
-		t.jump(t.next())
-	})
-}
-
-func (t *translator) later(build func()) label {
 	from := t.newLabel()
 	t.detours = append(t.detours, detour{from, t.index, build})
 	return from

@@ -86,7 +86,7 @@ type target interface {
 
 	compute(op operation, to, with register)
 	computeConstant(op operation, to register, n uint64)
-	// computeOctet applies and, or or xor to a register that holds one octet.
+	// computeOctet applies and, or or xor to the lowest octet of a register. Its others must be 0 for and.
 	computeOctet(op operation, to register, with address)
 	// divide leaves the quotient of r0 and r1 in r0, and the remainder in r2. It must not overflow.
 	divide(signed bool)
