@@ -2,7 +2,6 @@ package modbus
 
 import (
 	"context"
-	"fmt"
 	"net"
 	"sync/atomic"
 	"testing"
@@ -57,16 +56,21 @@ func TestUnitsBehindAGatewayShareItsOneConnection(t *testing.T) {
 	for _, options := range []string{"1&timeout=100ms", "2&timeout=1m", "3&timeout=1m", "3&timeout=1m"} {
 		hosts = append(hosts, channeltest.Open(t, driver, channeltest.Config(t, g.address+"?unit="+options, channel.Host, slot{Inputs: 2})))
 	}
-	served := func(host int, unit byte) {
-		channeltest.Until(t, fmt.Sprint("unit ", unit, " is served"), func() bool { return hosts[host].Got([]byte{0, unit}) }, hosts...)
+	until := func(what string, holds func() bool) {
+		channeltest.Until(t, what, func() bool {
+			for host, unit := range []byte{1, 2, 3, 3} {
+				require.Contains(t, []byte{0, unit}, hosts[host].In.Image[1], "another unit's reply was delivered")
+			}
+			return holds()
+		}, hosts...)
 	}
-	for host, unit := range []byte{1, 2, 3, 3} {
-		served(host, unit)
+	for _, host := range hosts {
+		until("each unit is served", func() bool { return host.In.Valid[0] })
 	}
 	g.late.Store(1)
-	channeltest.Until(t, "the late unit is lost", func() bool { return !hosts[0].Stats().Connected }, hosts...)
+	until("the late unit is lost", func() bool { return !hosts[0].In.Valid[0] })
 	g.late.Store(0)
-	served(0, 1)
+	until("it is served again", func() bool { return hosts[0].Got([]byte{0, 1}) })
 	for _, host := range hosts[1:] {
 		require.Zero(t, host.Stats().Errors, host.Stats().Problem)
 	}

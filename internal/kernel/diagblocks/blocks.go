@@ -22,19 +22,20 @@ var (
 	}, RAlrm{}))
 )
 
-// Details are the outputs that describe one diagnosis or alarm.
+// Details are the outputs that describe one diagnosis or alarm. It has no
+// padding, whose octets a copy could leave different in two kernels.
 type Details struct {
 	Kind        uint8  `fb:"out,KIND" doc:"1 a diagnosis; 2 one in the vendor's own format; 3 a module that is missing, wrong, pulled or without its parameters; 4 an event, such as a process alarm; 0 none"`
+	Maintenance bool   `fb:"out,MAINTENANCE" doc:"It is a warning, and no fault"`
 	Code        uint16 `fb:"out,CODE" doc:"For kind 1, the error type. 64 to 78 are PROFIsafe's"`
 	Extended    uint16 `fb:"out,EXTENDED" doc:"For kind 1, the extended error type; for 2, the format's number; for 3, 1 if the module still gives data; for 4, the alarm type"`
 	Slot        uint16 `fb:"out,SLOT" doc:"The module's slot, if the channel has slots"`
 	Subslot     uint16 `fb:"out,SUBSLOT" doc:"Its subslot"`
 	Channel     uint16 `fb:"out,CHANNEL" doc:"The channel's number, or 32768 for the whole module"`
-	Maintenance bool   `fb:"out,MAINTENANCE" doc:"It is a warning, and no fault"`
 }
 
 func details(e diagnosis.Entry) Details {
-	return Details{uint8(e.Kind), e.Code, e.Extended, e.Slot, e.Subslot, e.Channel, e.Maintenance}
+	return Details{uint8(e.Kind), e.Maintenance, e.Code, e.Extended, e.Slot, e.Subslot, e.Channel}
 }
 
 // The values of RDIAG's STATUS.

@@ -1,9 +1,11 @@
 package diagblocks
 
 import (
+	"encoding/binary"
 	"math/rand/v2"
 	"slices"
 	"testing"
+	"unsafe"
 
 	"github.com/stretchr/testify/require"
 
@@ -47,6 +49,10 @@ func TestBothBlocksFollowRepeatedRecords(t *testing.T) {
 			require.True(t, read.Valid && read.Code == code && int(read.Count) == len(standing))
 		}
 	}
+}
+
+func TestDetailsHaveNoPadding(t *testing.T) {
+	require.EqualValues(t, binary.Size(Details{}), unsafe.Sizeof(Details{}))
 }
 
 func TestRDIAGSaysWhyItsListIsNotValid(t *testing.T) {
