@@ -11,6 +11,7 @@ package kernel
 
 import (
 	"cmp"
+	"slices"
 	"sync"
 	"sync/atomic"
 	"time"
@@ -120,7 +121,8 @@ func (k *Kernel) check() {
 	if k.flaw = (flaw{}); k.trust == silent {
 		return
 	}
-	for _, c := range k.cores {
+	// The core that ran last is still in the cache.
+	for _, c := range slices.Backward(k.cores) {
 		c.encode()
 	}
 	if k.second != nil {

@@ -13,6 +13,7 @@ import (
 	"runtime"
 	"strings"
 	"sync"
+	"sync/atomic"
 	"time"
 
 	"github.com/fplc-runtime/fplc/internal/evidence/scenario"
@@ -27,6 +28,8 @@ const (
 	keptFindings                  = 20
 	// setUpPatience is how long a worker may be silent between flips.
 	setUpPatience = 10 * time.Minute
+	// leastSpin is the processor time that shows a hang, and longestStretch how much longer it is waited for.
+	leastSpin, longestStretch = 500 * time.Millisecond, 64
 )
 
 // MemoryConfig says which bits a memory campaign flips.
@@ -133,6 +136,7 @@ func (m *memoryRun) take() (from, to int) {
 
 func (m *memoryRun) work(w *worker) (err error) {
 	defer func() { w.stop() }()
+	stretch := time.Duration(1)
 	for from, to := m.take(); from < to; from, to = m.take() {
 		for from < to {
 			isNew := w == nil
@@ -144,10 +148,20 @@ func (m *memoryRun) work(w *worker) (err error) {
 					return errors.New("the project changed during the campaign")
 				}
 			}
-			reached := m.ask(w, from, to)
+			reached := m.ask(w, from, to, stretch)
 			if reached < to || m.effects[to-1] == ended {
 				if w.stop(); isNew && reached == from {
 					return w.failure()
+				}
+				// A busy machine can look like a hang. Only a process that has spun on its one flip shows it.
+				if alone := isNew && reached == from+1; !w.killed.Load() || reached == from || m.effects[reached-1] != ended ||
+					alone && w.process.ProcessState.UserTime() >= leastSpin {
+					stretch = 1
+				} else if reached--; alone {
+					stretch *= 2
+				}
+				if stretch > longestStretch {
+					return errors.New("a flip neither ends nor uses the processor; the machine is too busy, or a block waits")
 				}
 				w = nil
 			}
@@ -158,13 +172,13 @@ func (m *memoryRun) work(w *worker) (err error) {
 }
 
 // ask notes the effects of the flips from one number on, and returns how far the worker came.
-func (m *memoryRun) ask(w *worker, number, to int) int {
+func (m *memoryRun) ask(w *worker, number, to int, stretch time.Duration) int {
 	fmt.Fprintln(w.requests, number, to)
 	for flipping := false; number < to; {
 		switch letter, text := w.read(); {
 		case letter == saysFlipping:
 			patience, _ := time.ParseDuration(text) // the worker has formatted it
-			w.patience.Reset(patience)
+			w.patience.Reset(patience * stretch)
 			flipping = true
 		case letter == 0 && flipping:
 			m.effects[number] = ended
@@ -207,6 +221,7 @@ type worker struct {
 	layout   flipLayout
 	// patience ends a process that hangs.
 	patience  *time.Timer
+	killed    atomic.Bool
 	complaint string
 	stderr    bytes.Buffer
 }
@@ -221,7 +236,10 @@ func startWorker(process *exec.Cmd) (*worker, error) {
 	}
 	w.requests, w.answers = requests, bufio.NewScanner(answers)
 	w.answers.Buffer(nil, 1<<24)
-	w.patience = time.AfterFunc(setUpPatience, func() { _ = process.Process.Kill() }) // it may have ended already
+	w.patience = time.AfterFunc(setUpPatience, func() {
+		w.killed.Store(true)
+		_ = process.Process.Kill() // it may have ended already
+	})
 	if letter, text := w.read(); letter != saysLayout || json.Unmarshal([]byte(text), &w.layout) != nil {
 		w.stop()
 		return nil, w.failure()

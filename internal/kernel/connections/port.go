@@ -1,7 +1,6 @@
 package connections
 
 import (
-	"slices"
 	"time"
 
 	"github.com/fplc-runtime/fplc/channel"
@@ -15,7 +14,7 @@ const MaxRecordsPerScan = 16
 // Port is one end of a station's channel, with its two images.
 type Port struct {
 	Channel channel.Channel
-	slots   []channel.Slot
+	slots   []slotSpans
 	frame   channel.Frame
 	fresh   bool
 	image   []byte
@@ -28,12 +27,25 @@ type Port struct {
 	log *diagnosis.Station
 }
 
+// slotSpans is the port's own copy of a slot's places. It is small, since a scan walks one for every connection.
+type slotSpans struct{ receive, send span }
+
+type span struct{ start, end int32 }
+
+func newSpan(s channel.Span) span { return span{int32(s.Offset), int32(s.Offset + s.Size)} }
+
+func (s span) of(image []byte) []byte { return image[s.start:s.end:s.end] }
+
 // NewPort wraps an open channel.
 func NewPort(ch channel.Channel, config channel.Config) *Port {
 	carrier, _ := ch.(channel.RecordCarrier)
+	slots := make([]slotSpans, len(config.Slots))
+	for i, slot := range config.Slots {
+		slots[i] = slotSpans{newSpan(slot.Receive), newSpan(slot.Send)}
+	}
 	return &Port{
 		Channel: ch,
-		slots:   slices.Clone(config.Slots),
+		slots:   slots,
 		frame:   channel.Frame{Image: make([]byte, config.ReceiveSize), Valid: make([]bool, len(config.Slots))},
 		image:   make([]byte, config.SendSize),
 		carrier: carrier,
@@ -74,11 +86,11 @@ func (p *Port) Incoming(slot int) []byte {
 	if !p.fresh || !p.frame.Valid[slot] {
 		return nil
 	}
-	return p.slots[slot].Receive.Of(p.frame.Image)
+	return p.slots[slot].receive.of(p.frame.Image)
 }
 
 // Outgoing returns the place of the slot's PDU in the image that Send sends.
-func (p *Port) Outgoing(slot int) []byte { return p.slots[slot].Send.Of(p.image) }
+func (p *Port) Outgoing(slot int) []byte { return p.slots[slot].send.of(p.image) }
 
 // Send hands over the image, and the records of a few ends in turn.
 func (p *Port) Send(now time.Duration) {
