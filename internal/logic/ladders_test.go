@@ -23,7 +23,7 @@ import (
 
 var ladders = flag.String("ladders", "", "a folder of folders, each with a plc.xml and perhaps the generated_plc.st that OpenPLC made of it")
 
-// TestOtherPeoplesLadders is a survey: it prints a line for each project, and fails only on a crash.
+// TestOtherPeoplesLadders is a survey: it prints a line for each project, and fails only where the order matters without a warning.
 func TestOtherPeoplesLadders(t *testing.T) {
 	if *ladders == "" {
 		t.Skip("give -ladders a folder of projects")
@@ -57,8 +57,12 @@ func survey(t *testing.T, path string) string {
 	if strings.Contains(problems.Error(), "the order matters") {
 		verdict += ", order warned"
 	}
-	if strings.Contains(problems.Error(), "is read once") {
-		verdict += ", second read warned"
+	for _, order := range logic.Orders()[1:] {
+		config.Order = logic.Order(order)
+		if !strings.Contains(verdict, "changes") && strings.Contains(firstDifference(program, compile(t, config)), "differs") {
+			verdict += ", order changes values"
+			require.Contains(t, verdict, "order warned", path)
+		}
 	}
 	generated, err := textfile.Read(filepath.Join(filepath.Dir(path), "generated_plc.st"), logic.MaxSourceSize)
 	if err != nil {
@@ -73,7 +77,11 @@ func survey(t *testing.T, path string) string {
 	}
 	for _, order := range logic.Orders() {
 		config.Order = logic.Order(order)
-		verdict += "\t" + order + ": " + cmp.Or(firstDifference(compile(t, config), oracle), "same")
+		program, problems := logic.Compile(config)
+		verdict += "\t" + order + ": " + cmp.Or(firstDifference(program, oracle), "same")
+		if strings.Contains(problems.Error(), "is read once") {
+			verdict += " (second read warned)"
+		}
 	}
 	return verdict
 }

@@ -4,12 +4,14 @@ package openplc
 import (
 	"encoding/json"
 	"errors"
+	"io"
 	"path/filepath"
 	"regexp"
 	"strings"
 	"unicode/utf8"
 
 	"github.com/fplc-runtime/fplc/internal/logic/drawn"
+	"github.com/fplc-runtime/fplc/internal/logic/source"
 	"github.com/fplc-runtime/fplc/internal/text/diag"
 )
 
@@ -75,8 +77,10 @@ func decode[T pouFile | projectFile](d *document, offset int, into *T) (end int,
 		d.Errorf(d.position(offset+int(wrong.Offset)), "%s cannot be a JSON %s; save the file again from OpenPLC's editor", wrong.Field, wrong.Value)
 	} else if malformed, isSyntax := errors.AsType[*json.SyntaxError](err); isSyntax {
 		d.Errorf(d.position(offset+int(malformed.Offset)-1), "the JSON is not well formed: %v", err)
-	} else if err != nil {
+	} else if errors.Is(err, io.ErrUnexpectedEOF) {
 		d.Errorf(d.position(len(d.text)), "the file is cut short")
+	} else if err != nil {
+		d.Errorf(d.position(offset), "%s; save the file again from OpenPLC's editor", source.Clip(err.Error()))
 	}
 	return offset + int(decoder.InputOffset()), err == nil
 }

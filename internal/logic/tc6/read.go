@@ -137,7 +137,7 @@ func (r *reader) pou(e *xmltree.Element) {
 	for _, list := range e.Find("interface").Children() {
 		r.section(&part.Text, list, types)
 	}
-	part.End.Write(spot, "\n;END_"+keyword+"\n")
+	part.End.Write(spot, "\nEND_"+keyword+"\n")
 	if r.body(e, part); part.Body == nil {
 		part.Text.Append(&part.End)
 	}
