@@ -4,6 +4,7 @@ go 1.26.8
 
 require (
 	github.com/chromedp/chromedp v0.24.8
+	github.com/crillab/gophersat v1.4.0
 	github.com/gopacket/gopacket v1.8.0
 	github.com/gopcua/opcua v0.8.0
 	github.com/prometheus/client_golang v1.25.0

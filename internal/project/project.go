@@ -52,6 +52,7 @@ type Project struct {
 	// These name variables, so they are checked once the logic is compiled.
 	Bindings, Functions []yamlfile.Entry
 	Writable            []yamlfile.Node
+	Properties          []yamlfile.Entry
 	// File holds the warnings so far, and collects the problems of later checks.
 	File *yamlfile.File
 }
@@ -147,7 +148,7 @@ func read(dir string, file *yamlfile.File, profiles []profile.Profile) (*Project
 		names:       map[string]string{},
 		codenames:   map[string]string{},
 	}
-	fields := file.Root.Fields("format", "name", "cycle", "max_cycle", "execution", "logic", "logic_order", "stations", "bind", "writable", "functions")
+	fields := file.Root.Fields("format", "name", "cycle", "max_cycle", "execution", "logic", "logic_order", "stations", "bind", "writable", "functions", "properties")
 	fields.Need("format", "1")
 	l.Name = diag.Printable(fields.Need("name", "press").Text())
 	l.readCycle(fields.Need("cycle", "10ms"), fields.Get("max_cycle"))
@@ -161,6 +162,7 @@ func read(dir string, file *yamlfile.File, profiles []profile.Profile) (*Project
 	l.compareAddresses()
 	l.Bindings = fields.Get("bind").Entries()
 	l.Functions = fields.Get("functions").Entries()
+	l.Properties = fields.Get("properties").Entries()
 	l.Writable = fields.Get("writable").List()
 	if err := file.Err(); err != nil {
 		return nil, err

@@ -6,6 +6,7 @@ import (
 	"time"
 
 	"github.com/fplc-runtime/fplc/internal/engine"
+	"github.com/fplc-runtime/fplc/internal/project/plan"
 	"github.com/fplc-runtime/fplc/internal/text/diag"
 	"github.com/fplc-runtime/fplc/supervise"
 )
@@ -27,6 +28,7 @@ type Player struct {
 	// changed is when a step last did something to the controller.
 	changed       time.Duration
 	faultExpected bool
+	judges        map[*plan.Property]func(memory []byte) bool
 }
 
 // Next is what a Player wants its driver to do.
@@ -46,7 +48,7 @@ func (s *Scenario) Play(c *engine.Controller) *Player {
 	for _, connection := range s.disturbed {
 		c.Device(connection).Listen()
 	}
-	return &Player{scenario: s, controller: c}
+	return &Player{scenario: s, controller: c, judges: map[*plan.Property]func([]byte) bool{}}
 }
 
 // Elapsed returns the scenario's time: the cycles that have passed.

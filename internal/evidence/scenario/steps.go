@@ -22,6 +22,7 @@ var (
 		"run":         {read: (*Scenario).readRun},
 		"stall":       {read: (*Scenario).readStall},
 		"expect":      {read: (*Scenario).readExpect, options: []string{"within", "during"}},
+		"holds":       {read: (*Scenario).readHolds, options: []string{"within", "during"}},
 		"state":       {read: (*Scenario).readState, options: []string{"within", "during", "cause"}},
 		"fault":       {read: (*Scenario).readFault},
 		"disturb":     {read: (*Scenario).readDisturb, options: []string{"direction", "seed"}},

@@ -50,6 +50,7 @@ type Build struct {
 	// Connections are those of all stations, in the project's order.
 	Connections []Connection
 	Functions   []*Function
+	Properties  []*Property
 	// Unmet has an error for each function that is too slow. Such a project runs only in simulation.
 	Unmet diag.List
 
@@ -106,6 +107,7 @@ func Load(config Config) (*Build, error) {
 		b.readWritable()
 		problems = append(problems, b.readBindings()...)
 		b.readFunctions()
+		b.readProperties()
 	}
 	if b.Warnings = slices.Concat(p.File.Problems, problems); b.Warnings.HasErrors() {
 		return nil, b.Warnings

@@ -1,0 +1,182 @@
+package prove
+
+import (
+	"encoding/binary"
+	"time"
+
+	"github.com/fplc-runtime/fplc/fblocks"
+	"github.com/fplc-runtime/fplc/internal/evidence/prove/model"
+	"github.com/fplc-runtime/fplc/internal/kernel/connections"
+	"github.com/fplc-runtime/fplc/internal/kernel/flatmem"
+	"github.com/fplc-runtime/fplc/internal/project/plan"
+	"github.com/fplc-runtime/fplc/supervise"
+)
+
+// longestWait bounds the scans that a trial waits for one timer.
+const longestWait = 20_000_000
+
+// follow makes the real engine follow a course. A step of the model takes as many real scans as its changes need to
+// arrive, and its timers to end. Where that is not enough, each is held for longer.
+func (s *search) follow(c *course) (outcome, bool) {
+	const settling, mostIdle = 30, 200_000
+	idle := settling + int(min(c.longest, mostIdle))
+	if s.interlock != nil {
+		idle += int(min(s.budget, longestWait))
+	}
+	for _, hold := range []int{0, 2, 10, idle} {
+		if hold*len(c.steps) > 10*mostIdle {
+			break
+		}
+		d := &driver{trial: newTrial(s.build, s.interrupt, s.goal), course: c, want: make([]uint64, len(c.levers))}
+		for _, step := range c.steps {
+			d.take(step, hold)
+		}
+		d.hold(idle)
+		if _ = d.Close(); !d.happened { // simulated channels close without fail
+			continue
+		}
+		if s.wanted {
+			return outcome{verdict: Proved}, true
+		}
+		if result, ok := s.report(s.shrink(d.script, d.scans)); ok {
+			return result, true
+		}
+	}
+	return outcome{}, false
+}
+
+// driver moves the simulated devices as a course moves the levers.
+type driver struct {
+	*trial
+	*course
+	want []uint64
+}
+
+func (d *driver) take(step courseStep, hold int) {
+	for _, delay := range step.ends {
+		for left := min(delay.Scans, longestWait); left > 0 && !d.ends(delay) && !d.over; left-- {
+			d.hold(1)
+		}
+	}
+	d.want = step.bits
+	for i, lever := range d.levers {
+		if lever.Kind == model.Acknowledge && d.want[i] != 0 && d.awaitsAck(lever.Signal) {
+			d.do(acknowledging(lever.Signal))
+		}
+	}
+	// A device that has failed is doubted for ten seconds.
+	const patience = 12 * time.Second
+	d.hold(1)
+	for began := d.now(); !d.over && d.now()-began < patience+4*d.longestWatchdog() && !d.arrived(); {
+		d.hold(1)
+	}
+	d.hold(hold)
+}
+
+func (d *driver) longestWatchdog() (longest time.Duration) {
+	for _, lever := range d.levers {
+		if lever.Kind == model.Down {
+			longest = max(longest, lever.Signal.Connection.Spec.Watchdog, 5*d.Build.Project.Cycle)
+		}
+	}
+	return longest
+}
+
+// ends reports whether a delay is over in the next scan.
+func (d *driver) ends(delay *model.Delay) bool {
+	if delay.Every != 0 {
+		return uint64(d.scans)%delay.Every == 0
+	}
+	return d.now()-time.Duration(binary.NativeEndian.Uint64(d.Memory()[delay.Stamp:])) >= delay.Limit
+}
+
+func (d *driver) state(c *plan.Connection) connections.State {
+	return connections.State(d.Memory()[c.Place.Pins+statePin])
+}
+
+func (d *driver) awaitsAck(s plan.Signal) bool {
+	if s.Index == connections.Whole {
+		return d.state(s.Connection) == connections.AwaitingAck
+	}
+	return d.state(s.Connection) == connections.Running && s.Cell().Load(d.Memory()).Status == fblocks.BadUnacknowledged
+}
+
+func (d *driver) pulled(kind model.LeverKind, s plan.Signal) bool {
+	for i, lever := range d.levers {
+		if lever.Kind == kind && lever.Signal == s {
+			return d.want[i] != 0
+		}
+	}
+	return false
+}
+
+// hold scans with the levers where they are wanted, even if the logic or a simulated wire moves them.
+func (d *driver) hold(scans int) {
+	for ; scans > 0 && !d.over; scans-- {
+		for i, lever := range d.levers {
+			d.move(lever, d.want[i])
+		}
+		d.scan()
+	}
+}
+
+func (d *driver) move(lever *model.Lever, bits uint64) {
+	memory, signal := d.Memory(), lever.Signal
+	switch lever.Kind {
+	case model.Value:
+		v := lever.Variable
+		if want := bits ^ lever.Rest; flatmem.LoadBits(memory[v.Offset:], v.Type.Kind.Size()) != want || !v.Cell().Load(memory).Status.IsGood() {
+			if value := valueOf(v.Type.Kind, want); v.Fits(value) {
+				d.do(setting(v, value))
+			}
+		}
+	case model.Down:
+		device := &signal.Connection.Device
+		if isDown := memory[device.Link.Offset]|memory[device.Failed.Offset] != 0; isDown && bits == 0 {
+			d.do(repairing(signal))
+		} else if !isDown && bits != 0 {
+			d.do(breaking(signal, d.pulled(model.Failed, signal) && !signal.Connection.Plain()))
+		}
+	case model.Broken:
+		if isBroken := memory[signal.Connection.Device.Broken[signal.Index].Offset] != 0; isBroken && bits == 0 {
+			d.do(repairing(signal))
+		} else if !isBroken && bits != 0 {
+			d.do(breaking(signal, false))
+		}
+	}
+}
+
+func valueOf(kind fblocks.Kind, bits uint64) supervise.Value {
+	return flatmem.Cell{Type: fblocks.DataType{Kind: kind}}.Load(binary.LittleEndian.AppendUint64(nil, bits)).Value
+}
+
+// arrived reports whether the logic has seen the levers where they are wanted.
+func (d *driver) arrived() bool {
+	for i, lever := range d.levers {
+		s, pulled := lever.Signal, d.want[i] != 0
+		if s.Connection == nil {
+			continue
+		}
+		switch state := d.state(s.Connection); {
+		case lever.Kind == model.Down && pulled:
+			// A connection that has never been up only waits.
+			if state == connections.Running || state == connections.AwaitingAck {
+				return false
+			}
+		case lever.Kind == model.Down:
+			if state == connections.Passivated || state == connections.Starting && !d.pulled(model.Slow, s) {
+				return false
+			}
+		case state != connections.Running:
+		case lever.Kind == model.Broken:
+			if status := s.Cell().Load(d.Memory()).Status; pulled != (status == fblocks.BadSensorFailure) || status == fblocks.BadNoCommunication {
+				return false
+			}
+		case lever.Kind == model.Value:
+			if s.Cell().Load(d.Memory()).Status.IsGood() && flatmem.LoadBits(d.Memory()[s.Cell().Offset:], s.Type().Kind.Size()) != d.want[i]^lever.Rest {
+				return false
+			}
+		}
+	}
+	return true
+}

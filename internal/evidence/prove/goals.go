@@ -1,0 +1,270 @@
+package prove
+
+import (
+	"fmt"
+	"slices"
+	"strings"
+	"time"
+
+	"github.com/fplc-runtime/fplc/internal/evidence/prove/aig"
+	"github.com/fplc-runtime/fplc/internal/evidence/prove/model"
+	"github.com/fplc-runtime/fplc/internal/project/plan"
+)
+
+// goal is one part of a property: something that must never happen, or that must be possible.
+type goal struct {
+	happens func(*monitor) aig.Lit
+	wanted  bool
+	// failure says what is wrong if the goal is missed, and check is the step of a scenario that then fails.
+	failure, check string
+	*interlock
+	// focus are the signals whose ways to the output are likely to be all that a proof needs.
+	focus []plan.Signal
+
+	owners []*Property
+	// witnessed says that what is wanted has been seen.
+	witnessed bool
+	outcome
+}
+
+type outcome struct {
+	verdict                      Verdict
+	reason, scenario, assumption string
+	circuit                      *Circuit
+}
+
+// interlock is one output of a function.
+type interlock struct {
+	*plan.Function
+	output plan.Signal
+	// budget is how many scans the output may stay on, from the first that sees a demand.
+	budget uint64
+	// bystanders are the function's inputs that no demand names. They may suspend one, as muting sensors do.
+	bystanders []plan.Signal
+	// buttons may end a trip, and debouncers are the timers that only they start.
+	buttons    []plan.Variable
+	debouncers []int
+}
+
+func (p *prover) listGoals() (goals []*goal) {
+	known := map[string]*goal{}
+	add := func(name, claim string, parts ...*goal) {
+		property := &Property{Name: name, Claim: claim}
+		for _, g := range parts {
+			// Functions with one output and the same buttons have goals in common.
+			key := g.failure
+			if g.interlock != nil {
+				key += fmt.Sprint(g.buttonNames(), g.debouncers)
+			}
+			if g.interlock != nil && len(g.focus) > 0 && g.focus[0].IsInput() || known[key] == nil {
+				known[key], goals = g, append(goals, g)
+			}
+			if g = known[key]; !slices.Contains(property.goals, g) {
+				g.owners, property.goals = append(g.owners, property), append(property.goals, g)
+			}
+		}
+		p.properties = append(p.properties, property)
+	}
+	free := map[int]plan.Variable{}
+	for _, v := range p.build.FreeVariables() {
+		free[v.Offset] = v
+	}
+	for _, f := range p.build.Functions {
+		var demands, losses, restarts, runs []*goal
+		var longest uint64
+		for _, output := range f.Outputs {
+			i := p.newInterlock(f, output, free)
+			longest, runs = max(longest, i.budget), append(runs, i.canRun())
+			restarts = append(restarts, i.afterPassivation(), i.afterStart())
+			for _, d := range f.Demands {
+				demands, losses, restarts = append(demands, i.demand(d)), append(losses, i.loss(d)), append(restarts, i.afterDemand(d))
+			}
+		}
+		inTime := "in the scan that sees it"
+		if longest > 0 {
+			inTime = fmt.Sprintf("within %v of the scan that sees it", time.Duration(longest)*p.build.Project.Cycle)
+		}
+		add(f.Name+".demand", "Each demand has the outputs off "+inTime+", and keeps them off.", demands...)
+		add(f.Name+".loss", "So does the loss of the inputs that a demand needs.", losses...)
+		if !f.RestartsItself {
+			add(f.Name+".restart", "After a demand, a passivation or the start, the outputs stay off until "+untilWhat(f)+".", restarts...)
+		}
+		add(f.Name+".can_run", "Each output can come on.", runs...)
+	}
+	add("runtime.no_fault", "No division by zero, index, subrange or SAFE overflow faults the runtime.", p.faultGoals()...)
+	for _, own := range p.build.Properties {
+		g := &goal{wanted: !own.Always, happens: func(m *monitor) aig.Lit { return m.Holds(own).Flip(own.Always) }, check: "holds: " + quoted(own.Name)}
+		if g.failure = own.Name + " is FALSE after a scan"; own.Always {
+			add(own.Name, "After every scan: "+own.Text, g)
+		} else {
+			g.failure = "no sequence of inputs makes " + own.Name + " TRUE"
+			add(own.Name, "After some scan: "+own.Text, g)
+		}
+	}
+	return goals
+}
+
+func untilWhat(f *plan.Function) string {
+	if len(f.Resets) == 0 {
+		return "an input outside the function changes"
+	}
+	return strings.Join((&interlock{buttons: f.Resets}).buttonNames(), " or ") + " is pressed"
+}
+
+func (i *interlock) buttonNames() (names []string) {
+	for _, v := range i.buttons {
+		names = append(names, v.Path)
+	}
+	return names
+}
+
+func (p *prover) faultGoals() (goals []*goal) {
+	// This one stands for a model that could not be made, and for loops that it cannot follow to their end.
+	goals = []*goal{{happens: func(m *monitor) aig.Lit { return m.Faults(nil) }, failure: "the runtime faults", check: faultCheck}}
+	if p.model == nil {
+		return goals
+	}
+	for i := range p.model.Faults {
+		site := &p.model.Faults[i]
+		goals = append(goals, &goal{
+			happens: func(m *monitor) aig.Lit { return m.Faults(site) }, failure: fmt.Sprint("the runtime faults at site ", i), check: faultCheck,
+		})
+	}
+	return slices.Concat(goals[1:], goals[:1])
+}
+
+func (p *prover) newInterlock(f *plan.Function, output plan.Signal, free map[int]plan.Variable) *interlock {
+	b := p.build
+	i := &interlock{Function: f, output: output, budget: p.budgetOf(f, output), buttons: f.Resets}
+	isDemanded := func(s plan.Signal) bool {
+		return slices.ContainsFunc(slices.Concat(f.Demands...), func(l plan.Level) bool { return l.Signal == s })
+	}
+	for _, input := range f.Inputs {
+		if !isDemanded(input) && wiredOutput(input) == nil && !f.IsReset(input.Cell().Offset) {
+			i.bystanders = append(i.bystanders, input)
+		}
+	}
+	behind := b.Causes(output).Offsets
+	for _, offset := range behind {
+		signal, isSignal := b.SignalAt(offset)
+		switch v, isFree := free[offset]; {
+		case len(f.Resets) > 0:
+		case isFree:
+			i.buttons = append(i.buttons, v)
+		case isSignal && signal.IsInput() && !slices.Contains(f.Inputs, signal) && !isDemanded(signal):
+			v, _ = b.Resolve(signal.Path()) // every signal has its path
+			i.buttons = append(i.buttons, v)
+		}
+	}
+	if p.model != nil {
+		p.findDebouncers(i, behind, free)
+	}
+	return i
+}
+
+// budgetOf returns the logic's share of the response time, without the two cycles that pass up to the end of the
+// first scan. Where the function is too slow, it is what the process safety time leaves.
+func (p *prover) budgetOf(f *plan.Function, output plan.Signal) uint64 {
+	cycle := p.build.Project.Cycle
+	share := time.Duration(p.build.SkippedScans(f, output))*cycle + f.LogicDelay
+	for _, part := range f.Response.Parts {
+		if part.Name == "logic" {
+			share = min(share, part.Duration-2*cycle+f.ProcessSafetyTime-f.Response.Standard)
+		}
+	}
+	return uint64(max(share, 0) / cycle)
+}
+
+func (p *prover) findDebouncers(i *interlock, behind []int, free map[int]plan.Variable) {
+	const longestPress = 5 * time.Second
+	for _, offset := range behind {
+		index := p.build.Kernel.BlockAt(offset)
+		if index < 0 || p.build.Kernel.Blocks[index].Type.Name != "TON" {
+			continue
+		}
+		timer := p.build.Kernel.Blocks[index]
+		if offset != timer.Offset+model.PinOf(timer.Type, "IN").Offset {
+			continue
+		}
+		pressed, others, longest := false, false, time.Duration(0)
+		for source := range p.build.Upstream(plan.Variable{Offset: offset}) {
+			_, isSignal := p.build.SignalAt(source)
+			_, isFree := free[source]
+			isButton := slices.ContainsFunc(i.buttons, func(v plan.Variable) bool { return v.Offset == source })
+			pressed, others = pressed || isButton, others || !isButton && (isSignal || isFree)
+		}
+		for _, d := range p.model.Delays {
+			if d.Every == 0 && p.build.Kernel.BlockAt(d.Stamp) == index {
+				longest = max(longest, d.Limit)
+			}
+		}
+		if pressed && !others && longest > 0 && longest <= longestPress {
+			i.debouncers = append(i.debouncers, index)
+		}
+	}
+}
+
+// wiredOutput returns the output that the simulation wires to an input, as to a contactor's feedback contact.
+func wiredOutput(input plan.Signal) *plan.Signal {
+	for _, wire := range input.Connection.Feedback {
+		if wire.Input == input.Index {
+			return &plan.Signal{Connection: input.Connection, Index: wire.Output}
+		}
+	}
+	return nil
+}
+
+func (i *interlock) goal(focus []plan.Signal, failure string, happens func(*monitor) aig.Lit) *goal {
+	return &goal{
+		happens: happens, interlock: i, focus: focus, failure: i.output.Path() + " " + failure,
+		check: fmt.Sprintf("expect: {%s: %s}", i.output.Path(), format(i.output.Type(), 0)),
+	}
+}
+
+func signalsOf(d plan.Demand) (signals []plan.Signal) {
+	for _, level := range d {
+		signals = append(signals, level.Signal)
+	}
+	return signals
+}
+
+func (i *interlock) demand(d plan.Demand) *goal {
+	return i.goal(signalsOf(d), fmt.Sprintf("is on in spite of the demand %v", d), func(m *monitor) aig.Lit {
+		present, lost := m.demand(i, d)
+		return m.And(m.isDue(m.And(present, lost.Not())), m.isOn(i.output))
+	})
+}
+
+func (i *interlock) loss(d plan.Demand) *goal {
+	return i.goal(signalsOf(d), fmt.Sprintf("is on although a loss may be hiding the demand %v", d), func(m *monitor) aig.Lit {
+		present, lost := m.demand(i, d)
+		return m.All(m.isDue(present), m.since(lost, present.Not()), m.isOn(i.output))
+	})
+}
+
+func (i *interlock) afterDemand(d plan.Demand) *goal {
+	return i.goal(signalsOf(d), fmt.Sprintf("comes on with no reset, after the demand %v or the loss of its signal", d), func(m *monitor) aig.Lit {
+		present, _ := m.demand(i, d)
+		return m.restarts(i, func(waiting aig.Lit) aig.Lit {
+			return m.Or(m.isDue(present), m.And(present, m.Or(waiting, m.Previous(m.isOn(i.output)))))
+		})
+	})
+}
+
+func (i *interlock) afterPassivation() *goal {
+	return i.goal([]plan.Signal{i.output}, "comes on with no reset, after it was passivated", func(m *monitor) aig.Lit {
+		return m.restarts(i, func(aig.Lit) aig.Lit { return m.isPassivated(i.output) })
+	})
+}
+
+func (i *interlock) afterStart() *goal {
+	return i.goal([]plan.Signal{i.output}, "comes on with no reset, after the start", func(m *monitor) aig.Lit {
+		return m.And(m.isOn(i.output), m.since(m.pressed(i), aig.False).Not())
+	})
+}
+
+func (i *interlock) canRun() *goal {
+	g := i.goal(nil, "can never come on", func(m *monitor) aig.Lit { return m.isOn(i.output) })
+	g.wanted = true
+	return g
+}

@@ -1,0 +1,197 @@
+// Package model makes a circuit of one scan of a project: its bytecode, its blocks, the kernel around them,
+// and connections that can do whatever real ones can. Each run of the real thing is a run of the circuit.
+package model
+
+import (
+	"context"
+	"encoding/binary"
+	"errors"
+	"fmt"
+	"slices"
+	"time"
+
+	"github.com/fplc-runtime/fplc/internal/engine"
+	"github.com/fplc-runtime/fplc/internal/evidence/prove/aig"
+	"github.com/fplc-runtime/fplc/internal/kernel/vm"
+	"github.com/fplc-runtime/fplc/internal/project/plan"
+)
+
+// Model is a project's circuit. A step of it is a scan. Past a fault it means nothing.
+type Model struct {
+	Graph  *aig.Graph
+	Levers []*Lever
+	Delays []*Delay
+	Faults []Fault
+	// Beyond holds in a scan that the model cannot follow, because a loop turns too often.
+	Beyond aig.Lit
+	// Clocks has, for each cut, a number that it shares with the others of its timer or task.
+	Clocks map[aig.Lit]int
+	// Seams has the outputs of the blocks, each with the offset of its instance.
+	Seams map[aig.Lit]int
+	// Opaque names the block types whose outputs are free.
+	Opaque []string
+
+	slowRuns     aig.Lit
+	given, after map[int]octet
+	holds        map[*plan.Property]aig.Lit
+}
+
+// LeverKind is what a lever does.
+type LeverKind uint8
+
+// The kinds of lever.
+const (
+	// Value is the bits in which an input or a free variable differs from its rest.
+	Value LeverKind = iota
+	// Down is a fault of a connection, and Failed makes that a failure of its device.
+	Down
+	Failed
+	// Broken is a fault of a channel.
+	Broken
+	Acknowledge
+	// Slow keeps a connection or a channel from starting just yet.
+	Slow
+	// Rare is what real devices may do, and simulated ones cannot be made to.
+	Rare
+)
+
+// Lever is inputs by which the world acts on the model. They are false while it is at rest.
+// An input that belongs to no lever stands for something that the model does not compute.
+type Lever struct {
+	Kind LeverKind
+	Bits aig.Word
+	// Signal is what it acts on, with the Index connections.Whole for a connection. A free variable has none.
+	Signal plan.Signal
+	// Variable is what a scenario sets for a Value, and Rest its bits at the start.
+	Variable plan.Variable
+	Rest     uint64
+}
+
+// Delay is a limit that a block's timer is compared with, or the wait of the slow tasks of one interval.
+type Delay struct {
+	// Stamp is the offset of the timer's reading of the clock, unless Every is set for a task.
+	Stamp int
+	Limit time.Duration
+	Every uint64
+	// Ends is a cut that says that the wait is over.
+	Ends aig.Lit
+	// Runs holds in at most Scans scans from one in which Begins holds up to the next.
+	Runs, Begins aig.Lit
+	Scans        uint64
+}
+
+// Fault is an instruction that may fault the runtime.
+type Fault struct {
+	vm.Position
+	When aig.Lit
+}
+
+// After returns size octets of memory at the end of a scan. The model keeps the runtime's own, the free
+// variables and the timers' IN and Q, and all the others only if it is asked to.
+func (m *Model) After(offset, size int) aig.Word { return wordAt(m.after, offset, size) }
+
+// Given returns a free variable as a scan finds it.
+func (m *Model) Given(offset, size int) aig.Word { return wordAt(m.given, offset, size) }
+
+func wordAt(octets map[int]octet, offset, size int) (w aig.Word) {
+	for i := range size {
+		o, kept := octets[offset+i]
+		if !kept {
+			panic(fmt.Sprintf("the model does not keep the offset %d", offset+i))
+		}
+		w = append(w, o[:]...)
+	}
+	return w
+}
+
+// Holds returns a property's condition at the end of a scan.
+func (m *Model) Holds(p *plan.Property) aig.Lit { return m.holds[p] }
+
+// SlowRuns holds in the scans in which the slowest task runs.
+func (m *Model) SlowRuns() aig.Lit { return m.slowRuns }
+
+// refusal is the panic for logic that the model cannot hold.
+type refusal struct{ error }
+
+// New makes the model of a build that simulates its devices.
+func New(ctx context.Context, build *plan.Build, keepAll bool) (m *Model, err error) {
+	if binary.NativeEndian.Uint16([]byte{1, 0}) != 1 {
+		return nil, errors.New("the prover needs a little-endian processor")
+	}
+	c, err := engine.Open(build, engine.Options{Unobserved: true})
+	if err != nil {
+		return nil, err
+	}
+	known := &knowledge{image: slices.Clone(build.Kernel.Code.Image), written: map[int]bool{}, clocks: map[int]*clock{}, tables: map[tableKey]*table{}}
+	copy(known.image, c.Memory())
+	defer func() {
+		cause := recover()
+		if r, ok := cause.(refusal); ok {
+			err = r.error
+		} else if cause == any(aig.ErrTooLarge) {
+			err = aig.ErrTooLarge
+		} else if cause != nil {
+			panic(cause)
+		}
+	}()
+	for {
+		known.grew = false
+		s := newScan(ctx, build, known)
+		if s.run(keepAll); !known.grew {
+			s.reduce()
+			return s.Model, c.Close()
+		}
+	}
+}
+
+// knowledge is what must be known to make the circuit, and is found out by making it. So that is repeated until nothing is new.
+type knowledge struct {
+	image []byte
+	// written has the octets that a scan may write. The others are constants, such as most parameters.
+	written map[int]bool
+	// clocks are by the offsets of their instances.
+	clocks map[int]*clock
+	tables map[tableKey]*table
+	grew   bool
+}
+
+func (m *Model) reduce() {
+	reduced, image := m.Graph.Reduce()
+	m.Graph = reduced
+	update := func(lits ...*aig.Lit) {
+		for _, l := range lits {
+			*l = image.Of(*l)
+		}
+	}
+	update(&m.Beyond, &m.slowRuns)
+	for _, lever := range m.Levers {
+		lever.Bits = aig.Each(lever.Bits, lever.Bits, func(l, _ aig.Lit) aig.Lit { return image.Of(l) })
+	}
+	for _, d := range m.Delays {
+		update(&d.Ends, &d.Runs, &d.Begins)
+	}
+	for i := range m.Faults {
+		update(&m.Faults[i].When)
+	}
+	for p, l := range m.holds {
+		m.holds[p] = image.Of(l)
+	}
+	for _, octets := range []map[int]octet{m.given, m.after} {
+		for offset, o := range octets {
+			for i := range o {
+				update(&o[i])
+			}
+			octets[offset] = o
+		}
+	}
+	for _, marks := range []*map[aig.Lit]int{&m.Clocks, &m.Seams} {
+		moved := map[aig.Lit]int{}
+		for l, owner := range *marks {
+			l = image.Of(l).Plain()
+			if other, taken := moved[l]; reduced.Nodes[l.Node()].Kind >= aig.Gate && (!taken || owner < other) {
+				moved[l] = owner
+			}
+		}
+		*marks = moved
+	}
+}

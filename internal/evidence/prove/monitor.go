@@ -1,0 +1,157 @@
+package prove
+
+import (
+	"slices"
+
+	"github.com/fplc-runtime/fplc/fblocks"
+	"github.com/fplc-runtime/fplc/internal/evidence/prove/aig"
+	"github.com/fplc-runtime/fplc/internal/evidence/prove/model"
+	"github.com/fplc-runtime/fplc/internal/kernel/connections"
+	"github.com/fplc-runtime/fplc/internal/kernel/flatmem"
+	"github.com/fplc-runtime/fplc/internal/kernel/scalar"
+	"github.com/fplc-runtime/fplc/internal/project/plan"
+)
+
+// view is what a monitor sees of a scan: of the model's, or of the real engine's. Its methods are model.Model's.
+type view interface {
+	After(offset, size int) aig.Word
+	Given(offset, size int) aig.Word
+	Holds(*plan.Property) aig.Lit
+	SlowRuns() aig.Lit
+	// Faults returns whether the runtime faults at a site. In the model nil stands for none.
+	Faults(*model.Fault) aig.Lit
+}
+
+// terms say how a monitor reads its goal. Any that the search chooses ask at least as much as the goal does.
+type terms struct {
+	budget uint64
+	// atRest lets the bystanders suspend a demand.
+	atRest bool
+	// waits are spared from the budget, one run of each.
+	waits []wait
+}
+
+// wait is a model.Delay in a monitor's graph.
+type wait struct{ runs, begins aig.Lit }
+
+// monitor makes the circuit that watches for a goal.
+type monitor struct {
+	*aig.Graph
+	view
+	terms
+	build *plan.Build
+}
+
+func (m *monitor) value(c flatmem.Cell) aig.Word {
+	return m.After(c.Offset, c.Type.Kind.Size())[:scalar.Width(c.Type.Kind)]
+}
+
+func (m *monitor) status(c flatmem.Cell) aig.Word { return m.After(c.Offset+c.Type.Kind.Size(), 1) }
+
+func (m *monitor) isGood(c flatmem.Cell) aig.Lit { return model.IsGood(m.Graph, m.status(c)) }
+
+func (m *monitor) isOn(output plan.Signal) aig.Lit { return m.Any(m.value(output.Cell())...) }
+
+func (m *monitor) reads(s plan.Signal, value uint64) aig.Lit {
+	return m.Is(m.value(s.Cell()), scalar.Bits(s.Type().Kind, scalar.Value(value)))
+}
+
+func (m *monitor) isPassivated(output plan.Signal) aig.Lit {
+	state, status := m.After(output.Connection.Place.Pins+statePin, 1), m.status(output.Cell())
+	return m.Any(
+		m.Is(state, uint64(connections.Passivated)), m.Is(state, uint64(connections.AwaitingAck)),
+		m.Is(status, uint64(fblocks.BadSensorFailure)), m.Is(status, uint64(fblocks.BadUnacknowledged)))
+}
+
+var statePin = model.PinOf(connections.PinsType, "State").Offset
+
+// since returns whether something has happened, now or before, with no end after it.
+func (m *monitor) since(happens, ends aig.Lit) aig.Lit {
+	before := m.Latch(false)
+	since := m.Or(happens, m.And(before, ends.Not()))
+	m.SetNext(before, since)
+	return since
+}
+
+// demand returns whether each of a demand's inputs has its value or is lost, and whether any is lost.
+func (m *monitor) demand(i *interlock, d plan.Demand) (present, lost aig.Lit) {
+	present = aig.True
+	for _, level := range d {
+		bad := m.isGood(level.Cell()).Not()
+		present, lost = m.And(present, m.Or(bad, m.reads(level.Signal, uint64(level.Value)))), m.Or(lost, bad)
+		// A contact that tells of the output being off demands nothing while it is.
+		if wired := wiredOutput(level.Signal); wired != nil && slices.Contains(i.Outputs, *wired) {
+			present = m.And(present, m.Previous(m.isOn(*wired)))
+		}
+	}
+	for _, s := range i.bystanders {
+		if m.atRest {
+			present = m.And(present, m.Or(m.isGood(s.Cell()).Not(), m.reads(s, uint64(restOf(s)))))
+		}
+	}
+	return present, lost
+}
+
+// isDue returns whether a condition has lasted for more scans than the budget, not counting one run of each wait.
+func (m *monitor) isDue(condition aig.Lit) aig.Lit {
+	counts := condition
+	for _, w := range m.waits {
+		wasUsed := m.Latch(false)
+		spent := m.since(m.All(condition, wasUsed, w.begins), condition.Not())
+		spared := m.And(w.runs, spent.Not())
+		m.SetNext(wasUsed, m.And(condition, m.Or(wasUsed, spared)))
+		counts = m.And(counts, spared.Not())
+	}
+	if m.budget > 0 {
+		count := m.Register(m.budget)
+		full := m.Is(count, m.budget)
+		m.SetNextWord(count, m.Choose(condition, m.Count(count, m.And(counts, full.Not())), aig.Const(0, len(count))))
+		counts = m.And(counts, full)
+	}
+	if len(m.waits) == 0 {
+		return counts
+	}
+	return m.since(counts, condition.Not())
+}
+
+// changes returns whether a button has been seen to move.
+func (m *monitor) changes(v plan.Variable) aig.Lit {
+	now, seen := m.value(v.Cell()), aig.True
+	before, start := now, aig.Const(0, len(now))
+	if v.Symbol == nil {
+		seen = m.And(m.isGood(v.Cell()), m.Previous(m.isGood(v.Cell())))
+	} else {
+		now = m.Given(v.Offset, v.Type.Kind.Size())[:len(now)]
+		start = aig.Const(flatmem.LoadBits(m.build.Kernel.Code.Image[v.Offset:], v.Type.Kind.Size()), len(now))
+	}
+	before = aig.Each(before, start, func(l, start aig.Lit) aig.Lit { return m.Xor(m.Previous(m.Xor(l, start)), start) })
+	return m.And(seen, m.Equal(now, before).Not())
+}
+
+// pressed returns whether a button has moved so lately that the logic may still be answering: through
+// its debouncers, and two runs of its slowest task.
+func (m *monitor) pressed(i *interlock) aig.Lit {
+	debouncing, fresh, older := m.Latch(false), m.Latch(false), m.Latch(false)
+	moves, timing := debouncing, aig.False
+	for _, v := range i.buttons {
+		moves = m.Or(moves, m.changes(v))
+	}
+	for _, index := range i.debouncers {
+		timer := m.build.Kernel.Blocks[index]
+		pin := func(name string) aig.Lit { return m.After(timer.Offset+model.PinOf(timer.Type, name).Offset, 1)[0] }
+		timing = m.Or(timing, m.And(pin("IN"), pin("Q").Not()))
+	}
+	pressed, runs := m.Any(moves, fresh, older), m.SlowRuns()
+	m.SetNext(debouncing, m.And(pressed, timing))
+	m.SetNext(fresh, m.Or(moves, m.And(fresh, runs.Not())))
+	m.SetNext(older, m.If(runs, fresh, older))
+	return pressed
+}
+
+// restarts returns whether the output comes on although no button was pressed since it was last off for a cause.
+func (m *monitor) restarts(i *interlock, trips func(waiting aig.Lit) aig.Lit) aig.Lit {
+	waiting, on, pressed := m.Latch(false), m.isOn(i.output), m.pressed(i)
+	cause := trips(waiting)
+	m.SetNext(waiting, m.If(cause, m.Or(waiting, on.Not()), m.And(waiting, pressed.Not())))
+	return m.All(waiting, on, pressed.Not())
+}

@@ -1,0 +1,269 @@
+package prove
+
+import (
+	"context"
+	"errors"
+	"fmt"
+	"slices"
+	"strings"
+	"time"
+
+	"github.com/fplc-runtime/fplc/internal/evidence/prove/aig"
+	"github.com/fplc-runtime/fplc/internal/evidence/prove/ic3"
+	"github.com/fplc-runtime/fplc/internal/evidence/prove/model"
+)
+
+const (
+	// shortBudget is tried first in place of a longer one, since counting is what IC3 does worst.
+	shortBudget = 3
+	// Efforts count the solver's questions, so that the same project always gets the same answers.
+	effortBeforeWandering, effortForPacedTrace = 10_000, 40_000
+	timeSlice                                  = time.Second
+)
+
+var errEffort = errors.New("this way is not worth more effort")
+
+// search decides one goal. It begins with a coarse circuit, and refines it for as long as its traces are not real.
+type search struct {
+	*prover
+	*goal
+	ctx context.Context
+	// since is when its turn began.
+	since time.Time
+	last  *Circuit
+}
+
+// interrupt lets the other goals have their turns.
+func (s *search) interrupt() error {
+	if time.Since(s.since) > timeSlice {
+		<-s.turns
+		s.turns <- struct{}{}
+		if s.since = time.Now(); s.isMoot(s.goal) {
+			return errMoot
+		}
+	}
+	if s.ctx.Err() != nil {
+		return context.Cause(s.ctx)
+	}
+	return nil
+}
+
+func (s *search) decide() (result outcome) {
+	defer func() {
+		if cause := recover(); cause != nil {
+			result = outcome{verdict: Unknown, reason: fmt.Sprint("the prover failed: ", cause)}
+		}
+	}()
+	result, err := s.refine()
+	if result.circuit = s.last; err != nil {
+		return outcome{verdict: Unknown, reason: err.Error()}
+	}
+	return result
+}
+
+func (s *search) refine() (outcome, error) {
+	a := abstraction{exact: map[int]bool{}}
+	if s.interlock != nil {
+		a.budget = min(s.budget, shortBudget)
+	}
+	switch {
+	case s.witnessed && s.Export:
+		s.keep(s.newCircuit(a), true)
+		fallthrough
+	case s.witnessed:
+		return outcome{verdict: Proved}, nil
+	case s.isMoot(s.goal):
+		return outcome{}, errMoot
+	}
+	for a.near = s.nearBlocks(); ; {
+		c := s.newCircuit(a)
+		found, err := s.check(c)
+		if s.keep(c, found.Trace != nil); err != nil {
+			return outcome{}, err
+		}
+		if found.Trace == nil {
+			return s.confirm(c, a, found.Unreachable)
+		}
+		if a.near = nil; c.hides {
+			continue
+		}
+		if !a.atRest && len(s.focus) > 0 && s.focus[0].IsInput() && len(s.bystanders) > 0 {
+			a.atRest = true
+			continue
+		}
+		trace := c.simplify(found.Trace)
+		if result, ok := s.realise(c, a, trace); ok {
+			return result, nil
+		}
+		if err := s.interrupt(); err != nil {
+			return outcome{}, err
+		}
+		if !s.lengthen(&a, c, trace) && !s.sharpen(&a, c, trace) {
+			return outcome{}, s.whyUnreal(c, trace)
+		}
+	}
+}
+
+func (s *search) keep(c *circuit, reachable bool) {
+	if s.Export {
+		s.last = &Circuit{c.AIGER(c.happens), reachable}
+	}
+}
+
+// nearBlocks returns those on the ways from the goal's focus to its output, or nil.
+func (s *search) nearBlocks() map[int]bool {
+	if len(s.focus) == 0 {
+		return nil
+	}
+	k := &s.build.Kernel
+	near := map[int]bool{k.Blocks[0].Offset: true}
+	for offset := range s.build.Way(s.focus, s.output) {
+		if i := k.BlockAt(offset); i >= 0 {
+			near[k.Blocks[i].Offset] = true
+		}
+	}
+	return near
+}
+
+// check gives chance a try as well, if the answer does not come soon.
+func (s *search) check(c *circuit) (ic3.Result, error) {
+	const wanderingWork = 150_000_000
+	var wandered aig.Trace
+	effort := 0
+	result, err := ic3.Check(c.Graph, c.happens, func() error {
+		if effort++; effort == effortBeforeWandering {
+			if wandered = ic3.Wander(c.Graph, c.happens, wanderingWork, s.interrupt); wandered != nil {
+				return errEffort
+			}
+		}
+		return s.interrupt()
+	})
+	if wandered != nil {
+		return ic3.Result{Trace: wandered}, nil
+	}
+	return result, err
+}
+
+func (s *search) confirm(c *circuit, a abstraction, unreachable []ic3.Cube) (outcome, error) {
+	if err := ic3.Recheck(s.ctx, c.Graph, c.happens, unreachable); err != nil {
+		return outcome{}, fmt.Errorf("the proof was not confirmed: %w", err)
+	}
+	if s.wanted {
+		return outcome{verdict: Refuted, reason: s.failure}, nil
+	}
+	result := outcome{verdict: Proved}
+	if a.atRest {
+		var rests []string
+		for _, b := range s.bystanders {
+			rests = append(rests, b.Path()+" = "+format(b.Type(), restOf(b)))
+		}
+		result.assumption = "A demand counts only while the inputs that no demand names are lost or at rest: " + strings.Join(rests, ", ") + "."
+	}
+	return result, nil
+}
+
+// realise tries to make the real engine follow a trace, or else one that is easier to follow.
+func (s *search) realise(c *circuit, a abstraction, trace aig.Trace) (outcome, bool) {
+	result, ok := s.follow(c.courseOf(trace))
+	for _, pace := range []int{1, 3} {
+		if ok {
+			break
+		}
+		a.pace = pace
+		paced, effort := s.newCircuit(a), 0
+		found, _ := ic3.Check(paced.Graph, paced.happens, func() error { // with an error there is no trace
+			if effort++; effort > effortForPacedTrace {
+				return errEffort
+			}
+			return s.interrupt()
+		})
+		if found.Trace == nil {
+			break
+		}
+		result, ok = s.follow(paced.courseOf(paced.simplify(found.Trace)))
+	}
+	return result, ok
+}
+
+// lengthen gives the monitor more of its budget: first as the delays that run while the trace outlasts it, and then as a count.
+func (s *search) lengthen(a *abstraction, c *circuit, trace aig.Trace) bool {
+	if len(s.focus) == 0 || !s.focus[0].IsInput() || a.spared == nil && a.budget == s.budget {
+		return false
+	}
+	left := s.budget
+	for _, d := range a.spared {
+		left -= d.Scans
+	}
+	if d := c.longestRunning(trace, a, left); d != nil {
+		a.spared, a.budget = append(a.spared, d), min(left-d.Scans, shortBudget)
+	} else if a.budget < left {
+		a.budget = min(left, 4*a.budget)
+	} else {
+		a.spared, a.budget = nil, s.budget
+	}
+	return true
+}
+
+// longestRunning returns the delay that runs in most of a trace's last steps, among those that fit into so many scans.
+func (c *circuit) longestRunning(trace aig.Trace, a *abstraction, scans uint64) (best *model.Delay) {
+	runs := map[*model.Delay]aig.Lit{}
+	var candidates []*model.Delay
+	for _, d := range c.model.Delays {
+		if _, used := c.copier.Copied(d.Ends); used && d.Scans <= scans && !slices.Contains(a.spared, d) {
+			candidates, runs[d] = append(candidates, d), c.copier.Copy(d.Runs)
+		}
+	}
+	scores := map[*model.Delay]int{}
+	for i := range trace {
+		trace[i] = append(trace[i], make([]bool, len(c.Inputs)-len(trace[i]))...)
+	}
+	trace.Play(c.Graph, func(step int, r *aig.Run) bool {
+		for _, d := range candidates {
+			if r.Get(runs[d]) && step+int(a.budget)+1 >= len(trace) {
+				scores[d]++
+			}
+		}
+		return true
+	})
+	for _, d := range candidates {
+		if scores[d] > scores[best] || best != nil && scores[d] == scores[best] && d.Scans > best.Scans {
+			best = d
+		}
+	}
+	return best
+}
+
+// sharpen makes the clocks count that a trace has ended at will, or else all.
+func (s *search) sharpen(a *abstraction, c *circuit, trace aig.Trace) bool {
+	before := len(a.exact)
+	for _, all := range []bool{false, true} {
+		trace.Play(c.Graph, func(_ int, r *aig.Run) bool {
+			for node, tap := range c.taps {
+				if clock, isCut := s.model.Clocks[node]; isCut && (all || r.Get(tap)) {
+					a.exact[clock] = true
+				}
+			}
+			return !all
+		})
+		if len(a.exact) > before {
+			return true
+		}
+	}
+	return false
+}
+
+func (s *search) whyUnreal(c *circuit, trace aig.Trace) error {
+	cause := "it may rest on REAL arithmetic, on a connection's diagnosis, or on a timing that the simulated devices do not have"
+	if beyond, _ := c.copier.Copied(s.model.Beyond); trace.Until(c.Graph, beyond) != nil {
+		cause = "a loop with a variable end may turn more often than the prover follows"
+	} else if len(s.model.Opaque) > 0 {
+		cause = "it may rest on the free outputs of " + strings.Join(s.model.Opaque, ", ")
+	}
+	what := s.failure
+	if s.wanted {
+		what = "it can happen"
+	} else if s.goal.check == faultCheck {
+		what = "the runtime faults"
+	}
+	return fmt.Errorf("in the model %s, but the real engine did not do the same: %s", what, cause)
+}
