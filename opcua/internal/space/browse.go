@@ -30,6 +30,8 @@ type Cursor struct {
 	classes     ua.NodeClass
 	fields      ua.BrowseResultMask
 	maxPerReply int
+	// asTree says that the client asks for the hierarchy as a whole.
+	asTree bool
 }
 
 // Browse begins to browse a node, for at most maxPerReply references at a time.
@@ -39,6 +41,7 @@ func (s *Space) Browse(d *ua.BrowseDescription, maxPerReply int) (*Cursor, ua.St
 		direction: d.BrowseDirection, classes: ua.NodeClass(d.NodeClassMask), fields: ua.BrowseResultMask(d.ResultMask),
 		maxPerReply: maxPerReply,
 	}
+	c.asTree = c.filter == referenceFilter{Standard(id.HierarchicalReferences), true}
 	switch {
 	case c.node == nil:
 		return nil, ua.StatusBadNodeIDUnknown
@@ -68,7 +71,7 @@ func (s *Space) Next(c *Cursor, budget *Budget) (found []*ua.ReferenceDescriptio
 		budget.References--
 		r := s.reference(c.node, c.next)
 		wrongWay := c.direction != ua.BrowseDirectionBoth && r.Inverse != (c.direction == ua.BrowseDirectionInverse)
-		if wrongWay || !s.passes(c.filter, r.Type) {
+		if wrongWay || !s.passes(c.filter, r.Type) || c.asTree && repeatsComponent(c.node, r) {
 			continue
 		}
 		if target := s.Find(r.Target); c.classes == 0 || c.classes&target.Class != 0 {

@@ -42,6 +42,13 @@ func sourceReference(c child) uint32 {
 	return id.HasEventSource
 }
 
+// repeatsComponent reports whether a reference joins an event source and its parent, as HasComponent does too.
+// Clients that import tags follow every hierarchical reference, and would find each twice on each level.
+func repeatsComponent(from *Node, r Reference) bool {
+	server := Standard(id.Server)
+	return (r.Type == id.HasNotifier || r.Type == id.HasEventSource) && from.ID != server && r.Target != server
+}
+
 // alarmOf returns the type of the alarm that an object or point can raise, or nil.
 func (s *Space) alarmOf(c child) *EventType {
 	// No block declares that it can trip. One that can has a safe pin, or says why in a code.

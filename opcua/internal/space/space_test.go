@@ -212,6 +212,33 @@ func TestEverySourceOfAlarmsIsFoundFromTheServer(t *testing.T) {
 	}, conditions)
 }
 
+func TestHierarchyListsEachNodeOnce(t *testing.T) {
+	s := New(plant.Model(2), Server{})
+	browse := func(from ID, referenceType uint32) (targets []ID) {
+		cursor, status := s.Browse(&ua.BrowseDescription{
+			NodeID: from.NodeID(), ReferenceTypeID: Standard(referenceType).NodeID(), IncludeSubtypes: true, BrowseDirection: ua.BrowseDirectionBoth,
+		}, 1000)
+		require.Equal(t, ua.StatusOK, status)
+		found, _ := s.Next(cursor, &Budget{References: 1000, Octets: 1 << 20})
+		for _, r := range found {
+			targets = append(targets, IDOf(r.NodeID.NodeID))
+		}
+		return targets
+	}
+	for n := range s.OwnNodes {
+		listed := map[ID]bool{}
+		for _, target := range browse(n.ID, id.HierarchicalReferences) {
+			assert.False(t, listed[target], "%s lists %s twice", n.ID, target)
+			listed[target] = true
+		}
+		for _, source := range browse(n.ID, id.HasEventSource) {
+			assert.True(t, listed[source], "%s does not list %s", n.ID, source)
+		}
+	}
+	assert.Contains(t, browse(Own("main"), id.HasNotifier), Own("main.valve"))
+	assert.Contains(t, browse(Own("io"), id.HasEventSource), Own("io.estop"))
+}
+
 func BenchmarkNewWith100000Points(b *testing.B) {
 	model := plant.Model(100_000)
 	b.ReportAllocs()
