@@ -17,7 +17,7 @@ import (
 
 const (
 	// In each period, so many refusals are recorded and so many warnings logged.
-	// The rest are counted, so that a stranger cannot flush the journal.
+	// The rest are counted, so that a stranger cannot flush the journal quickly.
 	auditPeriod = time.Minute
 	auditBurst  = 10
 	// commandTime is the longest wait for the controller.
@@ -34,6 +34,7 @@ type audit struct {
 	mu sync.Mutex
 	// Users' refusals are counted apart, so that strangers cannot crowd them out.
 	strangers, users, warnings int
+	repeats                    repeats
 }
 
 func newAudit(source supervise.Source, logger *slog.Logger) *audit {
@@ -60,7 +61,7 @@ func (a *audit) refused(user, target, text string) {
 	if user == uauser.Anonymous {
 		counter = &a.strangers
 	}
-	if !a.count(counter) {
+	if a.repeats.absorb(refusal{user, target, text}) || !a.count(counter) {
 		return
 	}
 	select {
@@ -100,6 +101,9 @@ func (a *audit) summarise(ctx context.Context) {
 	refusals, warnings := max(a.strangers-auditBurst, 0)+max(a.users-auditBurst, 0), a.warnings-auditBurst
 	a.strangers, a.users, a.warnings = 0, 0, 0
 	a.mu.Unlock()
+	for _, summary := range a.repeats.endPeriod() {
+		a.record(ctx, summary)
+	}
 	if refusals > 0 {
 		a.record(ctx, supervise.Command{Text: fmt.Sprintf("%d more attempts were refused in the last minute", refusals)})
 	}
