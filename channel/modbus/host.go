@@ -65,9 +65,8 @@ func openHost(config channel.Config, s settings, areas []area, options Options, 
 		h.dial = func(ctx context.Context) (Client, error) { return options.Dial(ctx, config) }
 	case s.line.baud == 0:
 		h.gateway, h.release = gateways.join(s)
-		h.turns = &h.gateway.turns
 		h.dial = func(ctx context.Context) (Client, error) {
-			return &client{transport: &tcpTransport{gateway: h.gateway, settings: s, ctx: ctx}}, nil
+			return &client{transport: newTCPTransport(ctx, h.gateway, s, config.Slots)}, nil
 		}
 	default:
 		port, err := ports.join(s, nil)
