@@ -8,6 +8,7 @@
 typedef const char const_char;
 typedef const uint8_t const_uint8_t;
 typedef const fplc_config const_config;
+typedef const fplc_execution_config const_execution_config;
 typedef const fplc_signal const_signal;
 typedef const fplc_record const_record;
 typedef const fplc_command const_command;

@@ -8,7 +8,6 @@ import "C"
 import (
 	"slices"
 	"time"
-	"unsafe"
 
 	"github.com/fplc-runtime/fplc/runtime"
 )
@@ -19,16 +18,17 @@ var executions = []runtime.Execution{
 	C.FPLC_EXECUTION_NATIVE: runtime.Native, C.FPLC_EXECUTION_INTERPRETED: runtime.Interpreted,
 }
 
-// wholeConfig gives a config of API level 1 the fields that it lacks, as zeros.
-func wholeConfig(config *C.const_config) *C.const_config {
-	const firstSize = unsafe.Offsetof(config.seed)
-	if config == nil || uintptr(*(*uint32)(unsafe.Pointer(config))) != firstSize {
-		return config
-	}
-	whole := new(C.const_config)
-	copy(unsafe.Slice((*byte)(unsafe.Pointer(whole)), firstSize), unsafe.Slice((*byte)(unsafe.Pointer(config)), firstSize))
-	whole.size = C.uint32_t(unsafe.Sizeof(*whole))
-	return whole
+//export fplc_open_with
+func fplc_open_with(config *C.const_config, how *C.const_execution_config, out *C.fplc_runtime) C.fplc_result {
+	return opening(out, func() (*plc, error) {
+		if err := readable(how, "how"); err != nil {
+			return nil, err
+		}
+		if how.execution >= C.uint32_t(len(executions)) {
+			return nil, badArgument("how->execution is %d, which is no FPLC_EXECUTION_", uint32(how.execution))
+		}
+		return openPLC(config, executions[how.execution], uint64(how.seed))
+	})
 }
 
 //export fplc_get_execution

@@ -69,6 +69,16 @@ typedef struct { uint64_t id; } fplc_runtime;
 
 enum { FPLC_OPEN_SIMULATE = 1 }; /* simulated devices stand behind every station */
 
+typedef struct {
+    uint32_t size;
+    uint32_t flags;          /* FPLC_OPEN_ */
+    const char *project_dir; /* holds fplc.yaml */
+    const char *state_dir;   /* keeps latches, faults and the journal; with NULL every start is a first start */
+} fplc_config;
+
+/* Compiles a project and opens its channels. An error lists every problem as file:line:column: cause. */
+fplc_result fplc_open(const fplc_config *config, fplc_runtime *runtime);
+
 /* How the logic runs: docs/engineers/execution.md. */
 enum {
     FPLC_EXECUTION_PROJECT = 0, /* as fplc.yaml says, or else the twin */
@@ -79,15 +89,12 @@ enum {
 
 typedef struct {
     uint32_t size;
-    uint32_t flags;          /* FPLC_OPEN_ */
-    const char *project_dir; /* holds fplc.yaml */
-    const char *state_dir;   /* keeps latches, faults and the journal; with NULL every start is a first start */
-    uint64_t seed;           /* starts session ids; 0 draws one. For fplc_compute, draw it at each start and give it to both */
-    uint64_t execution;      /* FPLC_EXECUTION_ */
-} fplc_config;
+    uint32_t execution; /* FPLC_EXECUTION_ */
+    uint64_t seed;      /* starts session ids; 0 draws one. For fplc_compute, draw it at each start and give it to both */
+} fplc_execution_config;
 
-/* Compiles a project and opens its channels. An error lists every problem as file:line:column: cause. */
-fplc_result fplc_open(const fplc_config *config, fplc_runtime *runtime);
+/* fplc_open, with a choice of how the logic runs. */
+fplc_result fplc_open_with(const fplc_config *config, const fplc_execution_config *how, fplc_runtime *runtime);
 
 /* [scan] One cycle. Time that goes backwards, or on by more than the project's
  * max_cycle, leads to FPLC_STATE_FAULT. That is a state, and no error of the call. */

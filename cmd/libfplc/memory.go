@@ -20,7 +20,7 @@ const (
 )
 
 // tail checks the size that a struct begins with, and returns the octets that a newer header adds to it.
-// When a struct first grows, its earlier sizes must be accepted too, as wholeConfig does.
+// When a struct first grows, its earlier sizes must be accepted here too.
 func tail[T any](p *T, name string) ([]byte, error) {
 	if p == nil {
 		return nil, isNull(name)

@@ -42,38 +42,36 @@ type partName struct{ kind, name string }
 
 //export fplc_open
 func fplc_open(config *C.const_config, out *C.fplc_runtime) C.fplc_result {
-	return opening(out, func() (*plc, error) {
-		config := wholeConfig(config)
-		if err := readable(config, "config"); err != nil {
-			return nil, err
-		}
-		if err := onlyFlags(config.flags, C.FPLC_OPEN_SIMULATE, "config->flags"); err != nil {
-			return nil, err
-		}
-		if config.project_dir == nil {
-			return nil, isNull("config->project_dir")
-		}
-		if config.execution >= C.uint64_t(len(executions)) {
-			return nil, badArgument("config->execution is %d, which is no FPLC_EXECUTION_", uint64(config.execution))
-		}
-		load := runtime.Config{
-			Execution: executions[config.execution],
-			Seed:      uint64(config.seed),
-			Dir:       C.GoString(config.project_dir),
-			Simulate:  config.flags&C.FPLC_OPEN_SIMULATE != 0,
-			Channels:  []channel.Driver{udp.Driver(), modbus.Driver(modbus.Options{}), modbus.RTUDriver(modbus.Options{}), profinet.Driver()},
-		}
-		p := &plc{stateDir: C.GoString(config.state_dir), parts: map[partName]uint64{}, texts: map[string]*C.char{}}
-		if config.state_dir != nil {
-			load.State = state.In(p.stateDir)
-		}
-		var err error
-		if p.Runtime, err = runtime.Load(load); err != nil {
-			return nil, as(C.FPLC_ERR_PROJECT, err)
-		}
-		p.events = newEventQueue(p.Supervise())
-		return p, nil
-	})
+	return opening(out, func() (*plc, error) { return openPLC(config, "", 0) })
+}
+
+func openPLC(config *C.const_config, execution runtime.Execution, seed uint64) (*plc, error) {
+	if err := readable(config, "config"); err != nil {
+		return nil, err
+	}
+	if err := onlyFlags(config.flags, C.FPLC_OPEN_SIMULATE, "config->flags"); err != nil {
+		return nil, err
+	}
+	if config.project_dir == nil {
+		return nil, isNull("config->project_dir")
+	}
+	load := runtime.Config{
+		Execution: execution,
+		Seed:      seed,
+		Dir:       C.GoString(config.project_dir),
+		Simulate:  config.flags&C.FPLC_OPEN_SIMULATE != 0,
+		Channels:  []channel.Driver{udp.Driver(), modbus.Driver(modbus.Options{}), modbus.RTUDriver(modbus.Options{}), profinet.Driver()},
+	}
+	p := &plc{stateDir: C.GoString(config.state_dir), parts: map[partName]uint64{}, texts: map[string]*C.char{}}
+	if config.state_dir != nil {
+		load.State = state.In(p.stateDir)
+	}
+	var err error
+	if p.Runtime, err = runtime.Load(load); err != nil {
+		return nil, as(C.FPLC_ERR_PROJECT, err)
+	}
+	p.events = newEventQueue(p.Supervise())
+	return p, nil
 }
 
 //export fplc_scan

@@ -1,19 +1,17 @@
-/* Two processors that exchange digests, the second clock, and a config of API level 1. */
+/* Two processors that exchange digests, and the second clock. */
 #include "expect.h"
 
 static fplc_runtime open_as(const char *dir, uint32_t execution) {
     fplc_config config;
+    fplc_execution_config how = {.size = sizeof how, .execution = 99, .seed = 7};
     fplc_runtime runtime;
     FPLC_INIT(config);
     config.flags = FPLC_OPEN_SIMULATE;
     config.project_dir = dir;
-    config.seed = 7;
-    config.execution = execution;
-    if (execution == FPLC_EXECUTION_PROJECT) {
-        config.size = (uint32_t)offsetof(fplc_config, seed);
-        config.execution = 99; /* past the size, so it is not read */
-    }
-    HOLDS(fplc_open(&config, &runtime) == FPLC_OK);
+    FAILS(fplc_open_with(&config, NULL, &runtime), FPLC_ERR_ARGUMENT, "how");
+    FAILS(fplc_open_with(&config, &how, &runtime), FPLC_ERR_ARGUMENT, "how->execution is 99");
+    how.execution = execution;
+    HOLDS(fplc_open_with(&config, &how, &runtime) == FPLC_OK);
     return runtime;
 }
 
