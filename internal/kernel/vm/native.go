@@ -20,8 +20,8 @@ type Context struct {
 	Now           time.Duration
 	// Text is the start of the code, which goes on after a handover.
 	Text uintptr
-	// Back leads into the assembly that entered the code. Resume and Frame are where the code left off.
-	Back, Resume, Frame uintptr
+	// Back leads into the assembly that entered the code. The others say where the code left off.
+	Back, Resume, Frame, Table uintptr
 	// Callers has room for each routine that is under way, by the depth of the calls that it can make.
 	Callers [MaxCallDepth + 2]Caller
 }

@@ -8,6 +8,7 @@ import (
 	"github.com/fplc-runtime/fplc/fblocks"
 	"github.com/fplc-runtime/fplc/internal/kernel/vm"
 	"github.com/fplc-runtime/fplc/internal/logic"
+	"github.com/fplc-runtime/fplc/internal/logic/native"
 )
 
 var hasBackEnd = runtime.GOOS == "linux" && (runtime.GOARCH == "amd64" || runtime.GOARCH == "arm64")
@@ -18,8 +19,13 @@ type nativeCopy struct {
 	native  *vm.NativeMachine
 }
 
+// newNativeCopy translates every other program as if it were large.
 func newNativeCopy(program *logic.Program) (c nativeCopy, err error) {
-	if c.machine = program.NewMachine(); hasBackEnd {
+	code := *program.Code()
+	if c.machine = vm.New(&code); !hasBackEnd {
+		return c, nil
+	}
+	if code.Native, err = native.Generate(&code, native.Options{Eager: len(code.Instructions)%2 == 0}); err == nil {
 		c.native, err = vm.NewNative(c.machine)
 	}
 	return c, err

@@ -5,14 +5,13 @@ import (
 	"math"
 )
 
-// amd64 needs SSE2 and nothing later. It leaves alone what Go reserves: RSP, RBP, R14, R15 and XMM15.
+// amd64 needs SSE2 and nothing later. It leaves alone what Go reserves: RSP, RBP, R14 and XMM15.
 type amd64 struct{ text }
 
-// spare is for the back end's own use.
-const spare = context + 1
-
-// The registers are RAX, RCX, RDX, R8, RBX, RSI, RDI and R9.
-var amd64Registers = [...]byte{r0: 0, r1: 1, r2: 2, r3: 8, frame: 3, memory: 6, context: 7, spare: 9}
+// amd64Registers has their numbers: 0 to 3 are RAX, RCX, RDX and RBX, and 6 and 7 RSI and RDI.
+var amd64Registers = [...]byte{
+	r0: 0, r1: 1, r2: 2, r3: 8, frame: 3, memory: 6, context: 7, spare: 9, table: 13, operand0: 10, operand1: 11, operand2: 15, operand3: 12,
+}
 
 var amd64Conditions = [...]byte{
 	equal: 0x4, notEqual: 0x5, below: 0x2, notBelow: 0x3, above: 0x7, notAbove: 0x6, less: 0xC, notLess: 0xD, greater: 0xF, notGreater: 0xE,
@@ -79,13 +78,15 @@ func (a *amd64) head(op opcode, mode, reg, rm byte) {
 
 func (a *amd64) onRegister(op opcode, reg byte, rm register) { a.head(op, 3, reg, amd64Registers[rm]) }
 
-// onMemory needs no SIB, since no base is RSP or R12.
 func (a *amd64) onMemory(op opcode, reg byte, at address) {
 	mode, size := byte(2), 4
 	if fitsInt8(uint64(at.offset)) {
 		mode, size = 1, 1
 	}
-	a.head(op, mode, reg, amd64Registers[at.base])
+	base := amd64Registers[at.base]
+	if a.head(op, mode, reg, base); base == 12 {
+		a.emit(0x24) // R12 needs a SIB
+	}
 	a.immediate(size, uint64(at.offset))
 }
 
@@ -224,6 +225,7 @@ func (a *amd64) branch(to label, code ...byte) {
 func (a *amd64) jumpIf(c condition, to label) { a.branch(to, 0x0F, 0x80|amd64Conditions[c]) }
 func (a *amd64) jump(to label)                { a.branch(to, 0xE9) }
 func (a *amd64) call(to label)                { a.branch(to, 0xE8) }
+func (a *amd64) jumpTo(r register)            { a.onRegister(opcode{code: 0xFF}, 4, r) }
 func (a *amd64) jumpVia(at address)           { a.onMemory(opcode{code: 0xFF}, 4, at) }
 func (a *amd64) saveLink(to address)          { a.onMemory(opcode{code: 0x8F}, 0, to) }   // POP
 func (a *amd64) restoreLink(from address)     { a.onMemory(opcode{code: 0xFF}, 6, from) } // PUSH

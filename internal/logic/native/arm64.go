@@ -5,7 +5,7 @@ import (
 	"math/bits"
 )
 
-// arm64 needs ARMv8.0. The target's registers are X0 to X6, and it takes X7, X8, X30, V0 and V1 besides.
+// arm64 needs ARMv8.0. The target's registers are X0 to X13, and it takes X30, V0 and V1 besides.
 type arm64 struct {
 	text
 	// far makes conditional jumps reach further than 1 MiB, with a second instruction.
@@ -13,7 +13,6 @@ type arm64 struct {
 }
 
 const (
-	spareAddress = spare + 1
 	linkRegister = 30
 	zeroRegister = 31
 )
@@ -206,8 +205,10 @@ func (a *arm64) ret()                         { a.emit(0xD65F03C0) }
 
 func (a *arm64) jumpVia(at address) {
 	a.load(spare, 8, at)
-	a.emit3(0xD61F0000, 0, spare, 0)
+	a.jumpTo(spare)
 }
+
+func (a *arm64) jumpTo(r register) { a.emit3(0xD61F0000, 0, r, 0) }
 
 // precision is the field that says whether an instruction works on 32 or 64 bits. The accumulator is V0.
 func precision(size int) uint32 { return uint32(size/8) << 22 }

@@ -154,7 +154,7 @@ func (t *translator) control(in *vm.Instruction) {
 }
 
 func (t *translator) step(block uint32) {
-	t.constant(r0, uint64(t.index))
+	t.identify()
 	t.call(t.steps[block])
 }
 

@@ -10,6 +10,7 @@
 package native
 
 import (
+	"cmp"
 	"errors"
 	"fmt"
 	"math"
@@ -28,20 +29,29 @@ var errTooLarge = fmt.Errorf("the logic would be more than %d MiB of native code
 // Attach gives code its native text for this system, or the reason why there is none.
 func Attach(code *vm.Code) {
 	var err error
-	if code.Native, err = Generate(code, runtime.GOOS+"/"+runtime.GOARCH); err != nil {
+	if code.Native, err = Generate(code, Options{}); err != nil {
 		code.NoNative = err.Error()
 	}
 }
 
-// Generate returns the text that a [vm.NativeMachine] runs on a system, such as linux/amd64.
-func Generate(code *vm.Code, system string) ([]byte, error) {
+// Options are for tests.
+type Options struct {
+	// System, such as linux/arm64, replaces this one.
+	System string
+	// Eager translates short rows of calls as it would long ones.
+	Eager bool
+}
+
+// Generate returns the text that a [vm.NativeMachine] runs.
+func Generate(code *vm.Code, options Options) ([]byte, error) {
+	system := cmp.Or(options.System, runtime.GOOS+"/"+runtime.GOARCH)
 	switch system {
 	case "linux/amd64":
-		return translate(code, &amd64{})
+		return translate(code, &amd64{}, options)
 	case "linux/arm64":
-		text, err := translate(code, &arm64{})
+		text, err := translate(code, &arm64{}, options)
 		if errors.Is(err, errTooLarge) {
-			return translate(code, &arm64{far: true})
+			return translate(code, &arm64{far: true}, options)
 		}
 		return text, err
 	}
@@ -51,7 +61,8 @@ func Generate(code *vm.Code, system string) ([]byte, error) {
 // translator holds what all routines share. The label of an instruction is its index.
 type translator struct {
 	target
-	code *vm.Code
+	code  *vm.Code
+	eager bool
 	// routines are the entries and what they call, by their first instructions.
 	routines map[uint32]*routine
 	order    []*routine
@@ -65,7 +76,9 @@ type translator struct {
 
 	// These are of the routine and the instruction at hand.
 	*routine
-	index   uint32
+	position
+	// shapes has the offset of each one's code.
+	shapes  map[string]int
 	detours []detour
 	// rare is the label that hands the instruction over, or 0.
 	rare label
@@ -86,15 +99,23 @@ type routine struct {
 	preludes []prelude
 }
 
+// position is an instruction of the routine, or of a shape.
+type position struct {
+	index   uint32
+	inShape bool
+	// following is what comes next within a shape.
+	following label
+}
+
 // detour is a part of an instruction that lies behind its routine.
 type detour struct {
-	from  label
-	index uint32
+	from label
+	position
 	build func()
 }
 
-func translate(code *vm.Code, to target) ([]byte, error) {
-	t := &translator{target: to, code: code, routines: map[uint32]*routine{}, formulas: map[truthTable]formula{}, preludeOf: map[string]label{}}
+func translate(code *vm.Code, to target, options Options) ([]byte, error) {
+	t := &translator{target: to, code: code, eager: options.Eager, routines: map[uint32]*routine{}, formulas: map[truthTable]formula{}, preludeOf: map[string]label{}}
 	t.joins = make([]bool, len(code.Instructions))
 	t.begin(len(code.Instructions))
 	t.resumption()
@@ -157,6 +178,8 @@ var (
 	contextNow    = inContext(unsafe.Offsetof(vm.Context{}.Now))
 	contextBack   = inContext(unsafe.Offsetof(vm.Context{}.Back))
 	contextResume = inContext(unsafe.Offsetof(vm.Context{}.Resume))
+	contextText   = inContext(unsafe.Offsetof(vm.Context{}.Text))
+	contextTable  = inContext(unsafe.Offsetof(vm.Context{}.Table))
 	contextFrame  = inContext(unsafe.Offsetof(vm.Context{}.Frame))
 )
 
@@ -174,6 +197,7 @@ func (r *routine) savedFrame() address {
 func (t *translator) resumption() {
 	t.load(memory, 8, contextMemory)
 	t.load(frame, 8, contextFrame)
+	t.load(table, 8, contextTable)
 	t.restoreLink(contextResume)
 	t.ret()
 }
@@ -195,6 +219,7 @@ func (t *translator) handovers() {
 		t.constant(r2, block)
 		t.saveLink(contextResume)
 		t.store(8, contextFrame, frame)
+		t.store(8, contextTable, table)
 		t.jumpVia(contextBack)
 		return start
 	}
@@ -207,7 +232,8 @@ func (t *translator) handovers() {
 func (t *translator) translateRoutine(r *routine) {
 	const alignment = 32
 	t.routine, t.detours = r, t.detours[:0]
-	sites := t.sites()
+	sites, threads := t.sites(), t.threads()
+	t.position, t.shapes = position{}, map[string]int{}
 	t.padTo((t.here() + alignment - 1) &^ (alignment - 1))
 	t.translatePreludes()
 	// Only a call leads to the first instruction, since every loop has others before it.
@@ -215,15 +241,19 @@ func (t *translator) translateRoutine(r *routine) {
 		if t.mark(label(t.index)); t.index == r.start && !r.leaf {
 			t.saveLink(r.savedLink())
 		}
-		if len(sites) > 0 && sites[0].first == t.index {
+		switch {
+		case len(threads) > 0 && threads[0][0].first == t.index:
+			t.translateThread(threads[0])
+			threads = threads[1:]
+		case len(sites) > 0 && sites[0].first == t.index:
 			t.translateSite(sites[0])
 			sites = sites[1:]
-		} else {
+		default:
 			t.instruction(&t.code.Instructions[t.index])
 		}
 	}
 	for _, d := range t.detours {
-		t.index = d.index
+		t.position = d.position
 		t.mark(d.from)
 		d.build()
 		t.jump(t.next())
@@ -234,6 +264,8 @@ func (t *translator) translateRoutine(r *routine) {
 func (t *translator) at(offset uint32) address {
 	const near = 128
 	switch {
+	case t.inShape:
+		return shapedAt(offset)
 	case !t.static:
 		return address{frame, int32(offset)}
 	case t.anchor != nil && offset-t.anchor.B < near:
@@ -246,7 +278,7 @@ func absolute(offset uint32) address { return address{memory, int32(offset)} }
 
 // addressOf gives a register an operand's distance from the start of memory.
 func (t *translator) addressOf(to register, offset uint32) {
-	if t.static {
+	if t.static && !t.inShape {
 		t.constant(to, uint64(offset))
 		return
 	}
@@ -261,15 +293,33 @@ func (t *translator) through(r register, pointer, offset uint32) address {
 	return address{r, int32(offset)}
 }
 
-func (t *translator) next() label { return label(t.index + 1) }
+func (t *translator) next() label {
+	if t.inShape {
+		return t.following
+	}
+	return label(t.index + 1)
+}
+
+// identify gives r0 the index of the instruction at hand.
+func (t *translator) identify() {
+	if !t.inShape {
+		t.constant(r0, uint64(t.index))
+	} else if t.load(r0, 4, address{table, recordFirst}); t.index != 0 {
+		t.computeConstant(add, r0, uint64(t.index))
+	}
+}
 
 // handOver lets the interpreter execute the instruction at hand.
 func (t *translator) handOver() {
 	if t.leaf {
 		t.saveLink(t.savedLink())
 	}
-	t.addressOf(r1, 0)
-	t.constant(r0, uint64(t.index))
+	if t.static {
+		t.constant(r1, 0)
+	} else {
+		t.addressOf(r1, 0)
+	}
+	t.identify()
 	if t.call(t.interpret); t.leaf {
 		t.restoreLink(t.savedLink())
 	}
@@ -286,6 +336,6 @@ func (t *translator) rarely() label {
 // aside returns the label of a detour, which goes on with the next instruction.
 func (t *translator) aside(build func()) label {
 	from := t.newLabel()
-	t.detours = append(t.detours, detour{from, t.index, build})
+	t.detours = append(t.detours, detour{from, t.position, build})
 	return from
 }

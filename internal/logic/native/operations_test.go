@@ -279,12 +279,12 @@ func TestEveryOperationIsTranslated(t *testing.T) {
 		for op := vm.Return; op <= vm.Cover+1; op++ {
 			code := &vm.Code{
 				Instructions: []vm.Instruction{{Op: op, Kind: fblocks.KindInt, A: 1}, {}, {}}, Entries: []vm.Entry{{Every: 1}},
-				Tables: []uint32{1, 1}, Arrays: []vm.Bounds{{}}, Blocks: make([]*fblocks.Type, 2),
+				Tables: []uint32{1, 1}, Arrays: []vm.Bounds{{}}, Blocks: []*fblocks.Type{roughType, roughType},
 			}
 			if op == vm.Convert {
 				code.Instructions[0].X = uint16(fblocks.KindDInt)
 			}
-			_, err := native.Generate(code, system)
+			_, err := native.Generate(code, native.Options{System: system})
 			require.Equal(t, op > vm.Cover, err != nil, "operation %d: %v", op, err)
 		}
 	}

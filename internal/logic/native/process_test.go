@@ -130,7 +130,7 @@ func TestClosedCodeIsAFault(t *testing.T) {
 
 func TestAnotherSystemGetsAReason(t *testing.T) {
 	code := compile(t, nested, roughType)
-	text, err := native.Generate(code, "linux/riscv64")
+	text, err := native.Generate(code, native.Options{System: "linux/riscv64"})
 	require.Error(t, err)
 	code.Native, code.NoNative = text, err.Error()
 	_, err = vm.NewNative(vm.New(code))

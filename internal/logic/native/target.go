@@ -1,5 +1,7 @@
 package native
 
+import "encoding/binary"
+
 // register is one of the target machine's, which has 64 bits.
 type register uint8
 
@@ -12,6 +14,15 @@ const (
 	frame
 	memory
 	context
+	// spare and spareAddress are for the back ends' own use.
+	spare
+	spareAddress
+	// The rest serve threads.
+	table
+	operand0
+	operand1
+	operand2
+	operand3
 )
 
 type address struct {
@@ -73,6 +84,7 @@ type target interface {
 	mark(label)
 	// padTo fills up with instructions that trap.
 	padTo(offset int)
+	data(words []uint32)
 	link() ([]byte, error)
 
 	load(to register, size int, from address)
@@ -100,6 +112,7 @@ type target interface {
 	jumpIf(c condition, to label)
 	jump(to label)
 	jumpVia(address)
+	jumpTo(register)
 
 	// call leaves a link, which ret needs. Only while it is saved may there be another call.
 	call(label)
@@ -149,6 +162,12 @@ func (t *text) refer(to label) { t.references = append(t.references, reference{i
 func (t *text) newLabel() label {
 	t.labels = append(t.labels, 0)
 	return label(len(t.labels) - 1)
+}
+
+func (t *text) data(words []uint32) {
+	for _, word := range words {
+		t.octets = binary.LittleEndian.AppendUint32(t.octets, word)
+	}
 }
 
 func (t *text) fill(offset int, octet byte) {
