@@ -6,6 +6,7 @@ import (
 	"fmt"
 	"io"
 	"net/url"
+	"runtime/debug"
 	"strings"
 
 	"github.com/spf13/cobra"
@@ -63,6 +64,7 @@ func loaderOf(cmd *cobra.Command) *loader { return cmd.Context().Value(loaderKey
 
 func (l *loader) project(config plan.Config) (*plan.Build, error) {
 	config.Blocks, config.Drivers = l.ownBlocks, l.drivers
+	defer spareMemory()()
 	return plan.Load(config)
 }
 
@@ -71,7 +73,16 @@ func (l *loader) farEnds(dir string, stations []string) (*plan.Build, error) {
 }
 
 func (l *loader) files(sources []logic.Source) (*logic.Program, diag.List) {
+	defer spareMemory()()
 	return plan.CompileAlone(sources, l.allBlocks)
+}
+
+// spareMemory keeps the garbage of a very large project from doubling what it needs, until its result is called.
+func spareMemory() (end func()) {
+	const roomy = 1 << 30
+	before := debug.SetMemoryLimit(-1)
+	debug.SetMemoryLimit(min(before, roomy))
+	return func() { debug.SetMemoryLimit(before) }
 }
 
 // load loads a project, and prints its warnings.

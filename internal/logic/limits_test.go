@@ -103,11 +103,11 @@ func TestTheWholeIsBounded(t *testing.T) {
 	config.Sources = append(config.Sources, logic.Source{Path: "second.st", Text: half}, logic.Source{Path: "third.st", Text: "?"})
 	_, problems := logic.Compile(config)
 	require.Len(t, problems, 1)
-	assert.Regexp(t, "^second.st.*more than 4000000 words", problems[0].Error())
+	assert.Regexp(t, "^second.st.*more than 5000000 words", problems[0].Error())
 
 	_, problems = logic.Compile(configFor(inMain(strings.Repeat("x,", syntax.MaxNames)+"y : INT;", "")))
 	require.Len(t, problems, 1)
-	assert.Contains(t, problems[0].Message, "more than 500000 declared names")
+	assert.Contains(t, problems[0].Message, "more than 400000 declared names")
 }
 
 func BenchmarkHostile(b *testing.B) {

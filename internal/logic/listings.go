@@ -78,15 +78,15 @@ func (l *lister) read(x ir.Expr) { l.use(x, false) }
 
 func (l *lister) use(x ir.Expr, written bool) {
 	if call, ok := x.(*ir.Call); ok {
-		// A pin has the value of its argument, which need not stand there twice.
-		for _, a := range call.Inputs {
-			l.read(a.Value)
-		}
 		for _, r := range call.References {
 			l.use(r.Place, true)
 		}
 		for _, a := range call.Outputs {
 			l.use(a.Target, true)
+		}
+		// These come last, so that an in-out counts as written. A pin has the value of its argument, which need not stand there twice.
+		for _, a := range call.Inputs {
+			l.read(a.Value)
 		}
 		return
 	}

@@ -8,10 +8,13 @@ import (
 )
 
 const (
-	pitch                     = 26
+	// halfPitch is the room above and below a block's pin.
+	halfPitch                 = 13
 	switchWidth, switchHeight = 24, 18
 	boxHeight                 = 20
 	blockHeader               = 20
+	// captionRoom and orderRoom are for the texts above and below an element.
+	captionRoom, orderRoom = textHeight + 4, 10
 	// clearance is the room above and below a wire.
 	clearance = 9
 )
@@ -38,9 +41,6 @@ func (f *Figure) arrange() {
 	a := &arranger{Figure: f, elements: f.network.Elements, lanes: map[int]float64{}}
 	count := len(a.elements)
 	a.into, a.column, a.placed = make([][]int, count), make([]int, count), make([]bool, count)
-	for i := range a.elements {
-		a.shapes[i] = naturalShape(&a.elements[i])
-	}
 	for i, w := range f.network.Wires {
 		if a.elements[w.To.Element].Kind != diagram.RightRail {
 			a.into[w.To.Element] = append(a.into[w.To.Element], i)
@@ -48,6 +48,9 @@ func (f *Figure) arrange() {
 	}
 	for _, wires := range a.into {
 		slices.SortStableFunc(wires, func(x, y int) int { return cmp.Compare(a.wire(x).To.Pin, a.wire(y).To.Pin) })
+	}
+	for e := range a.elements {
+		a.shapes[e] = a.naturalShape(e)
 	}
 	a.findColumns()
 	a.floor = make([]float64, a.columns+2)
@@ -75,30 +78,52 @@ func (a *arranger) leadsBack(i int) bool {
 	return a.elements[w.To.Element].Kind != diagram.RightRail && a.column[w.From.Element] >= a.column[w.To.Element]
 }
 
-func naturalShape(e *diagram.Element) shape {
+func (a *arranger) naturalShape(element int) shape {
+	e := &a.elements[element]
 	s := shape{width: textWidth(e.Text) + 20, height: boxHeight}
-	first := float64(boxHeight / 2)
 	switch {
 	case isRail(e):
 		s.width = 0
 	case isSwitch(e):
-		s.width, s.height, first = switchWidth, switchHeight, switchHeight/2
+		s.width, s.height = switchWidth, switchHeight
 	case e.Kind == diagram.Return:
 		s.width = textWidth("RETURN") + 20
-	case e.Kind == diagram.Block:
-		first, s.height = blockHeader+pitch/2, blockHeader+pitch*float64(max(len(e.Inputs), len(e.Outputs), 1))
-		s.width = max(s.width+8, widestName(e.Inputs)+widestName(e.Outputs)+30)
+	}
+	rows := slices.Repeat([]float64{s.height / 2}, max(len(e.Inputs), len(e.Outputs), 1))
+	if e.Kind == diagram.Block {
+		a.spacePins(element, rows)
+		s.width, s.height = max(s.width+8, widestName(e.Inputs)+widestName(e.Outputs)+30), rows[len(rows)-1]+halfPitch
 		for _, line := range codeLines(e) {
 			s.width, s.height = max(s.width, textWidth(line)+16), s.height+textHeight
 		}
 	}
 	for i := range e.Inputs {
-		s.inputs = append(s.inputs, point{Y: first + pitch*float64(i)})
+		s.inputs = append(s.inputs, point{Y: rows[i]})
 	}
 	for i := range e.Outputs {
-		s.outputs = append(s.outputs, point{X: s.width, Y: first + pitch*float64(i)})
+		s.outputs = append(s.outputs, point{X: s.width, Y: rows[i]})
 	}
 	return s
+}
+
+// spacePins leaves room for the contacts that feed a block, so that their wires stay straight.
+func (a *arranger) spacePins(block int, rows []float64) {
+	hasContact := make([]bool, len(rows))
+	for _, i := range a.into[block] {
+		w := a.wire(i)
+		hasContact[w.To.Pin] = hasContact[w.To.Pin] || isSwitch(&a.elements[w.From.Element])
+	}
+	y := float64(blockHeader)
+	for i := range rows {
+		above, below := float64(halfPitch), float64(halfPitch)
+		if hasContact[i] {
+			above, below = switchHeight/2+captionRoom, switchHeight/2+orderRoom
+		}
+		if i == 0 {
+			above = halfPitch
+		}
+		rows[i], y = y+above, y+above+below
+	}
 }
 
 func widestName(pins []diagram.Pin) (width float64) {
@@ -155,10 +180,10 @@ func (a *arranger) findColumns() {
 // reach is how far an element and its texts go above and below its corner.
 func (a *arranger) reach(e int) (above, below float64) {
 	if above = 3; caption(&a.elements[e]) != "" {
-		above = textHeight + 4
+		above = captionRoom
 	}
 	if below = a.shapes[e].height + 3; a.elements[e].Kind == diagram.Block || isSwitch(&a.elements[e]) {
-		below += 7
+		below = a.shapes[e].height + orderRoom
 	}
 	return above, below
 }

@@ -122,10 +122,34 @@ func TestTheFilesPlacesAreKeptIfTheyMakeADrawing(t *testing.T) {
 		}
 		return lay(body)
 	}
-	assert.Equal(t, zoomed(point{X: 200, Y: 40}), placed(100).shapes[2].at)
-	for _, x := range []float64{0, 1e300, math.NaN()} {
+	kept := placed(100)
+	assert.InDelta(t, 200*zoom, kept.shapes[2].at.X, 0.01)
+	assert.Equal(t, kept.shapes[1].at.Y, kept.shapes[2].at.Y)
+	for _, x := range []float64{0, 10, 1e300, math.NaN()} {
 		assert.Equal(t, lay(sealIn()).shapes, placed(x).shapes, x)
 	}
+}
+
+func TestASharedRailIsCutToItsNetwork(t *testing.T) {
+	left, coil, right := element(diagram.LeftRail, "", 0, 1), element(diagram.Coil, "lamp", 1, 1), element(diagram.RightRail, "", 1, 0)
+	left.Height, right.Height, right.At = 5000, 5000, point{X: 400}
+	coil.At, coil.Width, coil.Height = point{X: 200, Y: 3000}, 20, 20
+	body := bodyOf(diagram.Network{Elements: []diagram.Element{left, coil, right}, Wires: []diagram.Wire{wireOf(0, 1), wireOf(1, 2)}})
+	body.Placed = true
+	f := lay(body)
+	for _, rail := range []shape{f.shapes[0], f.shapes[2]} {
+		assert.InDelta(t, f.shapes[1].input(0).Y, rail.at.Y+rail.height/2, 0.01)
+	}
+	assert.Less(t, f.high.Y-f.low.Y, 80.0)
+}
+
+func TestABranchHasADot(t *testing.T) {
+	f := lay(bodyOf(diagram.Network{
+		Elements: []diagram.Element{element(diagram.Input, "a", 0, 1), element(diagram.Output, "x", 1, 0), element(diagram.Output, "y", 1, 0)},
+		Wires:    []diagram.Wire{wireOf(0, 1), wireOf(0, 2)},
+	}))
+	assert.Equal(t, []point{f.wires[1].route[1]}, f.junctions)
+	assert.Empty(t, lay(sealIn()).junctions)
 }
 
 func TestWiresShowPowerAndSafetyWithoutColour(t *testing.T) {

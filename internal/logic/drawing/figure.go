@@ -28,8 +28,9 @@ type Figure struct {
 	body    *diagram.Body
 	network *diagram.Network
 	// shapes has one for each element.
-	shapes []shape
-	wires  []wire
+	shapes    []shape
+	wires     []wire
+	junctions []point
 	// rightRail is one that the file need not have.
 	rightRail *shape
 	// low and high are the corners of all that is drawn.
@@ -49,6 +50,7 @@ func (s *shape) output(pin int) point { return plus(s.at, s.outputs[pin]) }
 func plus(a, b point) point { return point{X: a.X + b.X, Y: a.Y + b.Y} }
 
 type wire struct {
+	from  diagram.End
 	value diagram.ProbeID
 	safe  bool
 	route []point
@@ -64,11 +66,11 @@ func Lay(body *diagram.Body, network *diagram.Network) *Figure {
 		return nil
 	}
 	f := &Figure{body: body, network: network, shapes: make([]shape, len(network.Elements))}
-	if body.Placed && isUsable(network) {
-		f.keepPlaces()
-	} else {
+	if !body.Placed || !f.keepPlaces() {
+		f.wires = nil
 		f.arrange()
 	}
+	f.findJunctions()
 	f.measure()
 	return f
 }
@@ -88,7 +90,45 @@ func (f *Figure) addWire(w diagram.Wire, route ...point) {
 	if from.Kind == diagram.LeftRail {
 		safe = len(to.Outputs) > 0 && f.probe(to.Outputs[0].Value).Safe
 	}
-	f.wires = append(f.wires, wire{value, safe, slices.Compact(route)})
+	f.wires = append(f.wires, wire{w.From, value, safe, slices.Compact(slices.Clone(route))})
+}
+
+// findJunctions tells a wire that branches from two that cross. The branches of contacts need no such mark.
+func (f *Figure) findJunctions() {
+	const mostCompared = 32
+	branches := map[diagram.End][]wire{}
+	for _, w := range f.wires {
+		if e := &f.network.Elements[w.from.Element]; isRail(e) || isSwitch(e) || w.value == 0 {
+			continue
+		}
+		for _, other := range branches[w.from][:min(len(branches[w.from]), mostCompared)] {
+			if at := parting(w.route, other.route); at != w.route[0] && !slices.Contains(f.junctions, at) {
+				f.junctions = append(f.junctions, at)
+			}
+		}
+		branches[w.from] = append(branches[w.from], w)
+	}
+}
+
+// parting returns the last point that two routes from one start have in common.
+func parting(a, b []point) point {
+	at := a[0]
+	for a, b = a[1:], b[1:]; len(a) > 0 && len(b) > 0; {
+		ax, ay, bx, by := a[0].X-at.X, a[0].Y-at.Y, b[0].X-at.X, b[0].Y-at.Y
+		if ax*bx+ay*by <= 0 {
+			break
+		}
+		if at = a[0]; math.Abs(bx+by) < math.Abs(ax+ay) {
+			at = b[0]
+		}
+		if a[0] == at {
+			a = a[1:]
+		}
+		if b[0] == at {
+			b = b[1:]
+		}
+	}
+	return at
 }
 
 func isRail(e *diagram.Element) bool {

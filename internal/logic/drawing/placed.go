@@ -11,7 +11,8 @@ const (
 	// zoom makes room between the editors' symbols for the values.
 	zoom = 1.15
 	// farthest is where a coordinate stops being a place on a sheet.
-	farthest = 100_000
+	farthest   = 100_000
+	maxCorners = 32
 	// railOverhang is how far a rail goes on past its first and last wire.
 	railOverhang = 18
 )
@@ -20,26 +21,19 @@ func zoomed(p point) point { return point{X: p.X * zoom, Y: p.Y * zoom} }
 
 func isNear(p point) bool { return math.Abs(p.X) < farthest && math.Abs(p.Y) < farthest }
 
-// isUsable reports whether each element has a size, and a place of its own.
-func isUsable(network *diagram.Network) bool {
-	taken := map[point]bool{}
-	for i := range network.Elements {
-		e := &network.Elements[i]
-		if !isNear(e.At) || !isNear(point{X: e.Width, Y: e.Height}) || !isRail(e) && (e.Width <= 0 || e.Height <= 0 || taken[e.At]) {
-			return false
-		}
-		taken[e.At] = taken[e.At] || !isRail(e)
-	}
-	return true
-}
-
-func (f *Figure) keepPlaces() {
+// keepPlaces reports whether the file's places make a drawing that can be read.
+func (f *Figure) keepPlaces() bool {
 	for i := range f.network.Elements {
 		e := &f.network.Elements[i]
+		if !isNear(e.At) || !isNear(point{X: e.Width, Y: e.Height}) || !isRail(e) && (e.Width <= 0 || e.Height <= 0) {
+			return false
+		}
 		s := shape{at: zoomed(e.At), width: e.Width * zoom, height: e.Height * zoom}
 		s.inputs, s.outputs = placePins(e, e.Inputs, 0), placePins(e, e.Outputs, s.width)
 		if isRail(e) {
 			s.at.X, s.width = s.at.X+s.width/2, 0
+		} else if e.Kind != diagram.Block {
+			s.flatten()
 		}
 		f.shapes[i] = s
 	}
@@ -55,8 +49,66 @@ func (f *Figure) keepPlaces() {
 		if s := &f.shapes[i]; isRail(&f.network.Elements[i]) && heights != nil {
 			s.at.Y, s.height = slices.Min(heights)-railOverhang, slices.Max(heights)-slices.Min(heights)+2*railOverhang
 			s.inputs, s.outputs = nil, nil
+		} else if isRail(&f.network.Elements[i]) {
+			s.height = min(s.height, 2*railOverhang)
 		}
 	}
+	if f.elementsOverlap() || !f.body.Ladder && f.wiresOverlap() {
+		return false
+	}
+	f.tighten()
+	return true
+}
+
+// flatten makes a shape one line high, around its pins, if they are level.
+func (s *shape) flatten() {
+	pins := slices.Concat(s.inputs, s.outputs)
+	if len(pins) == 0 || pins[0].Y != pins[len(pins)-1].Y {
+		return
+	}
+	s.at.Y, s.height = s.at.Y+pins[0].Y-boxHeight/2, boxHeight
+	for _, side := range [][]point{s.inputs, s.outputs} {
+		for i := range side {
+			side[i].Y = boxHeight / 2
+		}
+	}
+}
+
+func (f *Figure) elementsOverlap() bool {
+	const touch = 3
+	for i, a := range f.shapes {
+		for _, b := range f.shapes[:i] {
+			if min(a.at.X+a.width, b.at.X+b.width)-max(a.at.X, b.at.X) > touch && min(a.at.Y+a.height, b.at.Y+b.height)-max(a.at.Y, b.at.Y) > touch {
+				return true
+			}
+		}
+	}
+	return false
+}
+
+// wiresOverlap reports whether two wires that have no end in common run down one line, and so look joined.
+func (f *Figure) wiresOverlap() bool {
+	type drop struct {
+		diagram.Wire
+		top, bottom float64
+	}
+	drops := map[float64][]drop{}
+	for i, w := range f.wires {
+		for j, b := range w.route[1:] {
+			a := w.route[j]
+			if a.X != b.X {
+				continue
+			}
+			d := drop{f.network.Wires[i], min(a.Y, b.Y), max(a.Y, b.Y)}
+			if slices.ContainsFunc(drops[a.X], func(o drop) bool {
+				return o.From != d.From && o.To != d.To && min(o.bottom, d.bottom) > max(o.top, d.top)
+			}) {
+				return true
+			}
+			drops[a.X] = append(drops[a.X], d)
+		}
+	}
+	return false
 }
 
 // placePins puts pins on one side of their element. Those without a place share it evenly.
@@ -80,7 +132,7 @@ func (f *Figure) placedRoute(w diagram.Wire) []point {
 	source, target := &f.shapes[w.From.Element], &f.shapes[w.To.Element]
 	from, to := source.output(w.From.Pin), target.input(w.To.Pin)
 	var given []point
-	if !slices.ContainsFunc(w.Route, func(p point) bool { return !isNear(p) }) {
+	if len(w.Route) <= maxCorners && !slices.ContainsFunc(w.Route, func(p point) bool { return !isNear(p) }) {
 		for _, p := range w.Route {
 			given = append(given, zoomed(p))
 		}

@@ -10,7 +10,7 @@ import (
 const (
 	trackWidth = 12
 	// rungWidth is the least distance between the rails, so that the rungs of most ladders line up.
-	rungWidth = 720
+	rungWidth = 800
 )
 
 // tracks numbers the vertical lines in the gap after one column. Wires that carry the same share one.

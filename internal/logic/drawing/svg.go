@@ -18,7 +18,7 @@ import (
 var Style string
 
 // wide is the width past which a picture is better scrolled than shrunk.
-const wide = 1400
+const wide = 1600
 
 // Reading is the value of a probe.
 type Reading struct {
@@ -120,6 +120,9 @@ func (p *painter) paintWires() {
 	for _, layer := range layers {
 		p.printf(`<path class="%s" d="%s"/>`, layer, paths[layer])
 	}
+	for _, at := range p.junctions {
+		p.printf(`<path class="junction" d="M%.1f %.1fh0"/>`, at.X, at.Y)
+	}
 }
 
 func (p *painter) paintRail(s *shape, state string) {
@@ -167,8 +170,6 @@ func (p *painter) isSafe(e *diagram.Element) bool {
 	switch {
 	case isSwitch(e):
 		return p.probe(e.State).Safe
-	case e.Kind == diagram.Output && len(e.Inputs) > 0:
-		return p.probe(e.Inputs[0].Value).Safe
 	case e.Kind == diagram.Input && IsLiteral(e.Text):
 		return false
 	}

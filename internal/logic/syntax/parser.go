@@ -15,8 +15,10 @@ const (
 	// MaxOperators bounds one statement, since a chain of operators nests too.
 	MaxOperators = 10_000
 	// MaxTokens and MaxNames bound all files together, and with them the memory that a compilation takes.
-	MaxTokens = 4_000_000
-	MaxNames  = 500_000
+	MaxTokens = 5_000_000
+	MaxNames  = 400_000
+	// callWeight is how many tokens more a call counts as, since it takes that much more memory.
+	callWeight = 4
 )
 
 var (

@@ -1,6 +1,7 @@
 package livepage
 
 import (
+	"cmp"
 	"html/template"
 	"slices"
 	"strconv"
@@ -120,7 +121,7 @@ func (v *viewer) networks(u *unit) list[network] {
 			declared := &u.drawing.Networks[n]
 			shown := network{Number: declared.Number, Title: strings.TrimSpace(declared.Title), Label: declared.Label}
 			if asked.unit == u && asked.network == n && isAsked && len(answer) > 0 {
-				shown.Asked, shown.Answer = asked.what().Text, answer
+				shown.Asked, shown.Answer = cmp.Or(asked.what().Instance, asked.what().Text), answer
 			}
 			if figure := u.drawing.figures[n](); figure != nil {
 				shown.Picture = figure.SVG(v.live(u, n, answer))
@@ -179,5 +180,5 @@ func (v *viewer) placesOf(output int) (stops []stop, places []link) {
 	for _, l := range v.logic.assignments[output] {
 		places = append(places, link{l.unit.path + ", line " + strconv.Itoa(l.number), l.address()})
 	}
-	return stops[:min(len(stops), maxReasons+1)], places[:min(len(places), maxReasons)]
+	return stops[:min(len(stops), maxNames)], places[:min(len(places), maxReasons)]
 }

@@ -36,7 +36,13 @@ func serve(t *testing.T, source supervise.Source) *rig {
 
 // runCell scans testdata/cell in virtual time, and returns once its motor is on.
 func runCell(t *testing.T) *rig {
-	rt, err := runtime.Load(runtime.Config{Dir: "testdata/cell", Simulate: true})
+	r := run(t, "testdata/cell")
+	r.reset()
+	return r
+}
+
+func run(t *testing.T, dir string) *rig {
+	rt, err := runtime.Load(runtime.Config{Dir: dir, Simulate: true})
 	require.NoError(t, err)
 	r := serve(t, rt.Supervise())
 	ctx, cancel := context.WithCancel(t.Context())
@@ -53,7 +59,6 @@ func runCell(t *testing.T) *rig {
 		require.NoError(t, rt.Close())
 	})
 	t.Cleanup(r.end)
-	r.reset()
 	return r
 }
 

@@ -14,6 +14,8 @@ const (
 	// maxStops bounds the elements that one answer names, and maxTraced the wires that it looks at.
 	maxStops  = 12
 	maxTraced = 200_000
+	// maxDepth is as far as the page indents.
+	maxDepth = 3
 )
 
 // stop is an element at which power stops on its way to something that is off.
@@ -22,48 +24,76 @@ type stop struct {
 	// Kind and Name call the element, and Is says what is the matter with it.
 	Kind, Name, Is string
 	Where, Address string
-	// Behind marks one that explains a stop before it in the list.
-	Behind bool
+	// Depth is one more than that of the stop before it which it explains.
+	Depth int
 }
 
 // tracer follows the wires without power back from one element.
 type tracer struct {
 	*viewer
-	off   spot
-	stops []stop
-	seen  map[spot]bool
-	// explained has the variables whose writers have been followed.
-	explained map[int]bool
-	budget    int
+	off spot
+	// stops are those found for one variable, which then go into the answer.
+	stops, answer []stop
+	seen          map[spot]bool
+	// listed has the variables that the answer names.
+	listed map[int]bool
+	budget int
 }
 
-// trace lists what holds off the variable that an element writes: first in its own network, then behind those.
+// trace lists what holds off the variable that an element writes, each followed by what holds that off.
 func (v *viewer) trace(off spot) []stop {
-	t := &tracer{viewer: v, off: off, seen: map[spot]bool{}, explained: map[int]bool{}, budget: maxTraced}
-	if point, ok := v.logic.variable(off); !ok {
+	t := &tracer{viewer: v, off: off, seen: map[spot]bool{}, listed: map[int]bool{}, budget: maxTraced}
+	point, isVariable := v.logic.variable(off)
+	if !isVariable || off.what().Kind == diagram.Block {
 		t.explainWriters([]spot{off})
 	} else if !v.isOn(point) {
-		t.explainVariable(point)
+		t.listed[point] = true
+		t.explainWriters(v.logic.writers[point])
 	}
-	own := len(t.stops)
-	for i := 0; i < len(t.stops) && len(t.stops) < maxStops; i++ {
-		s := t.stops[i].spot
-		if kind := s.what().Kind; kind == diagram.Contact || kind == diagram.Input || kind == diagram.InOut {
-			if point, ok := v.logic.variable(s); ok && !v.isOn(point) {
-				t.explainVariable(point)
-			}
-		}
-	}
-	for i := own; i < len(t.stops); i++ {
-		t.stops[i].Behind = true
-	}
-	return t.stops[:min(len(t.stops), maxStops)]
+	t.descend(0)
+	return t.answer
 }
 
-func (t *tracer) explainVariable(point int) {
-	if !t.explained[point] {
-		t.explained[point] = true
-		t.explainWriters(t.logic.writers[point])
+// descend moves the stops that have been found to the answer. Below the top, it leaves out the variables that are there already.
+func (t *tracer) descend(depth int) {
+	found := slices.DeleteFunc(t.stops, func(s stop) bool {
+		point, ok := t.logic.variable(s.spot)
+		if !ok || !reads(s.spot.what()) {
+			return false
+		}
+		known := t.listed[point]
+		t.listed[point] = true
+		return known && depth > 0
+	})
+	for _, s := range found {
+		if len(t.answer) == maxStops {
+			return
+		}
+		s.Depth, t.stops = min(depth, maxDepth), nil
+		t.answer = append(t.answer, s)
+		if point, ok := t.logic.variable(s.spot); ok && reads(s.spot.what()) && !t.isOn(point) {
+			t.explainWriters(t.logic.writers[point])
+			t.explainPin(s.spot)
+			t.descend(depth + 1)
+		}
+	}
+}
+
+func reads(e *diagram.Element) bool {
+	return e.Kind == diagram.Contact || e.Kind == diagram.Input || e.Kind == diagram.InOut
+}
+
+// explainPin goes from an element that reads a block's output, such as timer.Q, to that block.
+func (t *tracer) explainPin(s spot) {
+	instance, pin, isPin := strings.Cut(s.what().Text, ".")
+	if !isPin {
+		return
+	}
+	for _, block := range s.unit.find(func(e *diagram.Element) bool { return strings.EqualFold(e.Instance, instance) }) {
+		if !t.seen[block] {
+			t.seen[block] = true
+			t.explainBlock(block, diagram.Pin{Name: pin})
+		}
 	}
 }
 
@@ -71,6 +101,13 @@ func (t *tracer) explainVariable(point int) {
 func (t *tracer) explainWriters(writers []spot) {
 	for _, s := range slices.Backward(writers) {
 		e := s.what()
+		if e.Kind == diagram.Block {
+			if !t.seen[s] {
+				t.seen[s] = true
+				t.explainBlock(s, diagram.Pin{})
+			}
+			return
+		}
 		marks := cmp.Or(e.Modifier, e.Inputs[0].Modifier)
 		input := t.reading(s.unit, e.Inputs[0].Value)
 		switch {
@@ -112,7 +149,7 @@ func (t *tracer) explainNetwork(s spot) {
 	}
 }
 
-// sources yields the outputs that are wired to an input.
+// sources returns the outputs that are wired to an input.
 func (t *tracer) sources(s spot, pin int) (ends []diagram.End) {
 	if t.budget -= len(s.net().Wires); t.budget < 0 {
 		return nil
@@ -185,12 +222,10 @@ func whyOpen(marks diagram.Modifier) string {
 }
 
 func (t *tracer) followConnector(s spot) {
-	for n, network := range s.unit.drawing.Networks {
-		for i, e := range network.Elements {
-			if e.Kind == diagram.Connector && strings.EqualFold(e.Text, s.what().Text) {
-				t.back(spot{s.unit, n, i}, 0)
-			}
-		}
+	for _, connector := range s.unit.find(func(e *diagram.Element) bool {
+		return e.Kind == diagram.Connector && strings.EqualFold(e.Text, s.what().Text)
+	}) {
+		t.back(connector, 0)
 	}
 }
 
@@ -200,7 +235,7 @@ var (
 	// permits are the pins that a library block needs TRUE to switch on.
 	permits = []string{
 		"EN", "IN", "S", "S1", "SET", "SET1", "CLK", "ACTIVATE", "S_CHANNELA", "S_CHANNELB", "S_CHANNELNC", "S_ESTOPIN", "S_ESPE_IN",
-		"S_GUARDSWITCH1", "S_GUARDSWITCH2", "S_GUARDMONITORING", "S_BUTTON1", "S_BUTTON2", "S_SAFECONTROL", "S_OUTCONTROL", "CAS_IN_D",
+		"S_GUARDSWITCH1", "S_GUARDSWITCH2", "S_GUARDMONITORING", "S_BUTTON1", "S_BUTTON2", "S_SAFECONTROL", "S_OUTCONTROL", "CAS_IN",
 	}
 )
 
@@ -222,7 +257,7 @@ func (t *tracer) explainBlock(s spot, output diagram.Pin) {
 		}
 	}
 	if !isGate || len(t.stops) == before {
-		t.add(s, "gives no power at "+cmp.Or(output.Name, "its output"))
+		t.add(s, strings.TrimSuffix("gives no power at "+output.Name, " at "))
 	}
 }
 

@@ -38,6 +38,17 @@ type spot struct {
 func (s spot) net() *diagram.Network  { return &s.unit.drawing.Networks[s.network] }
 func (s spot) what() *diagram.Element { return &s.net().Elements[s.element] }
 
+func (u *unit) find(matches func(*diagram.Element) bool) (spots []spot) {
+	for n, network := range u.drawing.Networks {
+		for e := range network.Elements {
+			if matches(&network.Elements[e]) {
+				spots = append(spots, spot{u, n, e})
+			}
+		}
+	}
+	return spots
+}
+
 // line is a line of a listing, counted as in its file.
 type line struct {
 	unit   *unit
@@ -137,15 +148,11 @@ func writes(e *diagram.Element) bool {
 
 func (x *logicIndex) addDrawing(body *monitor.Drawing) {
 	d := &drawn{Drawing: body}
-	var writers []spot
 	for n := range body.Networks {
 		d.figures = append(d.figures, sync.OnceValue(func() *drawing.Figure { return drawing.Lay(&body.Body, &body.Networks[n]) }))
-		for e := range body.Networks[n].Elements {
-			if writes(&body.Networks[n].Elements[e]) {
-				writers = append(writers, spot{&unit{drawing: d}, n, e})
-			}
-		}
 	}
+	writers := (&unit{drawing: d}).find(writes)
+	inOuts := inOutsOf(d)
 	slices.SortStableFunc(writers, func(a, b spot) int { return cmp.Compare(a.what().Order, b.what().Order) })
 	for i, instance := range body.Instances {
 		u := &unit{path: instance.Path, pou: body.POU, drawing: d, firstProbe: body.FirstProbe[i]}
@@ -156,7 +163,31 @@ func (x *logicIndex) addDrawing(body *monitor.Drawing) {
 				x.writers[point] = append(x.writers[point], s)
 			}
 		}
+		for _, w := range inOuts {
+			if point, ok := x.variable(spot{u, w.network, w.From.Element}); ok {
+				x.writers[point] = append(x.writers[point], spot{u, w.network, w.To.Element})
+			}
+		}
 	}
+}
+
+// inOut is the wire by which a block gets a variable to write, such as the CHANNEL of an SR_DO.
+type inOut struct {
+	diagram.Wire
+	network int
+}
+
+func inOutsOf(d *drawn) (wires []inOut) {
+	for n, network := range d.Networks {
+		for _, w := range network.Wires {
+			block := &network.Elements[w.To.Element]
+			isThePin := func(pin diagram.Pin) bool { return strings.EqualFold(pin.Name, block.Inputs[w.To.Pin].Name) }
+			if block.Kind == diagram.Block && reads(&network.Elements[w.From.Element]) && block.Inputs[w.To.Pin].Name != "" && slices.ContainsFunc(block.Outputs, isThePin) {
+				wires = append(wires, inOut{w, n})
+			}
+		}
+	}
+	return wires
 }
 
 func (x *logicIndex) addListings() {
@@ -234,5 +265,6 @@ func (x *logicIndex) spotAt(text string) (spot, bool) {
 		return spot{}, false
 	}
 	s := spot{x.unitAt(path), n, e}
-	return s, s.unit != nil && s.unit.drawing != nil && n >= 0 && n < len(s.unit.drawing.Networks) && e >= 0 && e < len(s.net().Elements) && writes(s.what())
+	exists := s.unit != nil && s.unit.drawing != nil && n >= 0 && n < len(s.unit.drawing.Networks) && e >= 0 && e < len(s.net().Elements)
+	return s, exists && (writes(s.what()) || s.what().Kind == diagram.Block)
 }
