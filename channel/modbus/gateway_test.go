@@ -130,3 +130,11 @@ func TestAPollThatWouldTripAWatchdogIsRefused(t *testing.T) {
 	config.Slots[0].Plain = false
 	require.ErrorContains(t, Driver(Options{}).Check(config), "connection a needs a watchdog of at least 1.5s")
 }
+
+func TestPausesThatWouldTripAWatchdogAreRefused(t *testing.T) {
+	config := channeltest.Config(t, "modbus://192.0.2.7?pause=20ms&write=single", channel.Host, slot{Inputs: 2, Outputs: 6})
+	config.Slots[0].Watchdog = 240 * time.Millisecond
+	require.NoError(t, Driver(Options{}).Check(config))
+	config.Slots[0].Watchdog--
+	require.ErrorContains(t, Driver(Options{}).Check(config), "a poll has 4 requests, so connection a needs a watchdog of at least 240ms")
+}

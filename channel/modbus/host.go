@@ -56,9 +56,6 @@ func openHost(config channel.Config, s settings, areas []area, options Options, 
 		failed:   make([]bool, len(config.Slots)),
 		live:     make([]bool, len(config.Slots)),
 	}
-	for i, a := range areas {
-		areas[i].single = a.output && s.singleWrites
-	}
 	h.writes, h.reads = planTransfers(areas, true), planTransfers(areas, false)
 	switch {
 	case options.Dial != nil:

@@ -86,7 +86,13 @@ func newDriver(scheme string, options Options, read func(channel.Config) (settin
 			return s, nil, err
 		}
 		areas, err := placeAreas(config)
-		return s, areas, cmp.Or(err, s.order.arrange(areas, config.Slots), s.checkInterval(config.Slots))
+		if err != nil {
+			return s, nil, err
+		}
+		for i, a := range areas {
+			areas[i].single = a.output && s.singleWrites && config.Role != channel.Device
+		}
+		return s, areas, cmp.Or(s.order.arrange(areas, config.Slots), s.checkInterval(areas, config.Slots))
 	}
 	return channel.Driver{
 		Scheme: scheme,
@@ -126,14 +132,18 @@ func (s *settings) readCommon(options *notation.Options, config channel.Config, 
 }
 
 // checkInterval leaves a poll to spare. A safety PDU's answer comes with the poll after the one that wrote it.
-func (s *settings) checkInterval(slots []channel.Slot) error {
+func (s *settings) checkInterval(areas []area, slots []channel.Slot) error {
+	interval, cause := s.interval, fmt.Sprintf("option poll is %v", s.interval)
+	if requests := requestsInAPoll(areas); time.Duration(requests)*s.pause > interval {
+		interval, cause = time.Duration(requests)*s.pause, fmt.Sprintf("option pause is %v and a poll has %d requests", s.pause, requests)
+	}
 	for _, slot := range slots {
 		polls := time.Duration(3)
 		if slot.Plain {
 			polls = 2
 		}
-		if slot.Watchdog > 0 && polls*s.interval > slot.Watchdog {
-			return fmt.Errorf("option poll is %v, so connection %s needs a watchdog of at least %v, not %v", s.interval, slot.Name, polls*s.interval, slot.Watchdog)
+		if slot.Watchdog > 0 && polls*interval > slot.Watchdog {
+			return fmt.Errorf("%s, so connection %s needs a watchdog of at least %v, not %v", cause, slot.Name, polls*interval, slot.Watchdog)
 		}
 	}
 	return nil

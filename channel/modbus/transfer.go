@@ -50,6 +50,16 @@ func planTransfers(areas []area, output bool) []*transfer {
 	return transfers
 }
 
+func requestsInAPoll(areas []area) (requests int) {
+	for _, t := range planTransfers(areas, true) {
+		requests += len(t.parts)
+	}
+	for _, t := range planTransfers(areas, false) {
+		requests += 2*len(t.parts) - 1 // all but the first are read twice
+	}
+	return requests
+}
+
 // insert puts an area's PDU into the data. An odd one is padded with zero.
 func (t *transfer) insert(a area, pdu []byte) {
 	clear(t.scratch[copy(t.scratch, pdu):])
