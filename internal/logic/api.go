@@ -15,6 +15,8 @@ type Config struct {
 	Sources []Source
 	// Blocks are the native block types that programs may instantiate.
 	Blocks []*fblocks.Type
+	// Yielding are those of Blocks whose names a program may take without a warning.
+	Yielding []*fblocks.Type
 	// Externals are global instances that the runtime provides. They live in the
 	// first Reserved octets of memory, which the compiler leaves alone.
 	Externals []External

@@ -56,7 +56,7 @@ func Compile(config Config) (*Program, diag.List) {
 	}
 	externals := externalsOf(config.Externals)
 	p.digest = l.digest.Sum(nil)
-	p.unit = check.Check(p.set, l.tree, check.Environment{Blocks: l.config.Blocks, Externals: externals, Cycle: config.Cycle, Coverage: config.Coverage})
+	p.unit = check.Check(p.set, l.tree, check.Environment{Blocks: l.config.Blocks, Yielding: config.Yielding, Externals: externals, Cycle: config.Cycle, Coverage: config.Coverage})
 	l.tree = nil // it is as large as all that follows
 	order, bounded := flow.Bound(p.set, p.unit)
 	wellFormed := !p.set.Failed()

@@ -15,6 +15,8 @@ import (
 // Environment is what exists before any source is read.
 type Environment struct {
 	Blocks []*fblocks.Type
+	// Yielding are those of Blocks whose names a program may take without a warning.
+	Yielding []*fblocks.Type
 	// Externals have types of the class External.
 	Externals []*ir.Var
 	// Cycle is zero if the sources are checked apart from a project.

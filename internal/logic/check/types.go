@@ -74,6 +74,7 @@ func (c *checker) declareType(name *syntax.Name, n *namedType) bool {
 	case !old.builtIn:
 		c.Errorf(name.From, "%s is already declared, at %s", name.Text, c.Place(old.pos, name.From))
 		return false
+	case slices.Contains(c.env.Yielding, old.t.Native):
 	case old.t.Class == ir.Native:
 		c.Warnf(name.From, "%s takes the place of the library's block of that name; rename it to use both", name.Text)
 	case old.t.Data.Safe && n.declaration != nil:

@@ -99,7 +99,7 @@ func Load(config Config) (*Build, error) {
 	b.checkChannels()
 	reserved := b.layOut()
 	program, problems := logic.Compile(logic.Config{
-		Sources: p.Sources, Blocks: blocks, Externals: b.externals(), Reserved: reserved, Cycle: p.Cycle, Coverage: config.Coverage,
+		Sources: p.Sources, Blocks: blocks, Yielding: laterBlocks(), Externals: b.externals(), Reserved: reserved, Cycle: p.Cycle, Coverage: config.Coverage,
 		Bound: b.boundToInputs(), Order: p.LogicOrder,
 	})
 	if b.Program = program; program != nil {
@@ -219,5 +219,5 @@ func (b *Build) checkRoots() (problems diag.List) {
 func CompileAlone(sources []logic.Source, blocks []*fblocks.Type) (*logic.Program, diag.List) {
 	b := &Build{Project: &project.Project{}}
 	reserved := b.layOut()
-	return logic.Compile(logic.Config{Sources: sources, Blocks: blocks, Externals: b.externals(), Reserved: reserved})
+	return logic.Compile(logic.Config{Sources: sources, Blocks: blocks, Yielding: laterBlocks(), Externals: b.externals(), Reserved: reserved})
 }

@@ -6,7 +6,6 @@ import (
 
 	"github.com/fplc-runtime/fplc/fblocks"
 	"github.com/fplc-runtime/fplc/internal/kernel/connections"
-	"github.com/fplc-runtime/fplc/internal/kernel/diagblocks"
 	"github.com/fplc-runtime/fplc/internal/logic"
 )
 
@@ -18,12 +17,4 @@ func withDiagID(members []logic.Member, place connections.Place) []logic.Member 
 		return members
 	}
 	return append(members, logic.Member{Name: name, Type: fblocks.DataType{Kind: fblocks.KindDWord}, Offset: place.Pins + connections.DiagIDOffset})
-}
-
-// librariesBeside returns the libraries for a vendor's blocks, of which an RDIAG or RALRM takes the place of ours.
-func librariesBeside(own []*fblocks.Type) []*fblocks.Type {
-	return slices.DeleteFunc(Libraries(), func(ours *fblocks.Type) bool {
-		return slices.Contains(diagblocks.Types(), ours) &&
-			slices.ContainsFunc(own, func(t *fblocks.Type) bool { return t != nil && strings.EqualFold(t.Name, ours.Name) })
-	})
 }
