@@ -47,3 +47,18 @@ func TestSystemdHearsOnlyOfFinishedScans(t *testing.T) {
 		assert.Equal(t, want, string(buffer[:n]))
 	}
 }
+
+// Garbage would in the end stop the scan for a collection.
+func TestFeedingTheWatchdogAllocatesNothing(t *testing.T) {
+	path := filepath.Join(t.TempDir(), "n")
+	systemd, err := net.ListenPacket("unixgram", path)
+	require.NoError(t, err)
+	defer systemd.Close()
+	t.Setenv("NOTIFY_SOCKET", path)
+	m, err := findServiceManager()
+	require.NoError(t, err)
+	m.watchdog = time.Second
+	scan, ticks := uint64(0), make(chan time.Time)
+	go m.serve(ticks, t.Context().Done(), func() uint64 { scan++; return scan })
+	assert.Zero(t, testing.AllocsPerRun(5, func() { ticks <- time.Time{} }))
+}
