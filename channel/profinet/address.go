@@ -85,20 +85,8 @@ func (a *address) parseIPs(ip, controller, gateway string) (err error) {
 	return err
 }
 
-// items splits a list of KEY:VALUE. A part without a colon belongs to the value before it, since vendors' ids have commas.
-func items(list string) (all []string) {
-	for _, part := range strings.FieldsFunc(list, func(r rune) bool { return r == ',' }) {
-		if len(all) > 0 && !strings.Contains(part, ":") {
-			all[len(all)-1] += "," + part
-		} else {
-			all = append(all, part)
-		}
-	}
-	return all
-}
-
 func (a *address) parsePlugs(list string) error {
-	for _, item := range items(list) {
+	for _, item := range notation.Items(list) {
 		where, id, hasID := strings.Cut(item, ":")
 		slotText, subslotText, _ := strings.Cut(strings.TrimSpace(where), ".")
 		slot, slotOK := notation.Number(slotText, math.MaxInt16)
@@ -113,7 +101,7 @@ func (a *address) parsePlugs(list string) error {
 
 func (a *address) parseSettings(list string) error {
 	a.Settings = map[string]string{}
-	for _, item := range items(list) {
+	for _, item := range notation.Items(list) {
 		name, value, ok := strings.Cut(item, ":")
 		if !ok {
 			return fmt.Errorf("option set has %q; it takes NAME:VALUE, separated by commas", item)

@@ -13,6 +13,7 @@ import (
 	"unsafe"
 
 	"github.com/fplc-runtime/fplc/channel"
+	"github.com/fplc-runtime/fplc/channel/ethercat"
 	"github.com/fplc-runtime/fplc/channel/modbus"
 	"github.com/fplc-runtime/fplc/channel/profinet"
 	"github.com/fplc-runtime/fplc/channel/udp"
@@ -60,7 +61,7 @@ func openPLC(config *C.const_config, execution runtime.Execution, seed uint64) (
 		Seed:      seed,
 		Dir:       C.GoString(config.project_dir),
 		Simulate:  config.flags&C.FPLC_OPEN_SIMULATE != 0,
-		Channels:  []channel.Driver{udp.Driver(), modbus.Driver(modbus.Options{}), modbus.RTUDriver(modbus.Options{}), profinet.Driver()},
+		Channels:  []channel.Driver{udp.Driver(), modbus.Driver(modbus.Options{}), modbus.RTUDriver(modbus.Options{}), profinet.Driver(), ethercat.Driver()},
 	}
 	p := &plc{stateDir: C.GoString(config.state_dir), parts: map[partName]uint64{}, texts: map[string]*C.char{}}
 	if config.state_dir != nil {

@@ -14,7 +14,6 @@ import (
 	"github.com/fplc-runtime/fplc/internal/decode/pdulog"
 	"github.com/fplc-runtime/fplc/internal/decode/profisafelog"
 	"github.com/fplc-runtime/fplc/internal/fieldbus/profinet/wire"
-	"github.com/fplc-runtime/fplc/internal/text/diag"
 	"github.com/fplc-runtime/fplc/profisafe"
 )
 
@@ -25,8 +24,8 @@ func init() {
 func extendForCaptures(cmd *cobra.Command) {
 	cmd.Long += `
 
-A capture of PROFINET, in pcap or pcapng, needs no options if it holds the start-up. Otherwise
-give the PDU's place with --input or --output, and --f-par-crc, --fparams or --crc-seed 1.`
+A capture of EtherCAT, in pcap or pcapng, needs no options. Nor does one of PROFINET if it holds the
+start-up. Otherwise give the PDU's place with --input or --output, and --f-par-crc, --fparams or --crc-seed 1.`
 	cmd.Example += "\n  fplc decode line.pcapng\n  fplc decode --input 3:12 --f-par-crc 0x22ff robot.pcap"
 	flags := cmd.Flags()
 	flags.String("input", "", "capture: `OFFSET:SIZE` of the device's PDU in a cyclic frame's data, in octets")
@@ -38,6 +37,9 @@ give the PDU's place with --input or --output, and --f-par-crc, --fparams or --c
 }
 
 func decodeCapture(cmd *cobra.Command, path string) error {
+	if isEtherCAT(cmd, path) {
+		return decodeEtherCAT(cmd, path)
+	}
 	options, err := captureOptions(cmd)
 	if err != nil {
 		return err
@@ -48,22 +50,10 @@ func decodeCapture(cmd *cobra.Command, path string) error {
 	}
 	defer file.Close()
 	summary, err := capture.Decode(file, options, cmd.OutOrStdout())
-	if summary.Failure != "" && (err == nil || summary.PDUs[pdulog.Wrong] > 0) {
-		fmt.Fprintln(cmd.ErrOrStderr(), diag.Errorf(diag.Pos{File: path}, "%s", summary.Failure))
-	}
-	switch {
-	case err != nil:
-		return diag.Errorf(diag.Pos{File: path}, "%v", err)
-	case summary.Failure != "":
-		return errFailed
-	}
-	return nil
+	return captureVerdict(cmd.ErrOrStderr(), path, summary.Failure, summary.PDUs[pdulog.Wrong], err)
 }
 
 func captureOptions(cmd *cobra.Command) (o capture.Options, err error) {
-	if !strings.EqualFold(cmd.Flag("profile").Value.String(), "profisafe") {
-		return o, errors.New("captures are read for PROFIsafe over PROFINET only")
-	}
 	o.All = cmd.Flag("all").Value.String() == "true"
 	var known bool
 	if o.Safety, known, err = captureSafety(cmd); err != nil {

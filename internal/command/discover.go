@@ -17,17 +17,24 @@ func init() { subcommands = append(subcommands, newDiscoverCommand) }
 func newDiscoverCommand() *cobra.Command {
 	var request discover.Request
 	var asJSON bool
+	var esi []string
 	cmd := &cobra.Command{
 		Use:   "discover INTERFACE",
-		Short: "List the PROFINET devices on a network interface, or name one",
-		Long: "Discover lists the PROFINET devices that answer on a network interface. With --device it\n" +
+		Short: "List the EtherCAT terminals or PROFINET devices on a network interface",
+		Long: "Discover lists the EtherCAT terminals on a network interface, with their stations as YAML\n" +
+			"to paste. If there are none, it lists the PROFINET devices that answer. With --device it\n" +
 			"shows that one, after giving it a name or an address or making it flash. It needs CAP_NET_RAW.",
 		Example: "  fplc discover eth1\n" +
+			"  fplc discover eth1 --esi devices\n" +
 			"  fplc discover eth1 --device 02:00:5e:10:00:01 --flash\n" +
 			"  fplc discover eth1 --device 02:00:5e:10:00:01 --name cabinet-1",
 		Args: arguments(1, 1),
 		RunE: func(cmd *cobra.Command, args []string) error {
 			request.Interface = args[0]
+			found, ethercatErr := discoverTerminals(cmd, args[0], esi, asJSON)
+			if found {
+				return ethercatErr
+			}
 			result, err := discover.Run(cmd.Context(), request)
 			if err != nil {
 				return err
@@ -39,6 +46,9 @@ func newDiscoverCommand() *cobra.Command {
 			}
 			if err == nil && result.Failure != "" {
 				fmt.Fprintln(cmd.ErrOrStderr(), "fplc:", result.Failure)
+				if ethercatErr != nil && len(result.Devices) == 0 {
+					fmt.Fprintln(cmd.ErrOrStderr(), "fplc:", ethercatErr)
+				}
 				return errFailed
 			}
 			return err
@@ -53,6 +63,7 @@ func newDiscoverCommand() *cobra.Command {
 	flags.StringVar(&request.From, "from", "", "the IP `ADDRESS` from which to read nameplates, if the interface has none in the devices' subnet")
 	flags.Uint16Var(&request.VLAN, "vlan", 0, "the VLAN `ID` that the devices are in")
 	flags.DurationVar(&request.Wait, "wait", 2*time.Second, "how long to wait for answers")
+	flags.StringArrayVar(&esi, "esi", nil, "EtherCAT: an ESI file, or a folder of them, as `PATH`; may be repeated (default ., devices and esi)")
 	flags.BoolVar(&asJSON, "json", false, "print JSON")
 	return cmd
 }

@@ -42,7 +42,7 @@ The exit status is 1 if a module has a wrong CRC or must not be used for another
 		},
 	}
 	cmd.Flags().BoolVar(&asJSON, "json", false, "print JSON")
-	cmd.Flags().StringVar(&only, "module", "", "show only the module with this `id` or name")
+	cmd.Flags().StringVar(&only, "module", "", "show only the module with this `id` or name, or those of an EtherCAT device of this type")
 	return cmd
 }
 
@@ -53,6 +53,9 @@ func listDeviceFile(path, only string) (listing.File, error) {
 	}
 	if only == "" {
 		return listing.New(file, file.Modules), nil
+	}
+	if held := file.HeldBy(only); len(held) > 0 {
+		return listing.New(file, held), nil
 	}
 	module, err := file.Module(only)
 	if err != nil {

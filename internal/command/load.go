@@ -12,6 +12,7 @@ import (
 	"github.com/spf13/cobra"
 
 	"github.com/fplc-runtime/fplc/channel"
+	"github.com/fplc-runtime/fplc/channel/ethercat"
 	"github.com/fplc-runtime/fplc/channel/image"
 	"github.com/fplc-runtime/fplc/channel/modbus"
 	"github.com/fplc-runtime/fplc/channel/profinet"
@@ -42,7 +43,7 @@ type loaderKey struct{}
 func withLoader(ctx context.Context, config Config) (context.Context, error) {
 	blocks, blocksErr := plan.WithLibraries(config.Blocks)
 	drivers, driversErr := plan.WithDrivers(config.Channels,
-		udp.Driver(), modbus.Driver(modbus.Options{}), modbus.RTUDriver(modbus.Options{}), profinet.Driver(), image.Driver())
+		udp.Driver(), modbus.Driver(modbus.Options{}), modbus.RTUDriver(modbus.Options{}), profinet.Driver(), ethercat.Driver(), image.Driver())
 	if err := errors.Join(blocksErr, driversErr, checkSchemes(config.Channels)); err != nil {
 		return nil, fmt.Errorf("this command was built with a bad cli.Config: %w", err)
 	}

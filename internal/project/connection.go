@@ -105,7 +105,7 @@ func (l *connectionLoader) readLayout() bool {
 }
 
 func (l *connectionLoader) readModule(named yamlfile.Node) bool {
-	module, ok := yamlfile.Read(named, l.device.Module)
+	module, ok := yamlfile.Read(named, l.device.ModuleWith(l.c.Profile))
 	switch {
 	case !ok:
 		return false

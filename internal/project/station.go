@@ -68,9 +68,13 @@ func (l *loader) readStation(entry yamlfile.Entry) {
 	s := &stationLoader{loader: l, station: station, places: map[[2]int]string{}}
 	s.readDeviceFile(fields.Get("gsd").Or(fields.Get("esi")))
 
-	connections := fields.Need("connections", "{io: {profile: profisafe, ...}}")
+	// A coupler has no data, but is a station so that it is checked and watched.
+	isTerminal, connections := l.checkTerminal(station), fields.Get("connections")
+	if !isTerminal {
+		connections = fields.Need("connections", "{io: {profile: profisafe, ...}}")
+	}
 	entries := connections.Entries()
-	if len(entries) == 0 {
+	if len(entries) == 0 && !isTerminal {
 		connections.Errorf("the station %s has no connection", entry.Name)
 	}
 	for _, connection := range entries {

@@ -77,6 +77,12 @@ func (o *Options) Duration(name string, fallback, low, high time.Duration) time.
 	return d
 }
 
+// Text returns an option as it is written, or "".
+func (o *Options) Text(name string) string {
+	text, _ := o.get(name)
+	return text
+}
+
 // Choice returns one of the choices, of which the first is the default.
 func (o *Options) Choice(name string, choices ...string) string {
 	text, ok := o.get(name)

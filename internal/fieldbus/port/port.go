@@ -42,6 +42,9 @@ type Protocol struct {
 	RPC bool
 }
 
+// EtherCAT is the protocol of masters and of simulated terminals.
+var EtherCAT = &Protocol{Name: "EtherCAT", EtherTypes: []uint16{0x88A4}}
+
 // Config selects a port. Machines with the same Protocol, Interface and Devices share one.
 type Config struct {
 	Protocol  *Protocol
@@ -113,11 +116,8 @@ func (p *port) add(priority int, name string, build func(*Socket, uint16) (Machi
 	if slices.ContainsFunc(p.members, func(m *Member) bool { return m.name == name }) {
 		return nil, fmt.Errorf("two stations on %s have the %s name %q", p.key.name, p.key.protocol.Name, name)
 	}
-	if priority > p.priority {
-		if err := setPriority(p.thread, priority); err != nil {
-			return nil, err
-		}
-		p.priority = priority
+	if err := p.raise(priority); err != nil {
+		return nil, err
 	}
 	m := &Member{port: p, name: name, stopped: make(chan struct{})}
 	for slices.ContainsFunc(p.members, func(other *Member) bool { return other.number == m.number }) {
@@ -131,12 +131,32 @@ func (p *port) add(priority int, name string, build func(*Socket, uint16) (Machi
 	return m, nil
 }
 
+func (p *port) raise(priority int) (err error) {
+	if priority > p.priority {
+		if err = setPriority(p.thread, priority); err == nil {
+			p.priority = priority
+		}
+	}
+	return err
+}
+
+// Raise asks for a priority, as Config does.
+func (m *Member) Raise(priority int) (err error) {
+	m.Do(func() { err = m.port.raise(priority) })
+	return err
+}
+
+// Do calls f between two turns of the machine.
+func (m *Member) Do(f func()) {
+	m.port.mutex.Lock()
+	defer m.port.mutex.Unlock()
+	f()
+}
+
 // Leave stops the machine in an orderly way, and closes the port after its last member.
 func (m *Member) Leave() {
 	m.once.Do(func() {
-		m.port.mutex.Lock()
-		m.machine.Stop(Now())
-		m.port.mutex.Unlock()
+		m.Do(func() { m.machine.Stop(Now()) })
 		<-m.stopped
 		ports.Lock()
 		defer ports.Unlock()

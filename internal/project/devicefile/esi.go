@@ -4,6 +4,7 @@ import (
 	"cmp"
 	"fmt"
 	"math"
+	"path/filepath"
 	"regexp"
 	"slices"
 	"strings"
@@ -14,7 +15,19 @@ import (
 )
 
 // esi reads an EtherCAT device's description.
-type esi struct{ *reader }
+type esi struct {
+	*reader
+	*esiState
+}
+
+type esiState struct {
+	// placed leads from an <Entry> to its place in a unit's PDOs.
+	placed map[*xmltree.Element]*PDOEntry
+	// followed holds the files that were referred to, by path.
+	followed     map[string]*xmltree.Element
+	followedSize int64
+	objects      int
+}
 
 // entry is one item of a PDO, or of the safety parameters.
 type entry struct {
@@ -22,10 +35,11 @@ type entry struct {
 	index, subindex int64
 	bits            int
 	name, typeName  string
+	place           *PDOEntry
 }
 
 func readESI(r *reader, root *xmltree.Element) {
-	x, f := esi{r}, r.file
+	x, f := esi{r, &esiState{placed: map[*xmltree.Element]*PDOEntry{}, followed: map[string]*xmltree.Element{}}}, r.file
 	descriptions := cmp.Or(root.Find("Descriptions"), root)
 	devices, modules := descriptions.All("Devices", "Device"), descriptions.All("Modules", "Module")
 	all := slices.Concat(devices, modules)
@@ -38,34 +52,71 @@ func readESI(r *reader, root *xmltree.Element) {
 	if len(devices) > 1 {
 		f.Device = cmp.Or(english(descriptions.Find("Groups", "Group"), "Name"), f.Device)
 	}
-	byIdent := map[int64]*Module{}
-	for _, e := range modules {
-		if m := x.module(e, "ModuleIdent", false); m != nil {
-			ident, _ := parseInt(e.Find("Type").Attr("ModuleIdent"))
-			byIdent[ident], f.Modules = m, append(f.Modules, m)
-		}
+	vendor, _ := parseInt(root.Find("Vendor", "Id").Text())
+	f.EtherCAT = &EtherCAT{VendorID: uint32(vendor)}
+	f.Modules = x.modules(modules)
+	byIdent := map[uint32]*Module{}
+	for _, m := range f.Modules {
+		byIdent[m.Carried.Unit.Ident] = m
 	}
+	referred := x.referredModules(root, map[string]bool{filepath.Clean(f.Path): true})
+	pluggable := slices.Concat(f.Modules, referred)
 	for _, e := range devices {
-		x.device(e, byIdent)
+		x.device(e, byIdent, pluggable)
 	}
 	slices.SortStableFunc(f.Modules, func(a, b *Module) int { return cmp.Or(a.Line-b.Line, a.Column-b.Column) })
+	// The file's own modules have the same ids whether or not the other files are there.
 	chooseIDs(f.Modules)
+	chooseIDs(referred)
+	for _, m := range referred {
+		m.Carried.referred = true
+	}
+	f.Modules = append(f.Modules, referred...)
+	for _, m := range f.Modules {
+		if beside := m.Carried.Beside; beside != nil {
+			beside.ID, beside.Name, beside.Carried.Holders = m.ID+" standard data", "Standard data of "+m.Name, m.Carried.Holders
+			f.Modules = append(f.Modules, beside)
+		}
+	}
+}
+
+// modules returns those that have data. The master learns of all.
+func (x esi) modules(all []*xmltree.Element) (modules []*Module) {
+	for _, e := range all {
+		unit := x.readUnit(e, &Unit{}).unit
+		x.file.EtherCAT.Modules = append(x.file.EtherCAT.Modules, unit)
+		if m := x.module(e, unit, "ModuleIdent", false); m != nil {
+			modules = append(modules, m)
+		}
+	}
+	return modules
 }
 
 // device lists a device by its own data, or else lends its name to the safety module that stands for it.
-func (x esi) device(e *xmltree.Element, byIdent map[int64]*Module) {
+func (x esi) device(e *xmltree.Element, byIdent map[uint32]*Module, pluggable []*Module) {
+	t := x.terminal(e)
+	x.file.EtherCAT.Devices = append(x.file.EtherCAT.Devices, t)
 	var defaults []*Module
-	for _, slot := range e.All("Slots", "Slot", "ModuleIdent") {
-		if ident, _ := parseInt(slot.Text()); isTrue(slot.Attr("Default")) && byIdent[ident] != nil {
-			defaults = append(defaults, byIdent[ident])
+	kinds := slices.DeleteFunc(slices.Clone(t.Slots), func(s Slot) bool { return s.Further })
+	for _, slot := range kinds {
+		if m := byIdent[slot.Default]; m != nil && slot.Default != 0 {
+			defaults = append(defaults, m)
 		}
 	}
-	if m := x.module(e, "RevisionNo", len(defaults) > 0); m != nil {
-		x.file.Modules = append(x.file.Modules, m)
+	if !x.spend(e.Line, len(kinds)*len(pluggable)/16) {
+		return
+	}
+	for _, m := range pluggable {
+		if slices.ContainsFunc(kinds, func(s Slot) bool { return s.Takes(m.Carried.Unit) }) {
+			m.Carried.Holders = append(m.Carried.Holders, t)
+		}
+	}
+	if m := x.module(e, &t.Unit, "RevisionNo", len(defaults) > 0); m != nil {
+		m.Carried.Holders, x.file.Modules = []*Terminal{t}, append(x.file.Modules, m)
 		return
 	}
 	for _, m := range defaults {
-		m.Aliases = append(m.Aliases, english(e, "Type"), english(e, "Name"))
+		m.Aliases = append(m.Aliases, t.Type, t.Name)
 	}
 }
 
@@ -108,8 +159,8 @@ func english(e *xmltree.Element, name string) string {
 
 // module returns nil for a device or module without data. The attribute of its
 // <Type> that is called number tells it from others of that type.
-func (x esi) module(e *xmltree.Element, number string, hasModules bool) *Module {
-	m := &Module{ID: english(e, "Type"), Line: e.Line, Column: e.Column, Profile: Plain}
+func (x esi) module(e *xmltree.Element, unit *Unit, number string, hasModules bool) *Module {
+	m := &Module{ID: english(e, "Type"), Line: e.Line, Column: e.Column, Profile: Plain, Carried: &Carried{Unit: unit}}
 	m.Name = cmp.Or(english(e, "Name"), m.ID)
 	value, _ := parseInt(e.Find("Type").Attr(number))
 	m.Aliases = []string{m.ID, fmt.Sprintf("%s 0x%08X", m.ID, value)}
@@ -123,23 +174,45 @@ func (x esi) module(e *xmltree.Element, number string, hasModules bool) *Module 
 			mapping = candidate
 		}
 	}
-	objects := newDictionary(e)
+	objects := x.newDictionary(e)
 	inPDU, outPDU := findPDU(in, mapping != nil), findPDU(out, mapping != nil)
 	switch {
 	case inPDU != nil && outPDU != nil:
 		m.Profile = FSoE
 		describePDOs(m, objects.join(safeEntries(inPDU)), objects.join(safeEntries(outPDU)))
 		x.safetyParameters(m, mapping, objects)
-		if width(slices.Concat(in...))+width(slices.Concat(out...)) > width(inPDU)+width(outPDU) {
-			m.note("it also has standard data outside the FSoE PDUs, which the connection does not carry")
+		m.Carried.Inputs, m.Carried.Outputs = inPDOs(inPDU), inPDOs(outPDU)
+		beside := &Module{Line: e.Line, Column: e.Column, Profile: Plain, Carried: &Carried{Unit: unit}}
+		if describePlain(beside, without(in, inPDU), without(out, outPDU)); len(beside.Layout.Inputs)+len(beside.Layout.Outputs) > 0 {
+			m.Carried.Beside = beside
 		}
 	case mapping != nil || inPDU != nil || outPDU != nil:
 		m.Profile = FSoE
 		m.Problems = append(m.Problems, "its PDOs do not hold an FSoE PDU in each direction: a command, data with a CRC after every 16 bits, and a connection id")
 	default:
-		describePDOs(m, slices.Concat(in...), slices.Concat(out...))
+		describePlain(m, slices.Concat(in...), slices.Concat(out...))
 	}
 	return m
+}
+
+func describePlain(m *Module, in, out []entry) {
+	describePDOs(m, in, out)
+	m.Carried.Inputs, m.Carried.Outputs = inPDOs(in), inPDOs(out)
+}
+
+func inPDOs(entries []entry) []*PDOEntry {
+	places := make([]*PDOEntry, len(entries))
+	for i, e := range entries {
+		places[i] = e.place
+	}
+	return places
+}
+
+// without returns the entries of the PDOs that are not those of the PDU, which lie together.
+func without(pdos [][]entry, pdu []entry) []entry {
+	all := slices.Concat(pdos...)
+	start := slices.Index(all, pdu[0])
+	return slices.Delete(all, start, start+len(pdu))
 }
 
 // pdos returns the entries of the PDOs that are in use by default.
@@ -166,7 +239,7 @@ func (x esi) entries(list *xmltree.Element) []entry {
 	for _, e := range list.All("Entry") {
 		item := entry{
 			index: x.number(e, "Index", math.MaxUint16), bits: int(x.number(e, "BitLen", math.MaxUint16)),
-			name: english(e, "Name"), typeName: strings.ToUpper(e.Find("DataType").Text()),
+			name: english(e, "Name"), typeName: strings.ToUpper(e.Find("DataType").Text()), place: x.placed[e],
 		}
 		if e.Find("SubIndex").Text() != "" {
 			item.subindex = x.number(e, "SubIndex", math.MaxUint8)

@@ -28,15 +28,17 @@ type object struct {
 	info *xmltree.Element
 }
 
-func newDictionary(module *xmltree.Element) dictionary {
+func (x esi) newDictionary(unit *xmltree.Element) dictionary {
 	d := dictionary{map[int64]*xmltree.Element{}, map[string]*xmltree.Element{}}
-	for _, e := range module.All("Profile", "Dictionary", "Objects", "Object") {
-		if index, ok := parseInt(e.Find("Index").Text()); ok && index != 0 {
-			d.objects[index] = e
+	for _, part := range x.dictionaries(unit) {
+		for _, e := range part.All("Objects", "Object") {
+			if index, ok := parseInt(e.Find("Index").Text()); ok && index != 0 {
+				d.objects[index] = e
+			}
 		}
-	}
-	for _, e := range module.All("Profile", "Dictionary", "DataTypes", "DataType") {
-		d.types[e.Find("Name").Text()] = e
+		for _, e := range part.All("DataTypes", "DataType") {
+			d.types[e.Find("Name").Text()] = e
+		}
 	}
 	return d
 }

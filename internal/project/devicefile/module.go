@@ -30,6 +30,8 @@ type File struct {
 	Modules []*Module
 	// Profinet is what an IO controller needs. It is nil unless the format is GSDML.
 	Profinet *Profinet
+	// EtherCAT is what a master needs. It is nil unless the format is ESI.
+	EtherCAT *EtherCAT
 }
 
 // Module is something that a connection can be made to.
@@ -66,6 +68,8 @@ type Module struct {
 	CRCs *CRCs
 	// Submodule is the module as an IO controller sees it. It is nil unless the format is GSDML.
 	Submodule *Submodule
+	// Carried is the module as an EtherCAT master sees it. It is nil unless the format is ESI.
+	Carried *Carried
 }
 
 // CRCs are the signatures that secure a PROFIsafe module's description.
@@ -106,16 +110,20 @@ func (f *File) Module(idOrName string) (*Module, error) {
 		func(m *Module) bool { return m.ID == idOrName },
 		func(m *Module) bool { return same(m.ID) },
 		func(m *Module) bool { return same(m.Name) || slices.ContainsFunc(m.Aliases, same) },
+		func(m *Module) bool { return slices.ContainsFunc(m.devices(), same) },
 	} {
-		found := f.filter(matches)
-		if len(found) == 1 {
-			return found[0], nil
-		}
-		if len(found) > 1 {
-			return nil, fmt.Errorf("%q fits %d modules of %s; give one of the ids %s", idOrName, len(found), f.Path, listIDs(found))
+		if found := f.filter(matches); len(found) > 0 {
+			return f.only(idOrName, found)
 		}
 	}
 	return nil, fmt.Errorf("%s has no module %q%s", f.Path, idOrName, f.suggest(idOrName))
+}
+
+func (f *File) only(name string, found []*Module) (*Module, error) {
+	if found = prefer(found, func(m *Module) bool { return !m.isReferred() }); len(found) > 1 {
+		return nil, fmt.Errorf("%q fits %d modules of %s; give one of the ids %s", name, len(found), f.Path, listIDs(found))
+	}
+	return found[0], nil
 }
 
 func (f *File) filter(keep func(*Module) bool) []*Module {
@@ -123,9 +131,12 @@ func (f *File) filter(keep func(*Module) bool) []*Module {
 }
 
 func (f *File) suggest(name string) string {
+	if why := f.EtherCAT.explainAbsence(name); why != "" {
+		return why
+	}
 	var names []string
 	for _, m := range f.Modules {
-		names = append(append(names, m.ID, m.Name), m.Aliases...)
+		names = append(append(append(names, m.ID, m.Name), m.Aliases...), m.devices()...)
 	}
 	if near := diag.Suggest(name, slices.Values(names)); near != "" {
 		return near

@@ -17,6 +17,7 @@ type File struct {
 	Vendor   string    `json:"vendor"`
 	Device   string    `json:"device"`
 	Profinet *profinet `json:"profinet,omitempty"`
+	EtherCAT *etherCAT `json:"ethercat,omitempty"`
 	// Modules are the safety modules.
 	Modules  []module `json:"modules"`
 	Standard []module `json:"standard_modules"`
@@ -38,6 +39,7 @@ type module struct {
 	ID          string      `json:"id"`
 	Name        string      `json:"name"`
 	Profile     string      `json:"profile"`
+	Devices     []string    `json:"devices,omitempty"`
 	Line        int         `json:"line"`
 	CRC0        *crc        `json:"crc0,omitempty"`
 	CRC7        *crc        `json:"crc7,omitempty"`
@@ -104,8 +106,12 @@ func New(f *devicefile.File, modules []*devicefile.Module) File {
 			l.Profinet.AccessPoints = append(l.Profinet.AccessPoints, accessPoint{a.ID, a.Name, a.OrderNumber})
 		}
 	}
+	l.EtherCAT = describeEtherCAT(f, len(modules) == len(f.Modules))
 	for _, m := range modules {
 		d := describe(m)
+		if m.Carried != nil {
+			d.Devices, d.Settings = m.Carried.Devices(), objectSettings(m.Carried.Unit)
+		}
 		if m.Submodule != nil {
 			d.Slots, d.Subslots, d.Settings = places.slots[m.Submodule].String(), places.subslots[m.Submodule].String(), settings(m.Submodule)
 		}

@@ -37,6 +37,7 @@ func (l File) WriteText(w io.Writer, full bool) error {
 			p.row("", a.ID, a.Name, a.OrderNumber)
 		}
 	}
+	p.terminals(l.EtherCAT)
 	for _, m := range l.Modules {
 		p.module(m)
 	}
@@ -68,7 +69,7 @@ func (p page) standard(modules []module) {
 	p.line("Standard modules (profile: plain); --module ID shows one in full")
 	p.row("", "ID", "OCTETS IN", "OUT", "NAME")
 	for _, m := range modules {
-		p.row("", m.ID, fmt.Sprint(m.InputSize), fmt.Sprint(m.OutputSize), m.Name)
+		p.row("", m.ID, fmt.Sprint(m.InputSize), fmt.Sprint(m.OutputSize), m.Name+m.holders())
 	}
 	for _, m := range modules {
 		p.problems(m)
@@ -87,6 +88,9 @@ func (p page) module(m module) {
 	p.problems(m)
 	if m.Name != m.ID {
 		p.row("", "name", m.Name)
+	}
+	if len(m.Devices) > 0 {
+		p.row("", "devices", strings.Join(m.Devices, ", "))
 	}
 	p.row("", "profile", m.Profile)
 	p.row("", "data", fmt.Sprintf("octets in: %d, out: %d", m.InputSize, m.OutputSize))

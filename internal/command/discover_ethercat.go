@@ -1,0 +1,46 @@
+package command
+
+import (
+	"cmp"
+	"encoding/json"
+	"fmt"
+	"slices"
+	"text/tabwriter"
+
+	"github.com/spf13/cobra"
+
+	"github.com/fplc-runtime/fplc/internal/fieldbus/ethercat/discover"
+)
+
+// discoverTerminals lists an EtherCAT line, and reports whether the interface has one. If not, the error says why.
+func discoverTerminals(cmd *cobra.Command, link string, esi []string, asJSON bool) (bool, error) {
+	if slices.ContainsFunc([]string{"device", "name", "ip", "flash", "nameplates", "from", "vlan"}, cmd.Flags().Changed) {
+		return false, nil
+	}
+	terminals, err := discover.Scan(cmd.Context(), link)
+	if len(terminals) == 0 {
+		return false, cmp.Or(err, fmt.Errorf("no EtherCAT terminal answers on %s; the cable must go straight to the first one's IN port", link))
+	}
+	files, err := discover.LoadFiles(esi)
+	if err != nil {
+		return true, err
+	}
+	out, stations := cmd.OutOrStdout(), discover.Stations(link, terminals, files)
+	if asJSON {
+		return true, json.NewEncoder(out).Encode(struct {
+			// Devices are PROFINET's.
+			Devices   [0]struct{}         `json:"devices"`
+			Terminals []discover.Terminal `json:"terminals"`
+			Stations  string              `json:"stations"`
+		}{Terminals: terminals, Stations: stations})
+	}
+	// The table is a comment, so that all can be pasted.
+	table := tabwriter.NewWriter(out, 0, 0, 2, ' ', 0)
+	fmt.Fprintln(table, "# POSITION\tALIAS\tTYPE\tVENDOR\tPRODUCT\tREVISION\tSTATE\tNAME")
+	for _, t := range terminals {
+		fmt.Fprintf(table, "# %d\t%d\t%s\t0x%X\t0x%08X\t0x%08X\t%s\t%s\n",
+			t.Position, t.Alias, dashIfEmpty(t.Type), t.VendorID, t.Product, t.Revision, t.State, cmp.Or(t.Problem, t.Name))
+	}
+	fmt.Fprint(table, stations)
+	return true, table.Flush()
+}

@@ -1,0 +1,12 @@
+<EtherCATDict>
+  <Dictionary>
+    <DataTypes><DataType><Name>Way</Name><EnumInfo><Text>Left</Text><Enum>1</Enum></EnumInfo><EnumInfo><Text>Right</Text><Enum>2</Enum></EnumInfo></DataType></DataTypes>
+    <Objects>
+      <Object><Index>#x2000</Index><Name>Offset</Name><Type>INT</Type><BitSize>16</BitSize><Flags><Access>rw</Access></Flags></Object>
+      <Object><Index>#x2001</Index><Name>Gain</Name><Type>REAL</Type><BitSize>32</BitSize><Flags><Access>rw</Access></Flags></Object>
+      <Object><Index>#x2002</Index><Name>Direction</Name><Type>Way</Type><BitSize>8</BitSize><Flags><Access>rw</Access></Flags></Object>
+      <Object><Index>#x2003</Index><Name>Label</Name><Type>STRING(8)</Type><BitSize>64</BitSize><Flags><Access>rw</Access></Flags></Object>
+      <Object><Index>#x2004</Index><Name>Temperature</Name><Type>INT</Type><BitSize>16</BitSize><Flags><Access>ro</Access></Flags></Object>
+    </Objects>
+  </Dictionary>
+</EtherCATDict>
