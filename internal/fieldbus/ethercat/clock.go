@@ -38,7 +38,8 @@ func (m *Master) followClock(reading uint32) {
 
 // timing is what a terminal noted of one frame.
 type timing struct {
-	hasClock bool
+	// Some terminals note when a frame passes, but have no clock to distribute.
+	timed, hasClock bool
 	// passed are the times at which the frame came in, and then came back from each branch.
 	passed  []uint32
 	latched uint64
@@ -53,11 +54,11 @@ func findDelays(all []timing) {
 		t := &all[next]
 		next++
 		since := func(i int) int64 { return int64(t.passed[i] - t.passed[0]) }
-		if t.hasClock {
+		if t.timed {
 			t.delay = departure + max(roundTrip-since(len(t.passed)-1), 0)/2
 		}
 		for branch := 1; branch < len(t.passed) && next < len(all); branch++ {
-			if t.hasClock {
+			if t.timed {
 				departure, roundTrip = t.delay+since(branch-1), since(branch)-since(branch-1)
 			}
 			follow(departure, roundTrip)
@@ -75,7 +76,9 @@ func measure(c *Conversation, count int) []timing {
 	for position := range all {
 		c.atPosition(position)
 		t := &all[position]
-		t.hasClock = c.read(wire.RegFeatures, 2)[0]&wire.FeatureClock != 0
+		t.timed = c.read(wire.RegFeatures, 2)[0]&wire.FeatureClock != 0
+		_, answers := c.ask(wire.APRD, wire.RegSystemTime, 4, nil)
+		t.hasClock = t.timed && answers == 1
 		links := le.Uint16(c.read(wire.RegLinks, 2))
 		times, _ := c.ask(wire.APRD, wire.RegPortTimes, wire.RegTimeOffset-wire.RegPortTimes, nil)
 		t.latched = le.Uint64(times[wire.RegLatchedTime-wire.RegPortTimes:])

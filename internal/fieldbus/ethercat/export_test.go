@@ -17,7 +17,7 @@ func (m *Master) Upload(object wire.Object, complete bool, done func([]byte, err
 func Delays(passed ...[]uint32) (delays []int64) {
 	all := make([]timing, len(passed))
 	for i := range all {
-		all[i] = timing{hasClock: true, passed: passed[i]}
+		all[i] = timing{timed: true, passed: passed[i]}
 	}
 	findDelays(all)
 	for _, t := range all {

@@ -121,6 +121,16 @@ func (m *mailbox) download(object wire.Object, complete bool, data []byte) {
 	}
 }
 
+// ensure is download, but content with an object that cannot be written if it has the value already.
+func (m *mailbox) ensure(object wire.Object, complete bool, data []byte) {
+	if m.download(object, complete, data); errors.Is(m.err, wire.AbortReadOnly) {
+		refusal := m.takeError()
+		if present := m.upload(object, complete); m.err != nil || !bytes.Equal(present, data) {
+			m.err = refusal
+		}
+	}
+}
+
 func (m *mailbox) upload(object wire.Object, complete bool) (all []byte) {
 	data, total := m.call(object, wire.NewSDO(wire.Upload, object, complete), answers(wire.Uploaded, object)).First()
 	all = append(all, data...)

@@ -137,6 +137,12 @@ func TestTroubleIsNamed(t *testing.T) {
 	}
 }
 
+func TestAFixedObjectThatHasItsValueIsNoTrouble(t *testing.T) {
+	r := newRig(t, safeOutputs(t))
+	r.hosts[0].station.Steps = []ethercat.Step{{Object: wire.Object{Index: 0x1C12}, Data: []byte{2}}}
+	r.awaitAll()
+}
+
 func TestAWrongModuleIsNamed(t *testing.T) {
 	r := newRig(t)
 	r.add(rack(t, "Feed"), rack(t, "Feed"))

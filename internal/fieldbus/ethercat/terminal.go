@@ -17,6 +17,8 @@ const (
 	silenceTime = time.Second
 )
 
+var errNoData = errors.New("it is in OP, but its working counter shows that it exchanges no data")
+
 // terminal is a station at the master.
 type terminal struct {
 	*Station
@@ -109,11 +111,13 @@ func (t *terminal) start(c *Conversation) {
 
 // operate takes the terminal from SAFE-OP to OP, which it enters only once it has outputs.
 func (t *terminal) operate(c *Conversation) {
+	// Some count no outputs before OP, so the working counter is of use only afterwards.
+	c.sleep(3 * t.master.period)
+	t.enter(c, wire.Op, t.Timeouts.Op)
 	since := t.master.cycle
 	if !c.await(silenceTime, func() bool { return t.answered > since || t.OutputSize+t.InputSize == 0 }) {
-		c.failf("it is in SAFE-OP, but its working counter shows that it exchanges no data")
+		c.fail(errNoData)
 	}
-	t.enter(c, wire.Op, t.Timeouts.Op)
 	if c.err == nil {
 		t.operating, t.misses = true, 0
 		t.handover.Counters.SetProblem("")
@@ -190,7 +194,7 @@ func (t *terminal) takeSteps(c *Conversation, when Transition, registers bool) {
 			target = fmt.Sprintf("register 0x%04X", step.Register)
 			c.write(step.Register, step.Data...)
 		} else {
-			t.mailbox.download(step.Object, step.Complete, step.Data)
+			t.mailbox.ensure(step.Object, step.Complete, step.Data)
 		}
 		if c.err != nil {
 			c.err = fmt.Errorf("writing %s (%s): %w", target, step.Purpose, c.err)
@@ -237,7 +241,7 @@ func (t *terminal) watch(c *Conversation) {
 		case status.State != wire.Op:
 			c.failf("it fell back to %v", status)
 		case t.OutputSize+t.InputSize > 0 && time.Duration(t.misses)*t.master.period > silenceTime:
-			c.failf("it is in OP, but its working counter shows that it exchanges no data")
+			c.fail(errNoData)
 		case t.Sync != nil && t.period != t.master.period:
 			c.failf("the line's cycle has changed")
 		case t.Device.CoE:
