@@ -130,7 +130,7 @@ func (d *declarations) dataType(t *dataType) *drawn.Part {
 	d.Name(text, spot, t.Name)
 	switch text.Write(spot, " : "); t.Derivation {
 	case "array":
-		d.Expression(text, spot, t.array.String())
+		d.Expression(text, spot, t.String())
 	case "enumerated":
 		var names []string
 		for _, value := range t.Values {
