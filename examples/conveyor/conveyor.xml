@@ -116,11 +116,11 @@
                 <variable formalParameter="CAS_IN"><connectionPointIn><relPosition x="0" y="30"/><connection refLocalId="10" formalParameter="OUT"><position x="760" y="100"/><position x="560" y="100"/></connection></connectionPointIn></variable>
                 <variable formalParameter="RESET_IN"><connectionPointIn><relPosition x="0" y="70"/><connection refLocalId="11"><position x="760" y="140"/><position x="720" y="140"/></connection></connectionPointIn></variable>
                 <variable formalParameter="LATCH"><connectionPointIn><relPosition x="0" y="110"/><connection refLocalId="12"><position x="760" y="180"/><position x="720" y="180"/></connection></connectionPointIn></variable>
+                <variable formalParameter="CHANNEL"><connectionPointIn><relPosition x="0" y="150"/><connection refLocalId="13"><position x="760" y="220"/><position x="720" y="220"/></connection></connectionPointIn></variable>
               </inputVariables>
-              <inOutVariables>
-                <variable formalParameter="CHANNEL"><connectionPointIn><relPosition x="0" y="150"/><connection refLocalId="13"><position x="760" y="220"/><position x="720" y="220"/></connection></connectionPointIn><connectionPointOut><relPosition x="170" y="150"/></connectionPointOut></variable>
-              </inOutVariables>
+              <inOutVariables/>
               <outputVariables>
+                <variable formalParameter="CHANNEL"><connectionPointOut><relPosition x="170" y="30"/></connectionPointOut></variable>
               </outputVariables>
             </block>
             <comment localId="15" width="760" height="30">

@@ -68,11 +68,11 @@
                 <variable formalParameter="CAS_IN"><connectionPointIn><relPosition x="0" y="30"/><connection refLocalId="5" formalParameter="S_EStopOut"><position x="640" y="100"/><position x="420" y="100"/></connection></connectionPointIn></variable>
                 <variable formalParameter="RESET_IN"><connectionPointIn><relPosition x="0" y="70"/><connection refLocalId="6"><position x="640" y="140"/><position x="600" y="140"/></connection></connectionPointIn></variable>
                 <variable formalParameter="LATCH"><connectionPointIn><relPosition x="0" y="110"/><connection refLocalId="7"><position x="640" y="180"/><position x="600" y="180"/></connection></connectionPointIn></variable>
+                <variable formalParameter="CHANNEL"><connectionPointIn><relPosition x="0" y="150"/><connection refLocalId="8"><position x="640" y="220"/><position x="600" y="220"/></connection></connectionPointIn></variable>
               </inputVariables>
-              <inOutVariables>
-                <variable formalParameter="CHANNEL"><connectionPointIn><relPosition x="0" y="150"/><connection refLocalId="8"><position x="640" y="220"/><position x="600" y="220"/></connection></connectionPointIn><connectionPointOut><relPosition x="170" y="150"/></connectionPointOut></variable>
-              </inOutVariables>
+              <inOutVariables/>
               <outputVariables>
+                <variable formalParameter="CHANNEL"><connectionPointOut><relPosition x="170" y="30"/></connectionPointOut></variable>
               </outputVariables>
             </block>
             <comment localId="10" width="760" height="30">
