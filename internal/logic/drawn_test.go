@@ -147,11 +147,12 @@ func TestAWireHasItsSourcesSafety(t *testing.T) {
 func TestAWirePassesDoubt(t *testing.T) {
 	s := &sheet{}
 	rail := s.row(0)
-	s.coil(s.block("SF_EmergencyStop stop", "Activate S_StartReset S_EStopIn", "S_EStopOut", rail, rail, s.contact(rail, "/io.pressed")), "permit")
+	s.coil(s.block("SF_EmergencyStop stop", "EN Activate S_StartReset S_EStopIn", "S_EStopOut", rail, rail, rail, s.contact(rail, "/io.pressed")), "permit")
 	config := drawnConfig(s.xml("permit:SAFEBOOL stop:SF_EmergencyStop"))
 	config.Reserved, config.Externals = 8, []logic.External{{Name: "io", Members: []logic.Member{
 		{Name: "pressed", Type: fblocks.DataType{Kind: fblocks.KindBool, Safe: true, Signal: true}},
 	}}}
+	assert.Empty(t, problemsOf(config))
 	p := newPlayer(t, compile(t, config))
 	p.Memory()[1] = byte(fblocks.Good)
 	p.play([]step{{1, "run", "5"}, {1, "expect", "permit = TRUE"}})

@@ -38,8 +38,10 @@ func (l *lowerer) arguments(e *Element) *call {
 			l.Warnf(e.Pos, "the input %s is open", source.Clip(in.Name))
 		case w == nil:
 		case isEN(in.Name):
-			c.en = w
-			c.add(own("EN := "), w)
+			// A block on the rail is not called conditionally.
+			if c.en = w; w != l.rail {
+				c.add(own("EN := "), w)
+			}
 		case e.Positional:
 			c.add(w)
 		default:

@@ -112,6 +112,9 @@ func (s *sheet) annotation(x *xmltree.Element) {
 	switch {
 	case x.Name == "comment":
 		s.comment = prose(x.Find("content"))
+		if id, _ := strconv.ParseInt(x.Attr("localId"), 10, 64); id >= idsPerNetwork { // nothing else depends on a comment's id
+			s.body.Titles[id/idsPerNetwork] = s.comment
+		}
 	case x.Name == "documentation", x.Name == "addData", added(x, "implementationattributes") != nil:
 	case added(x, "fbdelementtype").Find("ElementType").Text() == "networktitle":
 		if id := s.id(x, "localId"); id >= idsPerNetwork {

@@ -19,6 +19,7 @@ import (
 	"github.com/fplc-runtime/fplc/fblocks/iec"
 	"github.com/fplc-runtime/fplc/fblocks/plcopen"
 	"github.com/fplc-runtime/fplc/fblocks/sis"
+	"github.com/fplc-runtime/fplc/internal/logic/openplc"
 )
 
 // Op is an operation on the nodes A, B and C.
@@ -92,7 +93,7 @@ type Block struct {
 
 // Types returns the block types that have circuits.
 var Types = sync.OnceValue(func() []*fblocks.Type {
-	return append(slices.Concat(iec.Types(), sis.Types(), plcopen.Types()), fblocks.ResourceType)
+	return append(slices.Concat(iec.Types(), sis.Types(), plcopen.Types(), openplc.Counters()), fblocks.ResourceType)
 })
 
 //go:embed library.gz
