@@ -30,7 +30,7 @@ func TestCheck(t *testing.T) {
 		"ethercat://eth1":                        "either the terminal's position",
 		"ethercat://eth1?position=1&alias=2":     "either the terminal's position",
 		"ethercat://eth1?position=-1":            "from 0 to 1023",
-		"ethercat://eth1?postion=1":              `unknown option "postion"`,
+		"ethercat://eth1?place=1":                `unknown option "place"`,
 		"ethercat://eth1?position=1&revision=18": "must be hexadecimal",
 		"ethercat://eth1?position=1&plug=DO3":    "takes SLOT:MODULE",
 		"ethercat://eth1?position=1&plug=1:DO3":  "has 0 slots",

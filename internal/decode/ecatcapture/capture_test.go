@@ -106,7 +106,9 @@ func TestCorpusCaptures(t *testing.T) {
 		assert.Contains(t, all, want)
 	}
 
-	file, err := os.ReadFile(corpus.Path(t, "ethercat", "made", "fplc_soem_kickcat_rtlabs.pcapng"))
+	paths, _ = filepath.Glob(corpus.Path(t, "ethercat", "made", "*.pcapng"))
+	require.Len(t, paths, 1)
+	file, err := os.ReadFile(paths[0])
 	require.NoError(t, err)
 	summary, _ := decode(t, file)
 	assert.Equal(t, pdulog.Tally{pdulog.Verified: 2 * 248}, summary.PDUs, "as many as the two logs of that run have")

@@ -26,7 +26,7 @@ type cyclic struct {
 func (m *Master) sendCyclic() {
 	m.cycle++
 	if m.clock.reference != 0 {
-		m.addCyclic(wire.FRMW, wire.Physical(m.clock.reference, wire.RegSystemTime), 4)
+		m.addCyclic(wire.FRMW, wire.Physical(m.clock.reference, wire.RegSystemTime), 8)
 	}
 	for _, t := range m.terminals {
 		if t.handover.Refresh() {
@@ -66,7 +66,7 @@ func (m *Master) takeCyclic(datagrams []wire.Datagram) {
 	// Datagrams and terminals are both in the order of their logical addresses.
 	terminals := m.terminals
 	for _, d := range datagrams {
-		if d.Command() == wire.FRMW && len(d.Data()) == 4 && d.Count() > 0 && age == 0 {
+		if d.Command() == wire.FRMW && len(d.Data()) == 8 && d.Count() > 0 && age == 0 {
 			m.followClock(le.Uint32(d.Data()))
 		}
 		if !d.Command().Logical() {

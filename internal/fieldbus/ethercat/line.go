@@ -1,6 +1,7 @@
 package ethercat
 
 import (
+	"errors"
 	"fmt"
 	"slices"
 	"time"
@@ -102,7 +103,7 @@ func claim(seats []seat, t *terminal) error {
 	}
 	switch {
 	case len(seats) == 0:
-		return fmt.Errorf("frames come back, but no terminal is on the line")
+		return errors.New("frames come back, but no terminal is on the line")
 	case position < 0 || position >= len(seats):
 		return fmt.Errorf("the terminal is missing; the line ends after position %d", len(seats)-1)
 	}

@@ -46,9 +46,9 @@ func (m *mailbox) collect() (wire.SDO, bool) {
 	case repeated && mail.Counter != 0, errors.Is(err, wire.ErrNotCoE):
 	case err != nil:
 		m.fail(err)
-	case mail.Service != wire.ServiceEmergency:
+	case mail.Service == wire.ServiceRequest, mail.Service == wire.ServiceResponse: // an abort is a request
 		return mail.Body, true
-	default:
+	case mail.Service == wire.ServiceEmergency:
 		m.terminal.handover.note(m.terminal.describe(errors.New(wire.Emergency(mail.Body).String())))
 	}
 	return nil, false

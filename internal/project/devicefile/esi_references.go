@@ -2,6 +2,7 @@ package devicefile
 
 import (
 	"errors"
+	"fmt"
 	"os"
 	"path"
 	"path/filepath"
@@ -44,10 +45,15 @@ func (x esi) follow(reference *xmltree.Element) (root *xmltree.Element, file str
 		x.followed[file] = root
 		return root, file
 	}
+	x.miss(name)
+	return nil, ""
+}
+
+// miss notes a file that cannot be used. That is no error, since the loaded file's own modules can be.
+func (x esi) miss(name string) {
 	if missing := &x.file.EtherCAT.Missing; !slices.Contains(*missing, clip(name)) && len(*missing) < maxReferences {
 		*missing = append(*missing, clip(name))
 	}
-	return nil, ""
 }
 
 // referredModules reads the modules of the files that root refers to, and of those that they refer to.
@@ -60,7 +66,9 @@ func (x esi) referredModules(root *xmltree.Element, taken map[string]bool) (modu
 		taken[file] = true
 		own := x.modules(slices.Concat(other.All("Modules", "Module"), other.All("Descriptions", "Modules", "Module")))
 		if x.err != nil {
-			x.err.Pos.File = file
+			x.miss(fmt.Sprintf("%s (line %d: %s)", reference.Text(), x.err.Pos.Line, x.err.Message))
+			x.err = nil
+			continue
 		}
 		modules = append(append(modules, own...), x.referredModules(other, taken)...)
 	}

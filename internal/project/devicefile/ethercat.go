@@ -12,7 +12,7 @@ type EtherCAT struct {
 	Devices []*Terminal
 	// Modules include those of the files that this one refers to.
 	Modules []*Unit
-	// Missing are the files that it refers to, and that are not there.
+	// Missing are the files that it refers to, and that cannot be read.
 	Missing []string
 }
 

@@ -47,6 +47,12 @@ func TestReferredFilesAreFollowedWithinTheFolder(t *testing.T) {
 		_, err = f.Module("DO3")
 		assert.ErrorContains(t, err, "it refers to files that cannot be read in its folder")
 	}
+
+	modules := filepath.Join(dir, "modules", "modules.xml")
+	require.NoError(t, os.WriteFile(modules, []byte(sample(t, modules, "<BitLen>1<", "<BitLen>one<")), 0o600))
+	f, err = Load(filepath.Join(dir, "devices.xml"))
+	require.NoError(t, err)
+	assert.Contains(t, f.EtherCAT.Missing[0], `<BitLen> is "one"`)
 }
 
 func TestWhatOnlyAMasterNeedsRefusesNoFile(t *testing.T) {

@@ -1,7 +1,6 @@
 package configure
 
 import (
-	"cmp"
 	"errors"
 	"fmt"
 	"math"
@@ -281,10 +280,10 @@ func (p *plan) connect(i int, addressed directions[[]*placedPDO], used map[[2]in
 				if !assigned {
 					return fmt.Errorf("its %s are in a PDO that a module or another connection's address replaces", direction)
 				}
-				if other := used[[2]int{side, at}]; other != "" {
+				if other, taken := used[[2]int{side, at}]; taken {
 					return fmt.Errorf("it has the same %s as %s", direction, other)
 				}
-				used[[2]int{side, at}] = cmp.Or(slot.Name, "another")
+				used[[2]int{side, at}] = slot.Name
 				*list, done = extend(*list, ethercat.Run{Image: 8*span.Offset + done, Terminal: at, Bits: bits}), done+bits
 			}
 		}

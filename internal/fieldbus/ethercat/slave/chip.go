@@ -122,7 +122,7 @@ func (t *Terminal) processLogical(d wire.Datagram) {
 	for _, writing := range [2]bool{true, false} {
 		for number := range wire.MaxFMMUs {
 			f := wire.ParseFMMU(t.memory[wire.RegFMMU+wire.FMMUSize*number:])
-			if !f.Enabled || writing && !(f.Writes && d.Command().Writes()) || !writing && !(f.Reads && d.Command().Reads()) {
+			if meant := writing && f.Writes && d.Command().Writes() || !writing && f.Reads && d.Command().Reads(); !f.Enabled || !meant {
 				continue
 			}
 			origin, first := 8*int64(d.Address()), 8*int64(f.Logical)+int64(f.FirstBit)

@@ -156,6 +156,10 @@ func (s *server) take(box []byte, state wire.State) {
 		return
 	}
 	s.requestCounter = mail.Counter
+	if mail.Service == wire.ServiceInformation {
+		s.send(mail.Service, wire.RefuseInformation())
+		return
+	}
 	if err != nil || mail.Service != wire.ServiceRequest || !s.station.Device.CoE {
 		s.outbox = append(s.outbox, wire.RefuseMail(s.boxSize()))
 		return

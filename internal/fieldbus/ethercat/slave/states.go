@@ -60,7 +60,7 @@ func (t *Terminal) takeRequest(request wire.State) {
 	case to <= from:
 	case to != 2*from:
 		refusal = wire.BadTransition
-	case to == wire.PreOp && !(t.fits(wire.Requests) && t.fits(wire.Replies)):
+	case to == wire.PreOp && (!t.fits(wire.Requests) || !t.fits(wire.Replies)):
 		refusal = wire.BadMailbox
 	case to == wire.SafeOp:
 		refusal = t.checkProcessData()

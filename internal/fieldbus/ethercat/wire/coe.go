@@ -30,6 +30,8 @@ const (
 	ServiceEmergency Service = 1
 	ServiceRequest   Service = 2
 	ServiceResponse  Service = 3
+	// ServiceInformation asks about the dictionary.
+	ServiceInformation Service = 8
 )
 
 const (
@@ -67,6 +69,8 @@ func ParseMail(box []byte) (Mail, error) {
 		return m, fmt.Errorf("the mailbox refuses the request with code %d", le.Uint16(content[2:]))
 	case kind != typeCoE:
 		return m, ErrNotCoE
+	case len(content) >= coeHeader && Service(content[1]>>4) == ServiceInformation:
+		content = box[mailboxHeader:MinMailbox] // it may be shorter than an SDO
 	case len(content) < coeHeader+sdoHeader:
 		return m, errors.New("the mail is too short for CoE")
 	}
@@ -150,6 +154,12 @@ func SegmentSDO(toggle bool, data []byte, box int) (s SDO, rest []byte) {
 // AbortSDO ends a transfer.
 func AbortSDO(object Object, code AbortCode) SDO {
 	return le.AppendUint32(NewSDO(Abort, object, false)[:4], uint32(code))
+}
+
+// RefuseInformation is the answer of a device that does not describe its dictionary.
+func RefuseInformation() SDO {
+	const failure = 7
+	return le.AppendUint32(SDO{failure, 0, 0, 0}, uint32(AbortSpecifier))
 }
 
 // Specifier says what the SDO does.

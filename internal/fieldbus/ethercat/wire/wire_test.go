@@ -36,7 +36,8 @@ func FuzzEEPROM(f *testing.F) {
 		if e, err := ParseEEPROM(image); err == nil && len(image) <= MaxEEPROM {
 			again, err := ParseEEPROM(e.Marshal())
 			require.NoError(t, err)
-			assert.Equal(t, [2]string{e.Type, e.Identity.String()}, [2]string{again.Type, again.Identity.String()})
+			assert.Equal(t, e.Type, again.Type)
+			assert.Equal(t, e.Identity, again.Identity)
 		}
 	})
 }
