@@ -108,6 +108,9 @@ func TestTheWholeIsBounded(t *testing.T) {
 	_, problems = logic.Compile(configFor(inMain(strings.Repeat("x,", syntax.MaxNames)+"y : INT;", "")))
 	require.Len(t, problems, 1)
 	assert.Contains(t, problems[0].Message, "more than 400000 declared names")
+
+	_, problems = logic.Compile(configFor(inMain("t : ARRAY [1..390000] OF TON;", strings.Repeat(";", 1_000_000))))
+	assert.ErrorContains(t, problems, "the limit for logic of this length")
 }
 
 func BenchmarkHostile(b *testing.B) {

@@ -110,7 +110,7 @@ func Check(set *source.Set, tree *syntax.Unit, env Environment) *ir.Unit {
 	}
 	c.scope = &scope{}
 	c.schedule(schedule)
-	c.boundWatched()
+	c.boundWatched(tree.Tokens)
 	return c.unit
 }
 

@@ -7,6 +7,8 @@ const (
 	// those paths. Each takes far more memory in the supervisors' model than in the program.
 	MaxWatched  = 2_000_000
 	MaxPathText = 128 << 20
+	// MaxWeight bounds the tokens and the paths together, where a path weighs as much as pathWeight tokens.
+	MaxWeight, pathWeight = 8_500_000, 4
 	// MaxWatchedElements is how many of an array's plain values supervisors see, unless they are retained.
 	MaxWatchedElements = 10_000
 )
@@ -46,7 +48,8 @@ func (known pathCounter) within(t keptType) paths {
 	return p
 }
 
-func (c *checker) boundWatched() {
+func (c *checker) boundWatched(tokens int) {
+	most := min(MaxWatched, int64(MaxWeight-tokens)/pathWeight)
 	var all paths
 	known := pathCounter{}
 	for _, root := range c.unit.Roots {
@@ -54,8 +57,8 @@ func (c *checker) boundWatched() {
 			return
 		}
 		switch all.add(1, len(root.Name), known.within(keptType{root.Type, root.Retain})); {
-		case all.count > MaxWatched:
-			c.Errorf(root.Pos, "with %s there are more than %d variables, pins and instances to show, which is the limit; make its arrays smaller", root.Name, MaxWatched)
+		case all.count > most:
+			c.Errorf(root.Pos, "with %s there are more than %d variables, pins and instances to show, which is the limit for logic of this length; make its arrays smaller", root.Name, most)
 		case all.text > MaxPathText:
 			c.Errorf(root.Pos, "with %s the paths of all variables take more than %d MiB, which is the limit; shorten its names or its arrays", root.Name, MaxPathText>>20)
 		}

@@ -135,9 +135,10 @@ func (a *arranger) placeRails(right float64) {
 	bottom := slices.Max(a.floor)
 	rail := shape{at: point{X: right, Y: 6}, height: max(bottom-6, 0)}
 	for e := range a.elements {
-		if a.elements[e].Kind == diagram.LeftRail {
+		switch a.elements[e].Kind {
+		case diagram.LeftRail:
 			a.shapes[e] = shape{at: point{Y: rail.at.Y}, height: rail.height}
-		} else if a.elements[e].Kind == diagram.RightRail {
+		case diagram.RightRail:
 			a.shapes[e] = rail
 		}
 	}

@@ -58,7 +58,7 @@ func (p *parser) postfix() Expr {
 	for x := p.primary(); ; p.countOperator() {
 		switch {
 		case p.key == "(":
-			p.unit.tokens += callWeight
+			p.unit.Tokens += callWeight
 			args := p.arguments()
 			x = &Call{p.span(start), x, args}
 		case p.accept("["):

@@ -79,7 +79,7 @@ func (p *parser) here() source.Pos { return p.token.pos }
 
 func (p *parser) advance() {
 	p.last = p.end()
-	if p.unit.tokens++; p.unit.tokens > MaxTokens {
+	if p.unit.Tokens++; p.unit.Tokens > MaxTokens {
 		p.refuseSize("words, numbers and signs", MaxTokens)
 	}
 	if len(p.queue) == 0 {
@@ -95,7 +95,7 @@ func (p *parser) refuseSize(what string, limit int) {
 	if !p.unit.TooLarge {
 		p.set.Errorf(p.here(), "here the logic has more than %d %s, which is the limit; use arrays and loops, or a block for what repeats", limit, what)
 	}
-	p.unit.TooLarge, p.unit.tokens = true, MaxTokens
+	p.unit.TooLarge, p.unit.Tokens = true, MaxTokens
 	panic(abandoned{})
 }
 

@@ -21,7 +21,10 @@ type Unit struct {
 	// TooLarge says that a limit on the whole was passed, so nothing else is worth reporting.
 	TooLarge bool
 
-	tokens, names int
+	// Tokens is the count that MaxTokens bounds.
+	Tokens int
+
+	names int
 }
 
 // TypeDecl is a named type. Its Type is nil after a syntax error.
