@@ -9,6 +9,7 @@ import (
 	"os"
 	"os/exec"
 	"path/filepath"
+	"strings"
 )
 
 // beforeTheTwin is the last commit with one kernel and one executor.
@@ -21,7 +22,7 @@ func (b *bench) trials() error {
 	if err := buildCommit(beforeTheTwin, tree); err != nil {
 		return err
 	}
-	for _, trial := range []struct{ name, command string }{{"scenarios", "test"}, {"campaign", "faults"}} {
+	for _, trial := range []struct{ name, command string }{{"scenarios", "test"}, {"campaign", "faults --phases 1"}} {
 		least := [2]float64{math.Inf(1), math.Inf(1)}
 		for range rounds {
 			for i, binary := range []string{filepath.Join(tree, "fplc"), b.fplc} {
@@ -48,7 +49,7 @@ func buildCommit(commit, tree string) error {
 // tryExamples returns the seconds of CPU time that a command takes for them all.
 func tryExamples(binary, command, tree string) (seconds float64, err error) {
 	for _, example := range []string{"press", "overpressure", "robot-cell"} {
-		cmd := exec.Command(binary, command, filepath.Join(tree, "examples", example))
+		cmd := exec.Command(binary, append(strings.Fields(command), filepath.Join(tree, "examples", example))...)
 		if text, err := cmd.CombinedOutput(); err != nil {
 			return 0, fmt.Errorf("%s: %w\n%s", cmd, err, text)
 		}

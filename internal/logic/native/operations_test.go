@@ -90,6 +90,12 @@ func edges(kind fblocks.Kind) (values []uint64) {
 	return slices.Compact(values)
 }
 
+func skipIfShort(t *testing.T) {
+	if testing.Short() {
+		t.Skip("it is slow under the race detector, and has one goroutine")
+	}
+}
+
 // sweep runs an instruction with each pair of values.
 func sweep(t *testing.T, code vm.Code, in vm.Instruction, xs, ys []uint64) {
 	p := newPair(t, code, 24, in)
@@ -102,6 +108,7 @@ func sweep(t *testing.T, code vm.Code, in vm.Instruction, xs, ys []uint64) {
 }
 
 func TestArithmeticAtItsLimits(t *testing.T) {
+	skipIfShort(t)
 	for _, kind := range kinds {
 		for _, checked := range []uint16{0, vm.Checked} {
 			in := vm.Instruction{Kind: kind, A: result, B: first, C: second}
@@ -163,6 +170,7 @@ func TestEveryStatus(t *testing.T) {
 }
 
 func TestEveryFunctionOfFourBOOLs(t *testing.T) {
+	skipIfShort(t)
 	const tables, inputs = 1 << 16, 4
 	var instructions []vm.Instruction
 	for table := range uint32(tables) {
@@ -212,6 +220,7 @@ func TestRunsOfOctetsAtEachLengthAndOverlap(t *testing.T) {
 
 // Each of these distances needs another form of address on some processor.
 func TestOperandsFarIntoMemory(t *testing.T) {
+	skipIfShort(t)
 	var instructions []vm.Instruction
 	for _, at := range []uint32{120, 128, 249, 257, 4095, 4096, 32760, 32768, 1<<24 - 8, 1 << 24, 1<<24 + 9} {
 		instructions = append(instructions,

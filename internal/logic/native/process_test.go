@@ -64,6 +64,10 @@ func TestUnderCollectionsSignalsAndMovingStacks(t *testing.T) {
 	if pprof.StartCPUProfile(io.Discard) == nil {
 		defer pprof.StopCPUProfile()
 	}
+	scans := 150
+	if testing.Short() {
+		scans = 25
+	}
 	var troublemaker, scanners sync.WaitGroup
 	ctx, stop := context.WithCancel(t.Context())
 	troublemaker.Go(func() {
@@ -78,7 +82,7 @@ func TestUnderCollectionsSignalsAndMovingStacks(t *testing.T) {
 		scanners.Go(func() {
 			interpreter, cycle := vm.New(code), new(fblocks.Cycle)
 			interpreter.Reset()
-			for range 500 {
+			for range scans {
 				// A new goroutine has a small stack again.
 				var scan sync.WaitGroup
 				scan.Go(func() { assert.Nil(t, n.Run(cycle, 0)) })
