@@ -109,7 +109,7 @@ func TestClientOfSmallMessagesCommandsAServerWithFurtherNames(t *testing.T) {
 	t.Parallel()
 	s := newSite(t, 0, opcua.Config{}, uauser.Operator)
 	s.trust(t, scada())
-	renamed, err := opcua.Listen(s.Plant, opcua.Config{Address: "127.0.0.1:0", Dir: s.dir, Hosts: []string{"gate.example", "192.0.2.7"}})
+	renamed, err := opcua.Listen(s.Plant, opcua.Config{Address: "127.0.0.1:0", Dir: s.dir, Hosts: "gate.example, 192.0.2.7"})
 	require.NoError(t, err)
 	defer renamed.Close()
 	small := gopcua.Dialer(&uacp.Dialer{ClientACK: &uacp.Acknowledge{ReceiveBufSize: 8192, SendBufSize: 8192, MaxMessageSize: 8192, MaxChunkCount: 1}})

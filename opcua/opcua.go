@@ -16,6 +16,7 @@ import (
 	"os"
 	"regexp"
 	"slices"
+	"strings"
 	"time"
 
 	"github.com/fplc-runtime/fplc/internal/supervisor/uacert"
@@ -39,13 +40,13 @@ type Config struct {
 	// folders trusted and rejected, and the users. If it is empty, the certificate
 	// is thrown away, there are no users, and so any client may read and none command.
 	Dir string
-	// Hosts are further names and addresses for the certificate, by which clients reach the
+	// Hosts are further names and addresses, separated by commas, for the certificate, by which clients reach the
 	// server through NAT or a container's port. A certificate of the server's own making that
 	// lacks one is replaced, and clients must then trust the new one.
-	Hosts []string
-	// Journal returns the stored events, oldest first, for the first client that reads history.
+	Hosts string
+	// Journal is read when the first client asks for history.
 	// If it is nil, history begins when the server does.
-	Journal func() ([]supervise.Event, error)
+	Journal supervise.Journal
 	// DenyAnonymous admits only users with a password. Otherwise anyone may read.
 	DenyAnonymous bool
 	// DenyUnsecured admits only clients with a trusted certificate, by not offering the security mode None.
@@ -56,6 +57,15 @@ type Config struct {
 	Logger *slog.Logger
 }
 
+func (c Config) hosts() []string { return strings.Fields(strings.ReplaceAll(c.Hosts, ",", " ")) }
+
+func (c Config) stored() func() ([]supervise.Event, error) {
+	if c.Journal == nil {
+		return nil
+	}
+	return c.Journal.Events
+}
+
 func (c Config) validate() error {
 	switch {
 	case c.Dir == "" && (c.DenyAnonymous || c.DenyUnsecured):
@@ -64,7 +74,7 @@ func (c Config) validate() error {
 		return fmt.Errorf("MaxSessions is %d; it must be from 1 to %d, or 0 for the default", c.MaxSessions, mostSessions)
 	}
 	_, err := uauser.Load(c.Dir)
-	return errors.Join(err, uacert.CheckHosts(c.Hosts))
+	return errors.Join(err, uacert.CheckHosts(c.hosts()))
 }
 
 // Server is a running OPC UA server.
@@ -85,13 +95,13 @@ func Listen(source supervise.Source, cfg Config) (*Server, error) {
 	if bound.IP.IsUnspecified() {
 		host = hostName()
 	}
-	own, err := uacert.Store(cfg.Dir).Own(subject(source.Model(), host, cfg.Hosts), time.Now())
+	own, err := uacert.Store(cfg.Dir).Own(subject(source.Model(), host, cfg.hosts()), time.Now())
 	if err != nil {
 		listener.Close()
 		return nil, fmt.Errorf("OPC UA: %w", err)
 	}
 	logger := cmp.Or(cfg.Logger, slog.New(slog.DiscardHandler))
-	if lacking := own.Lacks(cfg.Hosts); len(lacking) > 0 {
+	if lacking := own.Lacks(cfg.hosts()); len(lacking) > 0 {
 		if own, err = uacert.Store(cfg.Dir).AddHosts(own, lacking, time.Now()); err != nil {
 			logger.Warn("the OPC UA server's certificate lacks host names", "hosts", lacking, "cause", err)
 		} else {
@@ -104,7 +114,7 @@ func Listen(source supervise.Source, cfg Config) (*Server, error) {
 	endpoint := url.URL{Scheme: "opc.tcp", Host: net.JoinHostPort(host, fmt.Sprint(bound.Port))}
 	return &Server{server.Serve(listener, source, server.Config{
 		URL: endpoint.String(), Dir: cfg.Dir, Own: own, DenyAnonymous: cfg.DenyAnonymous, DenyUnsecured: cfg.DenyUnsecured,
-		MaxSessions: cmp.Or(cfg.MaxSessions, defaultSessions), Logger: logger, Journal: cfg.Journal,
+		MaxSessions: cmp.Or(cfg.MaxSessions, defaultSessions), Logger: logger, Journal: cfg.stored(),
 	})}, nil
 }
 

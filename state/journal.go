@@ -4,6 +4,5 @@ import (
 	"github.com/fplc-runtime/fplc/supervise"
 )
 
-// Journal returns a function that reads all the events that [In] has kept in a folder,
-// oldest first. It suits the Journal of an OPC UA server's configuration.
-func Journal(dir string) func() ([]supervise.Event, error) { return (&folder{dir: dir}).file().Events }
+// Journal returns the events that [In] keeps in a folder, as an OPC UA server's configuration takes them.
+func Journal(dir string) supervise.Journal { return (&folder{dir: dir}).file() }

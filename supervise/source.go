@@ -96,3 +96,9 @@ type Change struct {
 	Point  int
 	Sample Sample
 }
+
+// Journal is the events that a store has kept.
+type Journal interface {
+	// Events returns them all, oldest first.
+	Events() ([]Event, error)
+}

@@ -12,6 +12,7 @@ import (
 	"net"
 	"net/url"
 	"runtime/debug"
+	"strings"
 	"syscall"
 	"time"
 
@@ -121,9 +122,9 @@ type server interface {
 
 func (s *supervisor) start() error {
 	var history func(limit int) []supervise.Event
-	config := opcua.Config{Dir: s.OPCUADir, Hosts: s.OPCUAHosts, DenyAnonymous: s.DenyAnonymous, DenyUnsecured: s.DenyUnsecured, Logger: s.logger}
+	config := opcua.Config{Dir: s.OPCUADir, Hosts: strings.Join(s.OPCUAHosts, ","), DenyAnonymous: s.DenyAnonymous, DenyUnsecured: s.DenyUnsecured, Logger: s.logger}
 	if s.Store != "" {
-		config.Journal = s.Store.Events
+		config.Journal = s.Store
 		s.keeper = s.Store.Keep(s.source, s.Run)
 		s.source, history = s.keeper.Durable(), s.keeper.History
 	}
