@@ -1,0 +1,31 @@
+package command
+
+import (
+	"testing"
+
+	"github.com/stretchr/testify/assert"
+
+	"github.com/fplc-runtime/fplc/internal/testkit/corpus"
+	"github.com/fplc-runtime/fplc/internal/testkit/testproject"
+)
+
+func TestDecodeFailsAnEtherCATCaptureWithoutFSoE(t *testing.T) {
+	path := corpus.Path(t, "ethercat", "captures", "ethercrab_ek1914_to_op.pcapng")
+	got := fplc(t, "decode", path)
+	assert.Equal(t, 1, got.status)
+	assert.Contains(t, got.stdout, "terminal 4096 is in PRE-OP")
+	assert.Contains(t, got.stderr, "nothing was verified")
+	assert.Equal(t, 2, fplc(t, "decode", "--crc-seed", "1", path).status)
+}
+
+func TestInspectNamesAnESIModulesDevices(t *testing.T) {
+	path := corpus.InRepository("internal", "fieldbus", "ethercat", "testdata", "devices.xml")
+	assert.Regexp(t, `(?s)Rack +0x00000011 .*DO3 \(in Rack\)`, fplc(t, "inspect", path).stdout)
+	assert.Regexp(t, `(?s)module: "Safe"\n +devices +Rack.*module: "DO3".*Delay .* 0\.\.65535`, fplc(t, "inspect", path, "--module", "rack").stdout)
+}
+
+func TestCheckRefusesTwoStationsAtOneTerminal(t *testing.T) {
+	station := `{channel: "ethercat://eth1?position=0&device=Coupler", esi: '` + corpus.InRepository("examples", "ethercat", "devices", "fplc-demo-terminals.xml") + "'}\n"
+	got := fplc(t, "check", testproject.New(t, "stations:\n  a: "+station+"  b: "+station, "PROGRAM main END_PROGRAM"))
+	assert.Contains(t, got.stdout+got.stderr, "the station a is already the terminal at position 0 on eth1")
+}
