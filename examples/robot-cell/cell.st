@@ -10,8 +10,9 @@ PROGRAM main
     healthy, guarded : SAFEBOOL;
   END_VAR
 
-  estop(Activate := TRUE, S_EStopIn := desk.estop, Reset := panel.reset);
-  healthy := estop.S_EStopOut AND NOT contactors.Error AND power.State = RUNNING;
+  (* The loss of an output stops as the button does, so that it needs a reset in setup too. *)
+  estop(Activate := TRUE, S_EStopIn := desk.estop AND power.State = RUNNING AND robot.State = RUNNING, Reset := panel.reset);
+  healthy := estop.S_EStopOut AND NOT contactors.Error;
 
   mode(Activate := TRUE, S_Mode0 := desk.automatic, S_Mode1 := desk.setup,
        S_Unlock := TRUE, AutoSetMode := TRUE, Reset := panel.reset);

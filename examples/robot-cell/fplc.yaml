@@ -57,29 +57,41 @@ stations:
         simulate: {slow: NOT full_speed, standstill: NOT move}
 
 functions:
-  emergency_stop: &stop
+  emergency_stop:
+    <<: &robot
+      outputs: [power.contactors, robot.move]
+      sil: 2
+      process_safety_time: 600ms
+      sensor_delay: 10ms
+      actuator_delay: 200ms
     inputs: [desk.estop]
-    outputs: [power.contactors, robot.move]
-    reset: [panel.reset, panel.start]
-    sil: 2
-    process_safety_time: 600ms
-    sensor_delay: 10ms
-    actuator_delay: 200ms
+    reset: [panel.reset]
   door:
-    <<: *stop
-    inputs: [door.closed, door.locked, robot.standstill]
-    demand: {door.locked: false}
+    <<: *robot
+    description: Outside setup the robot moves only behind the locked door.
+    inputs: [door.closed, door.locked, robot.standstill, desk.setup]
+    demand: {door.locked: false, desk.setup: false}
+    reset: &starts [panel.reset, panel.start, desk.enable_held]   # in setup, a new press of the enabling switch starts
   curtain:
-    <<: *stop
-    inputs: [gate.curtain, gate.pallet_a, gate.pallet_b, gate.lamp_works]
-    demand: {gate.curtain: false}
+    <<: *robot
+    inputs: [gate.curtain, gate.pallet_a, gate.pallet_b, gate.lamp_works, desk.setup]
+    demand: {gate.curtain: false, desk.setup: false}
+    reset: *starts
   enabling:
-    <<: *stop
+    <<: *robot
     description: Outside automatic mode the robot moves only slowly, and while the enabling switch is held.
     inputs: [desk.automatic, desk.setup, desk.enable_held, desk.enable_not_crushed, robot.slow]
     demand: {desk.automatic: false, desk.enable_held: false}
+    restart: automatic   # it is hold-to-run
   contactor_feedback:
-    <<: *stop
-    description: A contactor that drops out by itself stops the robot.
+    <<: *robot
+    description: A contactor that does not pull in, or drops out by itself, stops the robot.
     inputs: [power.k1_dropped, power.k2_dropped]
     demand: {power.k1_dropped: true}
+    reset: *starts
+    logic_delay: 200ms   # the MonitoringTime
+    process_safety_time: 800ms
+
+properties:
+  full_speed_is_guarded: {always: NOT robot.full_speed OR (door.closed AND door.locked AND desk.automatic)}
+  can_open: {possible: door.unlock}

@@ -6,5 +6,6 @@ PROGRAM main
   END_VAR
 
   rest(SPEED := drive.speed);
-  door(CAS_IN := rest.STILL, RESET_IN := drive.open, CHANNEL := drive.unlock);
+  (* The prover cannot see into STANDSTILL, so the speed itself has a say too. *)
+  door(CAS_IN := rest.STILL AND drive.speed.Value = 0, RESET_IN := drive.open, CHANNEL := drive.unlock);
 END_PROGRAM

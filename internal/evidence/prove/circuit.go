@@ -69,17 +69,22 @@ func (c *circuit) paced(pace int) func(node aig.Lit) aig.Lit {
 		}
 	}
 	acts := c.Latch(true)
-	last := acts
-	for range pace - 1 {
-		last = c.Previous(last)
+	last, between := acts, acts
+	for phase := 1; phase < pace; phase++ {
+		if last = c.Previous(last); phase == pace/2 {
+			between = last
+		}
 	}
 	c.SetNext(acts, last)
 	starting := c.Previous(aig.True).Not()
 	return func(node aig.Lit) aig.Lit {
 		switch lever := kinds[node]; {
-		case lever == nil && c.model.Graph.Nodes[node.Node()].Kind == aig.Input:
+		case lever == nil && c.model.Graph.Nodes[node.Node()].Kind == aig.Cut:
+			// A delay ends between two acts, since the real one cannot be made to meet one exactly.
+			return c.And(between, c.Input())
+		case lever == nil || lever.Kind == model.Diagnosis:
 			return c.Input()
-		case lever == nil || lever.Kind == model.Acknowledge:
+		case lever.Kind == model.Acknowledge:
 			return c.And(acts, c.Input())
 		case lever.Kind == model.Rare:
 			return aig.False
@@ -170,7 +175,7 @@ func (c *circuit) courseOf(trace aig.Trace) *course {
 	result := &course{}
 	var words []aig.Word
 	for _, lever := range c.model.Levers {
-		if slices.ContainsFunc(lever.Bits, func(l aig.Lit) bool { return c.taps[l] != aig.False }) {
+		if lever.Kind != model.Diagnosis && slices.ContainsFunc(lever.Bits, func(l aig.Lit) bool { return c.taps[l] != aig.False }) {
 			result.levers, words = append(result.levers, lever), append(words, aig.Each(lever.Bits, lever.Bits, func(l, _ aig.Lit) aig.Lit { return c.taps[l] }))
 		}
 	}

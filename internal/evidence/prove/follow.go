@@ -24,7 +24,7 @@ func (s *search) follow(c *course) (outcome, bool) {
 		idle += int(min(s.budget, longestWait))
 	}
 	for _, hold := range []int{0, 2, 10, idle} {
-		if hold*len(c.steps) > 10*mostIdle {
+		if hold*len(c.steps) > mostIdle {
 			break
 		}
 		d := &driver{trial: newTrial(s.build, s.interrupt, s.goal), course: c, want: make([]uint64, len(c.levers))}

@@ -21,6 +21,13 @@ type goal struct {
 	// focus are the signals whose ways to the output are likely to be all that a proof needs.
 	focus []plan.Signal
 
+	// kin is alike for goals whose proofs are likely to be alike. Each follows the one before, and starts from its lesson.
+	kin     string
+	follows *goal
+	// taught is closed once there is a lesson, or no point in waiting for one.
+	taught  chan struct{}
+	teaches *lesson
+
 	owners []*Property
 	// witnessed says that what is wanted has been seen.
 	witnessed bool
@@ -31,6 +38,7 @@ type outcome struct {
 	verdict                      Verdict
 	reason, scenario, assumption string
 	circuit                      *Circuit
+	lesson                       *lesson
 }
 
 // interlock is one output of a function.
@@ -47,7 +55,7 @@ type interlock struct {
 }
 
 func (p *prover) listGoals() (goals []*goal) {
-	known := map[string]*goal{}
+	known, latest := map[string]*goal{}, map[string]*goal{}
 	add := func(name, claim string, parts ...*goal) {
 		property := &Property{Name: name, Claim: claim}
 		for _, g := range parts {
@@ -56,8 +64,11 @@ func (p *prover) listGoals() (goals []*goal) {
 			if g.interlock != nil {
 				key += fmt.Sprint(g.buttonNames(), g.debouncers)
 			}
-			if g.interlock != nil && len(g.focus) > 0 && g.focus[0].IsInput() || known[key] == nil {
-				known[key], goals = g, append(goals, g)
+			if g.isOfDemand() || known[key] == nil {
+				known[key], goals, g.taught = g, append(goals, g), make(chan struct{})
+				if g.kin != "" {
+					g.follows, latest[g.kin] = latest[g.kin], g
+				}
 			}
 			if g = known[key]; !slices.Contains(property.goals, g) {
 				g.owners, property.goals = append(g.owners, property), append(property.goals, g)
@@ -215,11 +226,20 @@ func wiredOutput(input plan.Signal) *plan.Signal {
 }
 
 func (i *interlock) goal(focus []plan.Signal, failure string, happens func(*monitor) aig.Lit) *goal {
-	return &goal{
+	g := &goal{
 		happens: happens, interlock: i, focus: focus, failure: i.output.Path() + " " + failure,
 		check: fmt.Sprintf("expect: {%s: %s}", i.output.Path(), format(i.output.Type(), 0)),
 	}
+	if g.isOfDemand() {
+		g.kin = fmt.Sprint(i.Name, focus)
+	} else if focus != nil {
+		g.kin = i.Outputs[0].Path() + failure
+	}
+	return g
 }
+
+// isOfDemand reports whether the goal is about a demand, and so has a budget and bystanders.
+func (g *goal) isOfDemand() bool { return len(g.focus) > 0 && g.focus[0].IsInput() }
 
 func signalsOf(d plan.Demand) (signals []plan.Signal) {
 	for _, level := range d {
@@ -245,15 +265,13 @@ func (i *interlock) loss(d plan.Demand) *goal {
 func (i *interlock) afterDemand(d plan.Demand) *goal {
 	return i.goal(signalsOf(d), fmt.Sprintf("comes on with no reset, after the demand %v or the loss of its signal", d), func(m *monitor) aig.Lit {
 		present, _ := m.demand(i, d)
-		return m.restarts(i, func(waiting aig.Lit) aig.Lit {
-			return m.Or(m.isDue(present), m.And(present, m.Or(waiting, m.Previous(m.isOn(i.output)))))
-		})
+		return m.restarts(i, m.Or(m.isDue(present), m.All(present, m.Previous(m.isOn(i.output)), m.isOn(i.output).Not())))
 	})
 }
 
 func (i *interlock) afterPassivation() *goal {
 	return i.goal([]plan.Signal{i.output}, "comes on with no reset, after it was passivated", func(m *monitor) aig.Lit {
-		return m.restarts(i, func(aig.Lit) aig.Lit { return m.isPassivated(i.output) })
+		return m.restarts(i, m.isPassivated(i.output))
 	})
 }
 

@@ -159,9 +159,15 @@ func (p *prover) decideAll(ctx context.Context, goals []*goal) {
 	var working sync.WaitGroup
 	done := 0
 	for _, g := range goals {
-		p.turns <- struct{}{}
 		working.Go(func() {
-			result := (&search{prover: p, goal: g, ctx: ctx, since: time.Now()}).decide()
+			s := &search{prover: p, goal: g, ctx: ctx}
+			if g.follows != nil {
+				<-g.follows.taught
+			}
+			p.turns <- struct{}{}
+			s.since = time.Now()
+			result := s.decide()
+			s.teach(result.lesson)
 			<-p.turns
 			p.mutex.Lock()
 			defer p.mutex.Unlock()
@@ -173,14 +179,16 @@ func (p *prover) decideAll(ctx context.Context, goals []*goal) {
 	working.Wait()
 }
 
-var errMoot = errors.New("an earlier goal has refuted the property")
+var errMoot = errors.New("another goal has refuted the property")
 
-// isMoot reports whether each property that has a goal is refuted by an earlier one.
-func (p *prover) isMoot(g *goal) bool {
+// isMoot reports whether each property that has a goal is refuted by another. Unless the goal
+// is hard, that must be an earlier one, so that every run reports the same counterexample.
+func (p *prover) isMoot(g *goal, hard bool) bool {
 	p.mutex.Lock()
 	defer p.mutex.Unlock()
 	return !slices.ContainsFunc(g.owners, func(owner *Property) bool {
-		return !slices.ContainsFunc(owner.goals[:slices.Index(owner.goals, g)], func(earlier *goal) bool { return earlier.verdict == Refuted })
+		first := slices.IndexFunc(owner.goals, func(other *goal) bool { return other.verdict == Refuted })
+		return first < 0 || !hard && first > slices.Index(owner.goals, g)
 	})
 }
 

@@ -58,7 +58,7 @@ func restOf(s plan.Signal) supervise.Value { return s.Connection.Simulated[s.Lay
 func storing(value supervise.Value, cells ...flatmem.Cell) func(*engine.Controller) error {
 	return func(c *engine.Controller) error {
 		for _, cell := range cells {
-			cell.Set(c.Memory(), value)
+			c.Set(cell, value)
 		}
 		return nil
 	}
@@ -103,7 +103,7 @@ func acknowledging(s plan.Signal) action {
 // shrink drops the actions that the goal does not need, and makes the pauses between the others round and short.
 func (s *search) shrink(actions script, scans int) (script, int) {
 	const slack, usualPause = 60, 10
-	work := 300_000_000
+	work := 100_000_000
 	try := func(changed script, limit int) bool {
 		if work -= (limit + slack) * (len(s.build.Kernel.Code.Instructions) + 100*len(s.build.Connections) + 100); work < 0 {
 			return false

@@ -4,6 +4,7 @@ import (
 	"context"
 	"errors"
 	"fmt"
+	"maps"
 	"slices"
 	"strings"
 	"time"
@@ -18,6 +19,8 @@ const (
 	shortBudget = 3
 	// Efforts count the solver's questions, so that the same project always gets the same answers.
 	effortBeforeWandering, effortForPacedTrace = 10_000, 40_000
+	effortForFewerAssumptions                  = 1000
+	effortOfAHardGoal                          = 20_000
 	timeSlice                                  = time.Second
 )
 
@@ -29,16 +32,22 @@ type search struct {
 	*goal
 	ctx context.Context
 	// since is when its turn began.
-	since time.Time
-	last  *Circuit
+	since     time.Time
+	last      *Circuit
+	hints     *lesson
+	effort    int
+	hasTaught bool
 }
 
 // interrupt lets the other goals have their turns.
 func (s *search) interrupt() error {
+	if s.effort++; s.effort == effortOfAHardGoal {
+		s.teach(nil)
+	}
 	if time.Since(s.since) > timeSlice {
 		<-s.turns
 		s.turns <- struct{}{}
-		if s.since = time.Now(); s.isMoot(s.goal) {
+		if s.since = time.Now(); s.isMoot(s.goal, s.effort >= effortOfAHardGoal) {
 			return errMoot
 		}
 	}
@@ -46,6 +55,13 @@ func (s *search) interrupt() error {
 		return context.Cause(s.ctx)
 	}
 	return nil
+}
+
+func (s *search) teach(l *lesson) {
+	if !s.hasTaught {
+		s.hasTaught, s.teaches = true, l
+		close(s.taught)
+	}
 }
 
 func (s *search) decide() (result outcome) {
@@ -62,50 +78,98 @@ func (s *search) decide() (result outcome) {
 }
 
 func (s *search) refine() (outcome, error) {
-	a := abstraction{exact: map[int]bool{}}
-	if s.interlock != nil {
-		a.budget = min(s.budget, shortBudget)
-	}
 	switch {
 	case s.witnessed && s.Export:
-		s.keep(s.newCircuit(a), true)
+		s.keep(s.newCircuit(abstraction{}), true)
 		fallthrough
 	case s.witnessed:
 		return outcome{verdict: Proved}, nil
-	case s.isMoot(s.goal):
+	case s.isMoot(s.goal, false):
 		return outcome{}, errMoot
 	}
-	for a.near = s.nearBlocks(); ; {
+	for a := s.firstAbstraction(); ; {
 		c := s.newCircuit(a)
 		found, err := s.check(c)
 		if s.keep(c, found.Trace != nil); err != nil {
 			return outcome{}, err
 		}
 		if found.Trace == nil {
-			return s.confirm(c, a, found.Unreachable)
-		}
-		if a.near = nil; c.hides {
-			continue
-		}
-		if !a.atRest && len(s.focus) > 0 && s.focus[0].IsInput() && len(s.bystanders) > 0 {
-			a.atRest = true
-			continue
+			return s.confirm(s.withoutRest(c, a, found.Unreachable))
 		}
 		trace := c.simplify(found.Trace)
-		if result, ok := s.realise(c, a, trace); ok {
+		if c.hides {
+			if !s.spare(&a, c, trace) {
+				a.near = nil
+			}
+			continue
+		}
+		if result, ok := s.follow(c.courseOf(trace)); ok {
+			return result, nil
+		}
+		if s.spare(&a, c, trace) {
+			continue
+		}
+		if result, ok := s.followPaced(a); ok {
 			return result, nil
 		}
 		if err := s.interrupt(); err != nil {
 			return outcome{}, err
 		}
-		if !s.lengthen(&a, c, trace) && !s.sharpen(&a, c, trace) {
+		if !s.lengthen(&a) && !s.sharpen(&a, c, trace) {
 			return outcome{}, s.whyUnreal(c, trace)
 		}
 	}
 }
 
+func (s *search) firstAbstraction() abstraction {
+	a := abstraction{exact: map[int]bool{}, near: s.nearBlocks()}
+	if s.isOfDemand() {
+		a.budget, a.atRest = min(s.budget, shortBudget), len(s.bystanders) > 0
+	}
+	if s.follows == nil || s.follows.teaches == nil {
+		return a
+	}
+	before := s.follows.teaches
+	if s.hints, a.exact = before, maps.Clone(before.exact); before.near == nil {
+		a.near = nil
+	}
+	if s.isOfDemand() && s.follows.budget == s.budget {
+		a.budget, a.spared = before.budget, slices.Clone(before.spared)
+	}
+	return a
+}
+
+// withoutRest tries briefly to do without the assumption about the bystanders.
+func (s *search) withoutRest(c *circuit, a abstraction, unreachable []ic3.Cube) (*circuit, abstraction, []ic3.Cube) {
+	if !a.atRest || s.hints != nil && s.hints.atRest {
+		return c, a, unreachable
+	}
+	free := a
+	free.atRest = false
+	wider := s.newCircuit(free)
+	found, err := ic3.Check(wider.Graph, wider.happens, wider.hints(c.lesson(a, unreachable)), s.within(effortForFewerAssumptions))
+	if err != nil || found.Trace != nil {
+		return c, a, unreachable
+	}
+	s.keep(wider, false)
+	return wider, free, found.Unreachable
+}
+
+// within returns an interrupt that also ends a check after some effort.
+func (s *search) within(effort int) func() error {
+	return func() error {
+		if effort--; effort < 0 {
+			return errEffort
+		}
+		return s.interrupt()
+	}
+}
+
 func (s *search) keep(c *circuit, reachable bool) {
 	if s.Export {
+		if len(c.Latches) == 0 {
+			c.Previous(aig.False) // other model checkers expect a state
+		}
 		s.last = &Circuit{c.AIGER(c.happens), reachable}
 	}
 }
@@ -130,7 +194,7 @@ func (s *search) check(c *circuit) (ic3.Result, error) {
 	const wanderingWork = 150_000_000
 	var wandered aig.Trace
 	effort := 0
-	result, err := ic3.Check(c.Graph, c.happens, func() error {
+	result, err := ic3.Check(c.Graph, c.happens, c.hints(s.hints), func() error {
 		if effort++; effort == effortBeforeWandering {
 			if wandered = ic3.Wander(c.Graph, c.happens, wanderingWork, s.interrupt); wandered != nil {
 				return errEffort
@@ -151,7 +215,7 @@ func (s *search) confirm(c *circuit, a abstraction, unreachable []ic3.Cube) (out
 	if s.wanted {
 		return outcome{verdict: Refuted, reason: s.failure}, nil
 	}
-	result := outcome{verdict: Proved}
+	result := outcome{verdict: Proved, lesson: c.lesson(a, unreachable)}
 	if a.atRest {
 		var rests []string
 		for _, b := range s.bystanders {
@@ -162,43 +226,51 @@ func (s *search) confirm(c *circuit, a abstraction, unreachable []ic3.Cube) (out
 	return result, nil
 }
 
-// realise tries to make the real engine follow a trace, or else one that is easier to follow.
-func (s *search) realise(c *circuit, a abstraction, trace aig.Trace) (outcome, bool) {
-	result, ok := s.follow(c.courseOf(trace))
-	for _, pace := range []int{1, 3} {
-		if ok {
-			break
-		}
-		a.pace = pace
-		paced, effort := s.newCircuit(a), 0
-		found, _ := ic3.Check(paced.Graph, paced.happens, func() error { // with an error there is no trace
-			if effort++; effort > effortForPacedTrace {
-				return errEffort
-			}
-			return s.interrupt()
-		})
+// followPaced looks for a trace that is easier for the real engine to follow.
+func (s *search) followPaced(a abstraction) (outcome, bool) {
+	for _, a.pace = range []int{1, 4} {
+		paced := s.newCircuit(a)
+		found, _ := ic3.Check(paced.Graph, paced.happens, nil, s.within(effortForPacedTrace)) // with an error there is no trace
 		if found.Trace == nil {
 			break
 		}
-		result, ok = s.follow(paced.courseOf(paced.simplify(found.Trace)))
+		if result, ok := s.follow(paced.courseOf(paced.simplify(found.Trace))); ok {
+			return result, true
+		}
 	}
-	return result, ok
+	return outcome{}, false
 }
 
-// lengthen gives the monitor more of its budget: first as the delays that run while the trace outlasts it, and then as a count.
-func (s *search) lengthen(a *abstraction, c *circuit, trace aig.Trace) bool {
-	if len(s.focus) == 0 || !s.focus[0].IsInput() || a.spared == nil && a.budget == s.budget {
-		return false
-	}
+// unspent returns what the spared delays leave of the goal's budget.
+func (s *search) unspent(a *abstraction) uint64 {
 	left := s.budget
 	for _, d := range a.spared {
 		left -= d.Scans
 	}
-	if d := c.longestRunning(trace, a, left); d != nil {
-		a.spared, a.budget = append(a.spared, d), min(left-d.Scans, shortBudget)
-	} else if a.budget < left {
-		a.budget = min(left, 4*a.budget)
-	} else {
+	return left
+}
+
+// spare gives the monitor more of its budget, in the form of a delay that runs while a trace outlasts it.
+func (s *search) spare(a *abstraction, c *circuit, trace aig.Trace) bool {
+	if !s.isOfDemand() || a.budget > shortBudget || a.budget == s.budget {
+		return false
+	}
+	d := c.longestRunning(trace, a, s.unspent(a))
+	if d != nil {
+		a.spared = append(a.spared, d)
+		a.budget = min(s.unspent(a), shortBudget)
+	}
+	return d != nil
+}
+
+// lengthen gives it more as a count, and in the end all of it.
+func (s *search) lengthen(a *abstraction) bool {
+	switch {
+	case !s.isOfDemand() || a.budget == s.budget:
+		return false
+	case a.budget < s.unspent(a):
+		a.budget = min(s.unspent(a), 4*a.budget)
+	default:
 		a.spared, a.budget = nil, s.budget
 	}
 	return true
@@ -214,6 +286,7 @@ func (c *circuit) longestRunning(trace aig.Trace, a *abstraction, scans uint64) 
 		}
 	}
 	scores := map[*model.Delay]int{}
+	// The copies may have brought inputs of their own.
 	for i := range trace {
 		trace[i] = append(trace[i], make([]bool, len(c.Inputs)-len(trace[i]))...)
 	}

@@ -8,6 +8,7 @@ import (
 	"github.com/fplc-runtime/fplc/internal/engine"
 	"github.com/fplc-runtime/fplc/internal/evidence/prove/aig"
 	"github.com/fplc-runtime/fplc/internal/evidence/prove/model"
+	"github.com/fplc-runtime/fplc/internal/kernel"
 	"github.com/fplc-runtime/fplc/internal/kernel/flatmem"
 	"github.com/fplc-runtime/fplc/internal/project/plan"
 	"github.com/fplc-runtime/fplc/supervise"
@@ -35,7 +36,7 @@ type probe struct {
 }
 
 func newTrial(build *plan.Build, interrupt func() error, goals ...*goal) *trial {
-	c, err := engine.Open(build, engine.Options{Unobserved: true})
+	c, err := engine.Open(build, engine.Options{Unobserved: true, Execution: kernel.Interpreted})
 	if err != nil {
 		panic(err) // the model has opened it before
 	}

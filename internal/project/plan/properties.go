@@ -112,9 +112,11 @@ func (b *Build) resolveOperand(word string) (v Variable, rest string, err error)
 		return Variable{}, "", nil
 	}
 	v, err = b.Resolve(word)
-	if dot := strings.LastIndex(word, "."); err != nil && dot > 0 {
-		if whole, wholeErr := b.Resolve(word[:dot]); wholeErr == nil {
-			v, rest, err = whole, word[dot:], nil
+	// A signal's member and a bit's number may follow.
+	for end, left := len(word), 2; err != nil && left > 0 && strings.Contains(word[:end], "."); left-- {
+		end = strings.LastIndex(word[:end], ".")
+		if whole, wholeErr := b.Resolve(word[:end]); wholeErr == nil {
+			v, rest, err = whole, word[end:], nil
 		}
 	}
 	switch {

@@ -57,8 +57,9 @@ type checker struct {
 	uses map[aig.Lit]int
 }
 
-// Check answers for a graph without cuts. It ends with the error of interrupt, which it calls often.
-func Check(g *aig.Graph, bad aig.Lit, interrupt func() error) (result Result, err error) {
+// Check answers for a graph without cuts. Hints are cubes that may well be unreachable; it takes none
+// on trust. It ends with the error of interrupt, which it calls often.
+func Check(g *aig.Graph, bad aig.Lit, hints []Cube, interrupt func() error) (result Result, err error) {
 	defer func() {
 		if cause := recover(); cause != nil {
 			stop, ok := cause.(interruption)
@@ -75,9 +76,22 @@ func Check(g *aig.Graph, bad aig.Lit, interrupt func() error) (result Result, er
 				return c.trace(first, bad)
 			}
 		}
-		c.addFrame()
+		if c.addFrame(); c.last() == 1 {
+			c.take(hints)
+		}
 		if k := c.propagate(); k > 0 {
 			return Result{Unreachable: slices.Concat(c.blocked[k:]...)}, nil
+		}
+	}
+}
+
+func (c *checker) take(hints []Cube) {
+	for _, cube := range hints {
+		if !cube.hasStart() {
+			c.focus(cube)
+			if _, isClosed := c.closed(cube, 0); isClosed {
+				c.add(cube, 1)
+			}
 		}
 	}
 }

@@ -91,10 +91,10 @@ func (l *link) receiveState() {
 	m.store(l.pin("State"), state)
 	m.setBit(l.pin("FV_activated_S"), l.flowing.Not())
 	m.setBit(l.pin("OA_Req_S"), awaitsAck)
-	m.setBit(l.pin("ChF_Ack_Req_S"), g.And(l.flowing, g.Input()))
-	m.setBit(l.pin("StoredFault"), g.And(plain.Not(), g.Or(l.latched, g.Input())))
-	m.store(l.pin("Fault"), l.orZero(l.latched, g.Fresh(8)))
-	l.scramble(m, l.c.Place.Pins, connections.PinsType, "iPar_OK_S", "Diagnosis", "Indicator", "CRCErrors", "Timeouts")
+	l.scramble(m, l.c.Place.Pins, connections.PinsType, "ChF_Ack_Req_S", "StoredFault", "Fault", "iPar_OK_S", "Diagnosis", "Indicator", "CRCErrors", "Timeouts")
+	m.setBit(l.pin("ChF_Ack_Req_S"), g.And(l.flowing, m.bit(l.pin("ChF_Ack_Req_S"))))
+	m.setBit(l.pin("StoredFault"), g.And(plain.Not(), g.Or(l.latched, m.bit(l.pin("StoredFault")))))
+	m.store(l.pin("Fault"), l.orZero(l.latched, m.load(l.pin("Fault"), 1)))
 }
 
 // receiveChannel returns a signal's status while the connection flows.

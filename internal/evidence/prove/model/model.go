@@ -12,6 +12,7 @@ import (
 
 	"github.com/fplc-runtime/fplc/internal/engine"
 	"github.com/fplc-runtime/fplc/internal/evidence/prove/aig"
+	"github.com/fplc-runtime/fplc/internal/kernel"
 	"github.com/fplc-runtime/fplc/internal/kernel/vm"
 	"github.com/fplc-runtime/fplc/internal/project/plan"
 )
@@ -53,6 +54,8 @@ const (
 	Slow
 	// Rare is what real devices may do, and simulated ones cannot be made to.
 	Rare
+	// Diagnosis is a pin that tells how a connection is doing. It is its Variable.
+	Diagnosis
 )
 
 // Lever is inputs by which the world acts on the model. They are false while it is at rest.
@@ -118,12 +121,15 @@ func New(ctx context.Context, build *plan.Build, keepAll bool) (m *Model, err er
 	if binary.NativeEndian.Uint16([]byte{1, 0}) != 1 {
 		return nil, errors.New("the prover needs a little-endian processor")
 	}
-	c, err := engine.Open(build, engine.Options{Unobserved: true})
+	c, err := engine.Open(build, engine.Options{Unobserved: true, Execution: kernel.Interpreted})
 	if err != nil {
 		return nil, err
 	}
 	known := &knowledge{image: slices.Clone(build.Kernel.Code.Image), written: map[int]bool{}, clocks: map[int]*clock{}, tables: map[tableKey]*table{}}
 	copy(known.image, c.Memory())
+	if err := c.Close(); err != nil {
+		return nil, err
+	}
 	defer func() {
 		cause := recover()
 		if r, ok := cause.(refusal); ok {
@@ -139,7 +145,7 @@ func New(ctx context.Context, build *plan.Build, keepAll bool) (m *Model, err er
 		s := newScan(ctx, build, known)
 		if s.run(keepAll); !known.grew {
 			s.reduce()
-			return s.Model, c.Close()
+			return s.Model, nil
 		}
 	}
 }

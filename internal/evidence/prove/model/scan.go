@@ -274,6 +274,9 @@ func (s *scan) lever(kind LeverKind, signal plan.Signal, width int) aig.Word {
 func (s *scan) scramble(m *memory, at int, t *fblocks.Type, names ...string) {
 	for _, name := range names {
 		pin := PinOf(t, name)
-		m.store(at+pin.Offset, s.g.Fresh(widthOf(pin.Type.Kind)))
+		lever := &Lever{Kind: Diagnosis, Bits: s.g.Fresh(widthOf(pin.Type.Kind))}
+		lever.Variable.Offset, lever.Variable.Type = at+pin.Offset, pin.Type
+		s.Levers = append(s.Levers, lever)
+		m.store(at+pin.Offset, lever.Bits)
 	}
 }
