@@ -26,6 +26,7 @@ const reportFlips = 512
 type reporter struct {
 	campaign         campaignFlags
 	memory           memoryFlags
+	proofs           proofFlags
 	html, json, date string
 	noFaults         bool
 }
@@ -35,15 +36,16 @@ func newReportCommand() *cobra.Command {
 	cmd := &cobra.Command{
 		Use:   "report DIR",
 		Short: "Write a project's safety evidence as a printable page and as JSON",
-		Long: `Report runs the project's scenarios and its fault campaign, calculates its
+		Long: `Report runs the project's scenarios, fault campaign and proofs, calculates its
 response times and residual error rates, and writes them with its signature,
 parameters and data flow. It exits 1, and still writes both files, if a scenario
-fails, the campaign finds a violation, or a function misses its time or its budget.
-The report is evidence for an assessor, and no certification.`,
+fails, the campaign finds a violation, a property is refuted, or a function misses
+its time or its budget. The report is evidence for an assessor, and no certification.`,
 		Args: arguments(1, 1),
 		RunE: func(cmd *cobra.Command, args []string) error { return r.run(cmd, args[0]) },
 	}
 	r.campaign.add(cmd.Flags())
+	r.proofs.add(cmd.Flags())
 	r.memory.addMost(cmd.Flags(), reportFlips)
 	cmd.Flags().StringVar(&r.html, "html", "", "write the page to `FILE` (default: report.html in the project's folder)")
 	cmd.Flags().StringVar(&r.json, "json", "", "write the JSON to `FILE` (default: the page's name, with .json)")
@@ -86,6 +88,9 @@ func (r *reporter) configure(cmd *cobra.Command, dir string) (config report.Conf
 		if config.Date, err = time.Parse(time.DateOnly, r.date); err != nil {
 			return config, fmt.Errorf("--date must be a day, as in 2030-01-31, not %q", r.date)
 		}
+	}
+	if config.Proofs, err = r.proofs.config(stderr); err != nil {
+		return config, err
 	}
 	if config.Build, err = load(cmd, plan.Config{Dir: dir, Simulate: true, Coverage: true}); err != nil {
 		return config, err

@@ -88,5 +88,6 @@ func TestReportPassesEveryExample(t *testing.T) {
 		got := fplc(t, "report", dir, "--phases", "1", "--flips", "60", "--html", filepath.Join(t.TempDir(), "report.html"))
 		assert.Equal(t, 0, got.status, got)
 		assert.Contains(t, got.stdout, "flipped bits in memory")
+		assert.Regexp(t, "pass +Proofs", got.stdout)
 	})
 }

@@ -188,7 +188,10 @@ resource_block.SET_FSTATE := p AND q; resource_block.CLR_FSTATE := panel.reset;
 
 func TestModelFollowsTheEngineThroughEachBlock(t *testing.T) {
 	parameters := map[string]string{"N": "8", "M": "5", "OPERATION": "M_OUT_OF_N", "HI_LIM": "300", "HYSTERESIS": "50", "RAW_HI": "1000", "EU_HI": "7", "LATCH": "TRUE", "PV": "3"}
-	for _, block := range circuits.Types()[:len(circuits.Types())-1] {
+	for _, block := range plan.Libraries() {
+		if circuits.Of(block) == nil {
+			continue
+		}
 		signals, arguments := []string{"io.a", "more.e", "io.b", "more.f", "io.c", "more.g", "io.d", "more.h"}, []string(nil)
 		for i, pin := range block.Pins {
 			value := parameters[pin.Name]

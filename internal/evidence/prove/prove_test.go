@@ -101,7 +101,7 @@ func TestUnsafeProjectsAreRefuted(t *testing.T) {
 	for name, want := range map[string]verdicts{
 		"bypass-stays": bypassed, "or-for-and": bypassed, "slow-task-globals": bypassed, "restart-on-ack": restarts, "self-restart-2s": restarts, "false-alarm-fstate": {},
 	} {
-		build := load(t, "testdata/evidence/"+name)
+		build := load(t, "../../command/testdata/evidence/"+name)
 		build.Functions[0].Name = "f"
 		assert.Equal(t, want, unproved(proveAll(t, build)), name)
 	}
@@ -109,7 +109,7 @@ func TestUnsafeProjectsAreRefuted(t *testing.T) {
 
 func TestExamplesAreProved(t *testing.T) {
 	for _, name := range examples {
-		// That one takes seconds, and the test against ABC proves it.
+		// That one takes seconds, and the tests of the report and against ABC prove it.
 		if name != "robot-cell" {
 			requireAllProved(t, proveAll(t, load(t, "../../../examples/"+name)))
 		}

@@ -75,7 +75,7 @@ func randomProject(t testing.TB, seed uint64) (build *plan.Build, source string)
 	a.inputs, a.prefix = []string{"main.a", "main.b"}, "main."
 	claims := "writable: [main.a, main.b]\nproperties:\n"
 	for i := range 3 {
-		claims += fmt.Sprintf("  always%d: {always: %s OR %s}\n  possible%[1]d: {possible: %[2]s AND %[4]s}\n", i, a.condition(1), a.condition(1), a.condition(1))
+		claims += fmt.Sprintf("  always%d: {always: '%s OR %s'}\n  possible%[1]d: {possible: '%[2]s AND %[4]s'}\n", i, a.condition(1), a.condition(1), a.condition(1))
 	}
 	return load(t, testproject.New(t, claims, source)), claims + source
 }

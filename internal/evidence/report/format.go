@@ -31,6 +31,7 @@ type Report struct {
 	Memory      *Memory          `json:"memory,omitempty"`
 	Scenarios   List[Scenario]   `json:"scenarios"`
 	Coverage    Coverage         `json:"coverage"`
+	Proofs      Proofs           `json:"proofs"`
 	Conversions List[Remark]     `json:"conversions"`
 	Warnings    List[Remark]     `json:"warnings"`
 

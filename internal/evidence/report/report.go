@@ -8,6 +8,7 @@ import (
 
 	"github.com/fplc-runtime/fplc/internal/command/version"
 	"github.com/fplc-runtime/fplc/internal/evidence/campaign"
+	"github.com/fplc-runtime/fplc/internal/evidence/prove"
 	"github.com/fplc-runtime/fplc/internal/evidence/scenario"
 	"github.com/fplc-runtime/fplc/internal/project/plan"
 	"github.com/fplc-runtime/fplc/internal/text/diag"
@@ -25,6 +26,7 @@ type Config struct {
 	Campaign *campaign.Config
 	// Memory runs the memory campaign. It is nil to leave that out.
 	Memory func(context.Context) (*campaign.MemoryResult, error)
+	Proofs prove.Config
 	Date   time.Time
 }
 
@@ -39,7 +41,7 @@ type gatherer struct {
 	noMemory string
 }
 
-// New runs the scenarios, the campaign and the calculations. What fails among them is in the report, and is no error.
+// New runs the scenarios, the campaign, the prover and the calculations. What fails among them is in the report, and is no error.
 func New(ctx context.Context, config Config) (*Report, error) {
 	p := config.Build.Project
 	g := &gatherer{build: config.Build, Report: &Report{
@@ -67,6 +69,9 @@ func New(ctx context.Context, config Config) (*Report, error) {
 		return nil, err
 	}
 	if err := g.flipBits(ctx, config.Memory); err != nil {
+		return nil, err
+	}
+	if err := g.runProofs(ctx, config.Proofs); err != nil {
 		return nil, err
 	}
 	g.listFunctions()

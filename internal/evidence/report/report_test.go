@@ -99,7 +99,7 @@ func TestTheWorseDirectionIsRated(t *testing.T) {
 
 func TestViolation(t *testing.T) {
 	r := withCampaign(t, machine(t, "out.motor := estop.S_EStopOut", "out.motor := io.estop"))
-	assert.Equal(t, "FAILED: fault campaign", r.Headline())
+	assert.Equal(t, "FAILED: fault campaign, proofs", r.Headline())
 	assert.Contains(t, r.Campaign.Findings[0].Scenario, "expect:")
 	html, _ := written(t, r)
 	assert.Contains(t, html, "out.motor restarted by itself")

@@ -10,7 +10,7 @@ const noFunctions = "The project declares no safety function."
 
 var titles = map[string]string{
 	"response_time": "Response times", "data_flow": "Cause and effect", "residual_error": "Residual error rates",
-	"campaign": "Fault campaign", "scenarios": "Scenarios", "conversions": "Plain to safe", "warnings": "Warnings",
+	"campaign": "Fault campaign", "scenarios": "Scenarios", "proofs": "Proofs", "conversions": "Plain to safe", "warnings": "Warnings",
 }
 
 // Title is the check's name for people.
@@ -51,6 +51,7 @@ func (g *gatherer) judge() {
 	add("residual_error", g.checkBudgets)
 	add("campaign", g.checkFaults)
 	add("scenarios", g.checkScenarios)
+	add("proofs", g.checkProofs)
 	add("conversions", func() (Status, string) { return toReview(len(g.Conversions), "conversion") })
 	add("warnings", func() (Status, string) { return toReview(len(g.Warnings), "warning") })
 }

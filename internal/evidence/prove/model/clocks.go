@@ -18,8 +18,11 @@ const (
 	// ageBits count up to all ones, which stands for any number from there on.
 	ageBits = 32
 	// keptBit says that the stamp has not been set in this scan.
-	keptBit    = ageBits
-	firstLimit = keptBit + 1
+	keptBit = ageBits
+	// The next bits say, for each of a standard timer's stamps in turn, that this one is known to be at least as old.
+	firstOrder  = keptBit + 1
+	mostOrdered = 4
+	firstLimit  = firstOrder + mostOrdered
 )
 
 // clock is what is known of an instance's use of time.
@@ -64,6 +67,7 @@ func (s *scan) advanceClocks() {
 		age = g.Count(age, g.All(age...).Not())
 		next := age.Resize(64, false)
 		next[keptBit] = aig.True
+		copy(next[firstOrder:firstLimit], stamp[firstOrder:])
 		for i, limit := range c.limits {
 			d := &Delay{Stamp: at + field.Offset, Limit: limit, Scans: s.scansIn(limit)}
 			d.Ends = s.cut(g.Less(age, aig.Const(d.Scans, len(age)), false).Not(), at)
@@ -71,6 +75,51 @@ func (s *scan) advanceClocks() {
 		}
 		s.memory.store(at+field.Offset, next)
 	})
+	// What is older has reached a limit no later.
+	s.eachStamp(func(at int, c *clock, field circuits.Field) {
+		stamp := s.memory.load(at+field.Offset, 8)
+		for j, other := range orderedStamps(c.t) {
+			younger := s.memory.load(at+circuits.Of(c.t).Fields[other].Offset, 8)
+			for i := range c.limits {
+				stamp[firstLimit+i] = g.Or(stamp[firstLimit+i], g.And(stamp[firstOrder+j], younger[firstLimit+i]))
+			}
+		}
+		s.memory.store(at+field.Offset, stamp)
+	})
+}
+
+// orderedStamps returns the fields whose order is kept. Without it a timer could end, and yet deny that it might have.
+func orderedStamps(t *fblocks.Type) (fields []int) {
+	for i, field := range circuits.Of(t).Fields {
+		if field.IsStamp && t.FollowsInputs && len(fields) < mostOrdered {
+			fields = append(fields, i)
+		}
+	}
+	return fields
+}
+
+// isNoYounger returns a condition under which one moment is known to be at least as long ago as another.
+func (c *call) isNoYounger(a, b int, known map[[2]int]aig.Lit) aig.Lit {
+	if l, ok := known[[2]int{a, b}]; ok {
+		return l
+	}
+	result := aig.False
+	switch x, y := c.Nodes[a], c.Nodes[b]; {
+	case a == b:
+		result = aig.True
+	case x.Op == circuits.If:
+		result = c.g.If(c.word(x.A)[0], c.isNoYounger(x.B, b, known), c.isNoYounger(x.C, b, known))
+	case y.Op == circuits.If:
+		result = c.g.If(c.word(y.A)[0], c.isNoYounger(a, y.B, known), c.isNoYounger(a, y.C, known))
+	case x.Op == circuits.Own && y.Op == circuits.Now:
+		result = aig.True
+	case x.Op == circuits.Own && y.Op == circuits.Own:
+		if j := slices.Index(orderedStamps(c.t), int(y.K)); j >= 0 {
+			result = c.value(a).Word[firstOrder+j]
+		}
+	}
+	known[[2]int{a, b}] = result
+	return result
 }
 
 // finishDelays says when each timer runs. Leaving out scans in which it does would cost only precision.
@@ -176,5 +225,15 @@ func (c *call) storedStamp(store circuits.Store) aig.Word {
 	}
 	stamp := slices.Clone(c.value(store.Node).Word)
 	stamp[keptBit] = isKept(store.Node)
+	clear(stamp[firstOrder:firstLimit])
+	for j, other := range orderedStamps(c.t) {
+		i := slices.IndexFunc(c.Own, func(s circuits.Store) bool { return s.Field == other })
+		if i < 0 {
+			panic("a call of " + c.t.Name + " sets only some of its readings of the clock")
+		}
+		if other != store.Field {
+			stamp[firstOrder+j] = c.isNoYounger(store.Node, c.Own[i].Node, map[[2]int]aig.Lit{})
+		}
+	}
 	return stamp
 }
