@@ -36,7 +36,7 @@ func (x esi) follow(reference *xmltree.Element) (root *xmltree.Element, file str
 		}
 		raw, err := textfile.ReadBytes(file, maxFileSize)
 		if err == nil {
-			root, err = xmltree.Parse(file, decode(raw))
+			root, err = xmltree.Parse(file, textfile.Decode(raw))
 		}
 		if fault, ok := errors.AsType[*diag.Diagnostic](err); ok {
 			name += " (" + fault.Error() + ")"

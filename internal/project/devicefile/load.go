@@ -29,7 +29,7 @@ func Load(path string) (*File, error) {
 	if err != nil {
 		return nil, err
 	}
-	return parse(path, decode(raw))
+	return parse(path, textfile.Decode(raw))
 }
 
 func parse(path, text string) (*File, error) {

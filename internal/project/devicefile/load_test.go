@@ -16,6 +16,7 @@ import (
 
 	"github.com/fplc-runtime/fplc/fblocks"
 	"github.com/fplc-runtime/fplc/internal/kernel/layer"
+	"github.com/fplc-runtime/fplc/internal/text/textfile"
 )
 
 const (
@@ -29,7 +30,7 @@ func sample(t testing.TB, path string, changes ...string) string {
 	t.Helper()
 	raw, err := os.ReadFile(path)
 	require.NoError(t, err)
-	text := decode(raw)
+	text := textfile.Decode(raw)
 	for i := 0; i < len(changes); i += 2 {
 		require.Contains(t, text, changes[i])
 		text = strings.Replace(text, changes[i], changes[i+1], 1)
@@ -39,7 +40,7 @@ func sample(t testing.TB, path string, changes ...string) string {
 
 func parsed(t *testing.T, text string) *File {
 	t.Helper()
-	f, err := parse("f", decode([]byte(text)))
+	f, err := parse("f", textfile.Decode([]byte(text)))
 	require.NoError(t, err)
 	return f
 }
@@ -171,7 +172,7 @@ func checkLayout(t *testing.T, m *Module) {
 func fuzzFrom(f *testing.F, path string) {
 	f.Add([]byte(sample(f, path)))
 	f.Fuzz(func(t *testing.T, raw []byte) {
-		file, err := parse("f", decode(raw))
+		file, err := parse("f", textfile.Decode(raw))
 		if err != nil {
 			require.Regexp(t, place, err.Error())
 			return

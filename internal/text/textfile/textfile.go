@@ -7,11 +7,13 @@ import (
 	"io"
 	"io/fs"
 	"os"
+	"regexp"
 	"strings"
 	"unicode/utf8"
 
 	"golang.org/x/text/encoding"
 	"golang.org/x/text/encoding/charmap"
+	"golang.org/x/text/encoding/htmlindex"
 	"golang.org/x/text/encoding/unicode"
 	"golang.org/x/text/encoding/unicode/utf32"
 
@@ -21,6 +23,9 @@ import (
 // Read returns the text of a file of at most limit octets, decoded by [Decode].
 func Read(path string, limit int64) (string, error) {
 	raw, err := ReadBytes(path, limit)
+	if name, from := declaredEncoding(raw); name != "" && from == nil {
+		return "", diag.Errorf(diag.Pos{File: path, Line: 1, Column: 1}, "the encoding %q is not known; save the file as UTF-8", name)
+	}
 	return Decode(raw), err
 }
 
@@ -50,7 +55,7 @@ func readAtMost(path string, size int64) ([]byte, error) {
 
 var lineEnds = strings.NewReplacer("\r\r\n", "\n", "\r\n", "\n", "\r", "\n")
 
-// Decode turns UTF-8, UTF-16, UTF-32 or Windows-1252 (which covers Latin-1) into
+// Decode turns UTF-8, UTF-16, UTF-32, Windows-1252 (which covers Latin-1) or the code page that XML declares into
 // UTF-8 with no byte-order mark, no DOS end-of-file mark, and "\n" at the end of lines.
 func Decode(raw []byte) string {
 	if from := encodingOf(raw); from != nil {
@@ -75,10 +80,41 @@ func encodingOf(raw []byte) encoding.Encoding {
 		return unicode.UTF16(unicode.BigEndian, unicode.IgnoreBOM)
 	case starts("\xef\xbb\xbf"), utf8.Valid(raw):
 		return nil
-	case mostlyUTF8(raw):
+	}
+	if _, from := declaredEncoding(raw); from != nil && from != charmap.Windows1252 {
+		return from
+	}
+	if mostlyUTF8(raw) {
 		return unicode.UTF8
 	}
 	return charmap.Windows1252
+}
+
+var declaration = regexp.MustCompile(`^\s*<\?xml[^>]*\sencoding\s*=\s*["']([^"']+)`)
+
+// windowsNames are code pages as Python and Java call them, where the web has other names.
+var windowsNames = strings.NewReplacer("cp932", "shift_jis", "cp936", "gbk", "cp949", "euc-kr", "cp950", "big5", "latin-", "latin")
+
+// declaredEncoding returns the code page that an XML declaration names, with a nil encoding if it is unknown.
+// It returns nothing for content in UTF-8: editors convert a file and leave its declaration as it was.
+func declaredEncoding(raw []byte) (name string, from encoding.Encoding) {
+	const declarationSize = 256
+	match := declaration.FindSubmatch(raw[:min(len(raw), declarationSize)])
+	if match == nil || utf8.Valid(raw) {
+		return "", nil
+	}
+	name = string(match[1])
+	from, err := htmlindex.Get(windowsNames.Replace(strings.ToLower(name)))
+	switch {
+	case strings.HasPrefix(strings.ToLower(name), "utf"):
+		return "", nil
+	case err != nil, from == encoding.Replacement:
+		return name, nil
+	}
+	if known, _ := htmlindex.Name(from); strings.HasPrefix(known, "utf-") {
+		return "", nil
+	}
+	return name, from
 }
 
 // mostlyUTF8 keeps a stray octet from garbling all the other letters of a file.
