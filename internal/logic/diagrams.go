@@ -29,10 +29,15 @@ func (p *Program) finishDrawings(l *loader) {
 	for _, pou := range p.unit.POUs {
 		pous[pou.Pos] = pou
 	}
+	var aliases drawn.Aliases
+	if len(l.drawings) > 0 {
+		aliases = drawn.AliasesIn(p.unit.POUs)
+	}
 	bodies, index := make([]diagram.Body, len(l.drawings)), map[*ir.POU]int{}
 	for i, d := range l.drawings {
 		pou := pous[d.name]
-		l.WarnOfOrder(d.Lowered, effects, pou, d.start)
+		l.CheckBoxes(d.Lowered, pou, d.start, l.names)
+		l.WarnOfOrder(d.Lowered, effects, aliases, pou, d.start)
 		bodies[i], index[pou] = d.Picture, i
 		for _, name := range d.Wires {
 			var probe diagram.Probe

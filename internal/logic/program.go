@@ -80,7 +80,9 @@ func Compile(config Config) (*Program, diag.List) {
 	}
 	native.Attach(p.code)
 	p.index()
-	p.finishDrawings(l)
+	if p.finishDrawings(l); l.Errors() > 0 {
+		return nil, l.problems()
+	}
 	return p, l.problems()
 }
 

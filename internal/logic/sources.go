@@ -11,6 +11,7 @@ import (
 
 	"github.com/fplc-runtime/fplc/fblocks"
 	"github.com/fplc-runtime/fplc/internal/logic/drawn"
+	"github.com/fplc-runtime/fplc/internal/logic/ir"
 	"github.com/fplc-runtime/fplc/internal/logic/openplc"
 	"github.com/fplc-runtime/fplc/internal/logic/source"
 	"github.com/fplc-runtime/fplc/internal/logic/stubs"
@@ -53,6 +54,8 @@ type loader struct {
 	drawings []drawing
 	// openPLC has the paths of the files that mean what they mean there.
 	openPLC []string
+	// renamed has the type behind each TYPE that is only another name.
+	renamed map[string]string
 }
 
 // drawing is a body, with the places of its text and of its POU's name.
@@ -79,13 +82,30 @@ func load(set *source.Set, config Config) *loader {
 			file.FollowsOpenPLC, l.openPLC = true, append(l.openPLC, s.Path)
 		}
 		l.parse(file, l.digest)
-		l.stubs.Remove(l.tree, mark, false)
+		l.stubs.Remove(l.tree, mark, file.FollowsOpenPLC)
+	}
+	l.renamed = map[string]string{}
+	for _, t := range l.tree.Types {
+		if name, ok := t.Type.(*syntax.Name); ok {
+			l.renamed[t.Name.Key] = name.Key
+		}
 	}
 	if len(l.openPLC) > 0 {
 		l.config.Blocks = append(openplc.Counters(), config.Blocks...)
 		openplc.UseCounters(l.tree, func(name *syntax.Name) bool { return set.FollowsOpenPLC(name.From) })
 	}
 	return l
+}
+
+// names reports whether a name in upper case stands for a type. The checker has refused names that go round in a circle.
+func (l *loader) names(key string, t *ir.Type) bool {
+	original := func(key string) string {
+		for l.renamed[key] != "" {
+			key = l.renamed[key]
+		}
+		return openplc.AsWritten(key)
+	}
+	return original(key) == original(strings.ToUpper(t.Name))
 }
 
 func typesOf(externals []External) (types []fblocks.DataType) {

@@ -12,9 +12,12 @@ import (
 type access struct {
 	v *ir.Var
 	// path ends each member, constant index and bit with a slash. It stops at an index that varies.
-	path   string
-	writes bool
+	path           string
+	varies, writes bool
 }
+
+// accessWeight counts an access that is kept as many comparisons, since it costs memory.
+const accessWeight = 20
 
 func (a access) overlaps(b access) bool {
 	return strings.HasPrefix(a.path, b.path) || strings.HasPrefix(b.path, a.path)
@@ -27,7 +30,7 @@ func (f Effects) of(s *Session, pou *ir.POU) []access {
 	if _, known := f[pou]; !known {
 		f[pou] = nil
 		seen := map[access]bool{}
-		w := walker{s, f, func(a access) {
+		w := walker{session: s, effects: f, note: func(a access) {
 			if a.v.Owner == nil && !seen[a] {
 				seen[a], f[pou] = true, append(f[pou], a)
 			}
@@ -39,8 +42,15 @@ func (f Effects) of(s *Session, pou *ir.POU) []access {
 
 type walker struct {
 	session *Session
+	// effects is nil for a walk that stays out of what is called.
 	effects Effects
 	note    func(access)
+	called  func(*ir.Call)
+}
+
+// eachCall visits the calls in a POU.
+func eachCall(pou *ir.POU, visit func(*ir.Call)) {
+	walker{note: func(access) {}, called: visit}.statements(pou.Body)
 }
 
 func (w walker) statements(list []ir.Stmt) {
@@ -77,6 +87,13 @@ func (w walker) assign(a *ir.Assign) {
 }
 
 func (w walker) place(x ir.Expr, writes bool) {
+	if a := accessTo(x, writes, w.read); a.v.Wire == nil {
+		w.note(a)
+	}
+}
+
+// accessTo hands the indexes that vary to read.
+func accessTo(x ir.Expr, writes bool, read func(ir.Expr)) access {
 	a := access{v: ir.Root(x).Var, writes: writes}
 	for ; x != nil; x = ir.Whole(x) {
 		switch x := x.(type) {
@@ -88,14 +105,12 @@ func (w walker) place(x ir.Expr, writes bool) {
 			if constant, ok := x.Index.(*ir.Const); ok {
 				a.path = strconv.FormatInt(int64(constant.Value), 10) + "/" + a.path
 			} else {
-				a.path = ""
-				w.read(x.Index)
+				a.path, a.varies = "", true
+				read(x.Index)
 			}
 		}
 	}
-	if a.v.Wire == nil {
-		w.note(a)
-	}
+	return a
 }
 
 func (w walker) read(x ir.Expr) {
@@ -110,17 +125,18 @@ func (w walker) read(x ir.Expr) {
 	case call.Instance != nil && call.Callee.Class != ir.External:
 		w.place(call.Instance, true)
 	}
+	if w.called != nil {
+		w.called(call)
+	}
 	for _, a := range slices.Concat(call.Inputs, call.Outputs) {
 		w.assign(a)
 	}
 	for _, r := range call.References {
 		w.place(r.Place, r.Var.Assigned)
 	}
-	if pou := call.Callee.POU; pou != nil && w.session.comparisons < MaxComparisons {
-		// An access that is kept costs memory, and so weighs more than a comparison.
-		const weight = 20
+	if pou := call.Callee.POU; pou != nil && w.effects != nil && w.session.comparisons < MaxComparisons {
 		for _, a := range w.effects.of(w.session, pou) {
-			w.session.comparisons += weight
+			w.session.comparisons += accessWeight
 			w.note(a)
 		}
 	}

@@ -27,6 +27,9 @@ type Lowered struct {
 	ordered, openPLC bool
 }
 
+// edgeTrigger starts the name of the instance behind an edge.
+const edgeTrigger = "__EDGE"
+
 // wire is numbered as it is made, so the text depends on nothing in a file but its logic and order.
 type wire struct {
 	name, shown string
@@ -59,8 +62,9 @@ func (s *Session) Lower(part *Part, openPLC bool, order Order) *Lowered {
 		order = Drawing
 	}
 	l.steps = schedule(b, networks, order)
-	l.warnOfLooseEnds()
-	if len(b.Elements) > 0 {
+	l.checkLooseEnds()
+	// An editor saves rails even in an empty ladder, which must stay empty to be known for a stub.
+	if l.rail = (&wire{}); len(networks) > 0 {
 		l.e = b.Elements[0]
 		l.rail = l.define(syntax.PowerWire, "the rail", own("TRUE"))
 	}
@@ -87,8 +91,16 @@ func (s *Session) Lower(part *Part, openPLC bool, order Order) *Lowered {
 	return l.Lowered
 }
 
-func (l *lowerer) warnOfLooseEnds() {
+func (l *lowerer) checkLooseEnds() {
 	for _, e := range l.body.Elements {
+		for _, in := range e.In {
+			switch {
+			case in.Lost && !e.isRail() && (len(in.Links) > 0 || isBlock(e) && (e.Instance == "" || isEN(in.Name))):
+				l.Errorf(e.Pos, "%s has lost a wire, and would run without that condition; draw it again, or remove it", cmp.Or(source.Clip(in.Name), "the input"))
+			case isBlock(e) && len(in.Links) == 0 && in.Modifier != diagram.Modifier{}:
+				l.Warnf(e.Pos, "the input %s is open, so its negation or edge has no effect", source.Clip(in.Name))
+			}
+		}
 		switch {
 		case (e.Kind == diagram.Coil || e.Kind == diagram.Output || isJump(e)) && !e.isFed():
 			l.Warnf(e.Pos, "no wire leads here, so it does nothing")
@@ -194,7 +206,7 @@ func (l *lowerer) modified(w *wire, m diagram.Modifier) *wire {
 	case m.Negated:
 		return l.define(syntax.ValueWire, "NOT "+source.Clip(w.shown), own("NOT "), w)
 	case m.Rising || m.Falling:
-		trigger, kind := l.newWire("__EDGE", "the edge of "+source.Clip(w.shown)), "F_TRIG"
+		trigger, kind := l.newWire(edgeTrigger, "the edge of "+source.Clip(w.shown)), "F_TRIG"
 		if m.Rising {
 			kind = "R_TRIG"
 		}

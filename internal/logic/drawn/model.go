@@ -84,6 +84,8 @@ type Element struct {
 type Input struct {
 	diagram.Pin
 	Links []Link
+	// Lost says that the file has a further wire here, from something that does not exist.
+	Lost bool
 }
 
 // Output is a pin where wires start.

@@ -21,29 +21,37 @@ type use struct {
 }
 
 // uses returns the accesses to each of the POU's own variables and to the globals, in the order of their first use.
-func (l *Lowered) uses(s *Session, effects Effects, pou *ir.POU, start source.Pos) (lists [][]use) {
+func (l *Lowered) uses(s *Session, effects Effects, aliases Aliases, pou *ir.POU, start source.Pos) (lists [][]use) {
 	index, seen := map[access]int{}, map[use]bool{}
 	for _, statement := range pou.Body {
-		step := sort.SearchInts(l.starts, int(statement.Position()-start)+1) - 1
-		walker{s, effects, func(a access) {
-			if u := (use{a, step}); step >= 0 && !seen[u] && (a.v.Owner == nil || a.v.Owner == pou) {
-				key := access{v: a.v}
-				if a.v.Type.Class == ir.External {
-					key.path, _, _ = strings.Cut(a.path, "/") // a connection is never used whole
-				}
-				if _, listed := index[key]; !listed {
-					index[key], lists = len(lists), append(lists, nil)
-				}
+		step := l.stepAt(statement.Position() - start)
+		add := func(a access) {
+			key := access{v: a.v}
+			if a.v.Type.Class == ir.External {
+				key.path, _, _ = strings.Cut(a.path, "/") // a connection is never used whole
+			}
+			if _, listed := index[key]; !listed {
+				index[key], lists = len(lists), append(lists, nil)
+			}
+			if u := (use{a, step}); !seen[u] {
 				seen[u], lists[index[key]] = true, append(lists[index[key]], u)
+			}
+		}
+		walker{session: s, effects: effects, note: func(a access) {
+			if step >= 0 && (a.v.Owner == nil || a.v.Owner == pou) {
+				aliases.expand(s, a, add)
 			}
 		}}.statements([]ir.Stmt{statement})
 	}
 	return lists
 }
 
+// stepAt returns the step that an offset in the part's text belongs to, or -1.
+func (l *Lowered) stepAt(offset source.Pos) int { return sort.SearchInts(l.starts, int(offset)+1) - 1 }
+
 // WarnOfOrder reports each pair of elements that share a variable, where one writes it and another rule would swap them.
 // The POU is the checked body, whose text is at start.
-func (s *Session) WarnOfOrder(l *Lowered, effects Effects, pou *ir.POU, start source.Pos) {
+func (s *Session) WarnOfOrder(l *Lowered, effects Effects, aliases Aliases, pou *ir.POU, start source.Pos) {
 	if l.body.Sequential || slices.ContainsFunc(l.body.Elements, isJump) || len(l.steps) == 0 {
 		return
 	}
@@ -55,7 +63,7 @@ func (s *Session) WarnOfOrder(l *Lowered, effects Effects, pou *ir.POU, start so
 			}
 		}
 	}
-	for _, list := range l.uses(s, effects, pou, start) {
+	for _, list := range l.uses(s, effects, aliases, pou, start) {
 		for i, writer := range list {
 			if !writer.writes || s.comparisons >= MaxComparisons {
 				continue

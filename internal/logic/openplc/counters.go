@@ -63,6 +63,9 @@ func countersOf[T iec.Count](suffix string) []*fblocks.Type {
 	}
 }
 
+// AsWritten returns the name by which OpenPLC's files know a type.
+func AsWritten(name string) string { return strings.TrimPrefix(name, counterPrefix) }
+
 // UseCounters makes the declarations in OpenPLC's files name its counters, unless a user's own type has the name.
 func UseCounters(unit *syntax.Unit, isOpenPLC func(*syntax.Name) bool) {
 	known := map[string]bool{}

@@ -223,13 +223,16 @@ func (w *wiring) connect(in *drawn.Input, from, to end, seen map[string]bool) {
 		}
 	} else if link, ok := w.outputs[w.pin(from)]; ok {
 		in.Links = append(in.Links, link)
-	} else {
-		w.lose(from, to)
+	} else if w.lose(from, to) {
+		in.Lost = true
 	}
 }
 
-func (w *wiring) lose(missing, to end) {
-	if n := w.nodes[missing.node]; n == nil || !n.isBlank() {
+// lose reports false for a blank box, which is only an open pin.
+func (w *wiring) lose(missing, to end) (lost bool) {
+	n := w.nodes[missing.node]
+	if lost = n == nil || !n.isBlank(); lost {
 		w.Warnf(w.placeOf(to.node), "a wire ends at %s, which does not exist, so it is left out", source.Clip(missing.node+" "+missing.handle))
 	}
+	return lost
 }

@@ -236,6 +236,7 @@ func (s *sheet) block(e *drawn.Element, x *xmltree.Element) {
 func (s *sheet) link(in *drawn.Input, connection *xmltree.Element) {
 	from, known := s.byID[s.id(connection, "refLocalId")]
 	if !known {
+		in.Lost = true
 		s.Warnf(s.at(connection), "this wire comes from the element %s, which does not exist, so it is left out", source.Clip(connection.Attr("refLocalId")))
 	}
 	if from == nil {

@@ -42,7 +42,8 @@ func Read(s *drawn.Session, path, text string) *drawn.File {
 		s.Errorf(r.at(root), "this XML is a <%s>, and no PLCopen <project> with <types>; export it from the editor as PLCopen XML", source.Clip(root.Name))
 		return r.file
 	}
-	r.codesys = isFromCodesys(root)
+	// In OpenPLC the product's name is the user's own text, and a vendor's additions outlast an import.
+	r.codesys = isFromCodesys(root) && (!root.Declares(namespace) || !hasCoordinates(root) && hasVendorData(root))
 	r.file.OpenPLC = !r.codesys && root.Declares(namespace)
 	r.configuration(root)
 	if len(r.file.Parts) == 0 && s.Errors() == 0 {
@@ -51,11 +52,18 @@ func Read(s *drawn.Session, path, text string) *drawn.File {
 	return r.file
 }
 
-func isFromCodesys(e *xmltree.Element) bool {
-	if product := strings.ToUpper(e.Attr("productName")); e.Name == "fileHeader" {
-		return product == "CODESYS" || strings.HasPrefix(product, "TWINCAT")
-	}
-	return e.Name == "data" && strings.Contains(e.Attr("name"), "3s-software.com") || slices.ContainsFunc(e.Children(), isFromCodesys)
+func isFromCodesys(root *xmltree.Element) bool {
+	product := strings.ToUpper(root.Find("fileHeader").Attr("productName"))
+	return product == "CODESYS" || strings.HasPrefix(product, "TWINCAT") || hasVendorData(root)
+}
+
+func hasVendorData(e *xmltree.Element) bool {
+	return e.Name == "data" && strings.Contains(e.Attr("name"), "3s-software.com") || slices.ContainsFunc(e.Children(), hasVendorData)
+}
+
+// hasCoordinates reports whether anything is drawn at a place of its own. CODESYS puts it all at 0, 0.
+func hasCoordinates(e *xmltree.Element) bool {
+	return e.Name == "position" && strings.Trim(e.Attr("x")+e.Attr("y"), "0.") != "" || slices.ContainsFunc(e.Children(), hasCoordinates)
 }
 
 func (r *reader) at(e *xmltree.Element) diag.Pos {
@@ -159,8 +167,14 @@ func (r *reader) body(pou *xmltree.Element, part *drawn.Part) {
 	case pou.Find("actions", "action") != nil || added(pou, "method") != nil || added(pou, "property") != nil ||
 		added(pou.Find("interface"), "pouinheritance") != nil:
 		r.Errorf(r.at(pou), "actions, methods, properties and inheritance are not supported; use function blocks that call each other")
+	case len(body.All("ST"))+len(body.All("LD"))+len(body.All("FBD")) > 1:
+		r.Errorf(r.at(body), "this body has several texts or drawings, of which only one could run; join them")
 	case body.Find("ST") != nil:
 		text, at := r.formatted(body.Find("ST"))
+		// CODESYS exports each language of its own as an empty text with an addition.
+		if addition := body.Find("addData", "data"); text == "" && addition != nil {
+			r.Errorf(r.at(addition), "this body is in a vendor's own form, %s; draw the POU in LD or FBD", source.Clip(path.Base(addition.Attr("name"))))
+		}
 		part.Text.Copy(&source.Spot{At: at}, text)
 	case body.Find("LD") != nil:
 		part.Body = r.drawing(pou.Attr("name"), body.Find("LD"))
