@@ -3,7 +3,6 @@ package kernel
 import (
 	"cmp"
 	"fmt"
-	"slices"
 
 	"github.com/fplc-runtime/fplc/supervise"
 )
@@ -46,7 +45,7 @@ func (k *Kernel) distrust(cause string) {
 			c.setAlarm(RuntimeAlarm, true, cause, "")
 		}
 	}
-	k.renew(k.bequeath(false), verified)
+	k.renew(false, verified)
 }
 
 // prepareRestart sees that the logic restarts from verified code.
@@ -54,83 +53,18 @@ func (k *Kernel) prepareRestart() error {
 	if firstBroken(k.code.original) != "" {
 		return errProgramDamaged
 	}
-	if k.trust != sound || slices.ContainsFunc(k.cores, func(c *core) bool { return firstBroken(c.seals) != "" }) {
-		k.renew(k.bequeath(k.trust != sound), true)
+	damaged := ""
+	for _, c := range k.cores {
+		damaged = cmp.Or(damaged, firstBroken(c.seals))
+	}
+	if damaged != "" {
+		k.Note("", k.describe(flaw{kind: damagedCode, text: damaged})+"; the kernels are made anew")
+	}
+	if k.trust != sound || damaged != "" {
+		k.renew(k.trust != sound, true)
 	}
 	k.trust = sound
 	return nil
-}
-
-// legacy is what outlasts a renewal.
-type legacy struct {
-	// kept has a sample for each of the plan's Kept, which counts where it is agreed.
-	kept       []supervise.Sample
-	agreed     []bool
-	parameters []parameter
-	faultState bool
-	// lostValues and lostParameters say that some could not be vouched for.
-	lostValues, lostParameters bool
-}
-
-// bequeath collects what both cores agree on. One core alone vouches only for what it has held since a renewal.
-func (k *Kernel) bequeath(sinceRenewal bool) (l legacy) {
-	first, second := k.first, cmp.Or(k.second, k.first)
-	vouched := k.second != nil || sinceRenewal
-	for _, at := range k.plan.Kept {
-		sample := at.Load(first.memory)
-		agreed := vouched && sample == at.Load(second.memory)
-		l.kept, l.agreed, l.lostValues = append(l.kept, sample), append(l.agreed, agreed), l.lostValues || !agreed
-	}
-	for i, p := range first.parameters {
-		if vouched && i < len(second.parameters) && p == second.parameters[i] {
-			l.parameters = append(l.parameters, p)
-		}
-	}
-	l.lostParameters = len(l.parameters) < max(len(first.parameters), len(second.parameters))
-	l.faultState = first.resource.FaultState || second.resource.FaultState
-	return l
-}
-
-// renew makes the cores anew, in the state that they are in, with every safety connection passivated. It allocates.
-func (k *Kernel) renew(legacy legacy, repair bool) {
-	status, now, finished, faultShown := k.first.status, k.first.cycle.Now, k.first.finished, k.first.faultShown
-	for _, c := range k.cores {
-		if repair {
-			c.repair(k.plan)
-		}
-		c.reset(c.parameters)
-		c.status, c.cycle.Now, c.finished, c.faultShown = status, now, finished, faultShown
-		for alarm := FirstConnectionAlarm; alarm < k.plan.FirstBlockAlarm; alarm++ {
-			c.setAlarm(alarm, false, "the connection starts anew", "")
-		}
-		c.openStations(Start{Channels: c.attach(k.links), Seed: k.seed + uint64(now) + 1, Retained: supervise.Retained{Doubtful: true}})
-		c.inherit(&legacy)
-		c.leaveRun(status.State, status.Cause)
-	}
-	for i := range k.links {
-		k.links[i].toReplay = len(k.links[i].startUp)
-	}
-	k.pairUp()
-}
-
-func (k *core) inherit(l *legacy) {
-	for i, at := range k.plan.Kept {
-		if l.agreed[i] {
-			at.Store(k.memory, l.kept[i])
-		}
-	}
-	for _, p := range l.parameters {
-		_ = k.changeParameter(p.cell, p.value) // there was room for them before
-	}
-	k.resource.FaultState = l.faultState
-	k.resume()
-	if l.lostParameters {
-		k.note("", "changed parameters that could not be verified have the project's values again")
-	}
-	if l.lostValues {
-		k.note("", "retained values that could not be verified have their initial values again")
-		k.presumeLatches(supervise.Retained{Doubtful: true})
-	}
 }
 
 func (k *Kernel) describe(f flaw) string {

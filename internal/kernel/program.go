@@ -26,11 +26,13 @@ func newProgram(original *Plan, native bool) *program {
 	return p
 }
 
-// copyPlan copies all that a scan reads of the plan. The code stays in its place, where the machine finds it.
+// copyPlan copies what a scan or a renewal reads of the plan, so that damage to the original does not reach
+// the memory, and from there the store. The code stays in its place, where the machine finds it.
 func (p *program) copyPlan(original *Plan) {
 	code := p.plan.Code
 	*code, *p.plan = original.Code.Clone(), *original
 	p.plan.Code, p.plan.Inputs, p.plan.Outputs = code, slices.Clone(original.Inputs), slices.Clone(original.Outputs)
+	code.Image, p.plan.Off, p.plan.Kept, p.plan.Blocks = slices.Clone(code.Image), slices.Clone(original.Off), slices.Clone(original.Kept), slices.Clone(original.Blocks)
 }
 
 func (p *program) makeExecutor() {

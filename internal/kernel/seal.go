@@ -36,12 +36,13 @@ func sealAll(what string, parts ...[]byte) (seals []seal) {
 
 // sealCode seals what each core has a copy of.
 func sealCode(plan *Plan, what string) []seal {
-	return sealAll(what, append(plan.Code.Parts(), flatmem.Octets(plan.Inputs), flatmem.Octets(plan.Outputs))...)
+	return sealAll(what, append(plan.Code.Parts(), flatmem.Octets(plan.Inputs), flatmem.Octets(plan.Outputs),
+		plan.Code.Image, flatmem.Octets(plan.Off), flatmem.Octets(plan.Kept), flatmem.Octets(plan.Blocks))...)
 }
 
-// sealPlan adds what only a start, a stop or a restart reads.
+// sealPlan adds the native code, which a core copies only by mapping it.
 func sealPlan(plan *Plan, what string) []seal {
-	return append(sealCode(plan, what), sealAll(what, plan.Code.Image, plan.Code.Native, flatmem.Octets(plan.Off), flatmem.Octets(plan.Kept), flatmem.Octets(plan.Blocks))...)
+	return append(sealCode(plan, what), sealAll(what, plan.Code.Native)...)
 }
 
 // firstBroken checks seals at once, and says what is damaged, if anything.

@@ -199,7 +199,25 @@ func (f *flipper) enter(index int) error {
 		}
 	}
 	s.took, f.stage = time.Since(began), s
+	if err := f.checkReference(at); err != nil {
+		f.leave()
+		return fmt.Errorf("no flip can be judged in the situation %q: with no bit flipped, %w", at.name, err)
+	}
 	s.before.restore()
+	return nil
+}
+
+// checkReference refuses a run that goes wrong by itself, beside which every flip would look found or harmless.
+func (f *flipper) checkReference(at situation) error {
+	if status := f.stage.Status(); status.State != supervise.Run {
+		return fmt.Errorf("the runtime enters the %s state: %s", status.State, status.Cause)
+	}
+	for i, o := range f.outputs {
+		if at.function != nil && slices.Contains(at.function.Outputs, o.Signal) &&
+			!slices.ContainsFunc(f.stage.right, func(values []supervise.Value) bool { return values[i] == 0 }) {
+			return fmt.Errorf("%s stays on; fplc faults without --memory says more", o.Path())
+		}
+	}
 	return nil
 }
 

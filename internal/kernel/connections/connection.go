@@ -116,6 +116,7 @@ func (c *Connection) Open(config *Config, place Place, memory []byte, options la
 	c.passivateAll()
 	if options.StoredFault && !c.plain {
 		c.trip(layer.Stored, "")
+		c.pins.StoredFault = true // a store may read it before any scan
 	}
 }
 
