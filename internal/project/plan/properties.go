@@ -4,6 +4,7 @@ import (
 	"fmt"
 	"regexp"
 	"strings"
+	"sync"
 
 	"github.com/fplc-runtime/fplc/fblocks"
 	"github.com/fplc-runtime/fplc/internal/kernel/flatmem"
@@ -33,7 +34,7 @@ type Operand struct {
 }
 
 var (
-	propertyName = regexp.MustCompile(`^[\pL\pN_][\pL\pN_-]{0,99}$`)
+	propertyName = sync.OnceValue(func() *regexp.Regexp { return regexp.MustCompile(`^[\pL\pN_][\pL\pN_-]{0,99}$`) }) // it takes milliseconds
 	// A literal is matched whole, so that no part of it is taken for a path.
 	literalOrPath = regexp.MustCompile(`\w+#[\w.#+-]*\w|\d[\w.]*|[%A-Za-z_]\w*(?:\.%?\w+|\[[-\d, ]+\])*`)
 	operandName   = regexp.MustCompile(`(?i)operands\.v(\d+)`)
@@ -44,7 +45,7 @@ func (b *Build) readProperties() {
 		fields := entry.Value.Fields("always", "possible", "description")
 		always, possible := fields.Get("always"), fields.Get("possible")
 		switch {
-		case !propertyName.MatchString(entry.Name):
+		case !propertyName().MatchString(entry.Name):
 			entry.Key.Errorf("name a property with up to 100 letters, digits, _ and -")
 		case always.Present() == possible.Present():
 			fields.Refuse("give either always or possible, as in {always: NOT (main.heater AND main.door_open)}")

@@ -14,6 +14,7 @@ import (
 	"regexp"
 	"slices"
 	"strings"
+	"sync"
 	"time"
 	"unicode/utf8"
 
@@ -35,7 +36,7 @@ const (
 	Anonymous = "anonymous"
 )
 
-var validName = regexp.MustCompile(`^[\pL\pN][\pL\pN._@-]{0,63}$`)
+var validName = sync.OnceValue(func() *regexp.Regexp { return regexp.MustCompile(`^[\pL\pN][\pL\pN._@-]{0,63}$`) }) // it takes milliseconds
 
 // Role says what a user may do. Each role includes those before it.
 type Role uint8
@@ -150,7 +151,7 @@ func parse(text string) (Users, error) {
 
 // CheckName says why a user cannot have a name.
 func CheckName(name string) error {
-	if !validName.MatchString(name) || strings.EqualFold(name, Anonymous) {
+	if !validName().MatchString(name) || strings.EqualFold(name, Anonymous) {
 		return fmt.Errorf("%q cannot be a user's name: use up to 64 letters, digits and . _ @ -, and not %q", name, Anonymous)
 	}
 	return nil
