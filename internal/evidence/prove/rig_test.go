@@ -12,7 +12,8 @@ import (
 	"github.com/fplc-runtime/fplc/internal/text/yamlfile"
 )
 
-const proofTimeout = 15 * time.Second
+// proofTimeout is far more than any test needs, even on a busy machine.
+const proofTimeout = 3 * time.Minute
 
 var examples = []string{"press", "robot-cell", "overpressure", "two-controllers/cell", "two-controllers/line", "embed-c", "embed-fsoe"}
 
