@@ -27,8 +27,8 @@ type proofFlags struct {
 	memory  uint32
 }
 
-func (f *proofFlags) add(flags *pflag.FlagSet) {
-	flags.DurationVar(&f.timeout, "timeout", prove.DefaultTimeout, "what is not proved or refuted after this `TIME` is unknown")
+func (f *proofFlags) add(flags *pflag.FlagSet, timeout time.Duration) {
+	flags.DurationVar(&f.timeout, "timeout", timeout, "what is not proved or refuted after this `TIME` is unknown")
 	flags.Uint32Var(&f.memory, "max-memory", prove.DefaultMemory>>20, "the same for this much memory, in `MiB`")
 }
 
@@ -64,7 +64,7 @@ It exits 0 only if everything is proved: unknown is no pass.`,
 		Args: arguments(1, 1),
 		RunE: func(cmd *cobra.Command, args []string) error { return p.run(cmd, args[0]) },
 	}
-	p.add(cmd.Flags())
+	p.add(cmd.Flags(), prove.DefaultTimeout)
 	cmd.Flags().BoolVar(&p.asJSON, "json", false, "print the verdicts as JSON")
 	cmd.Flags().StringVar(&p.folder, "out", "", "write counterexamples into `DIR` (default: the project's folder)")
 	cmd.Flags().StringVar(&p.aiger, "aiger", "", "write the circuits that were checked into `DIR`, for another model checker")

@@ -45,7 +45,7 @@ its time or its budget. The report is evidence for an assessor, and no certifica
 		RunE: func(cmd *cobra.Command, args []string) error { return r.run(cmd, args[0]) },
 	}
 	r.campaign.add(cmd.Flags())
-	r.proofs.add(cmd.Flags())
+	r.proofs.add(cmd.Flags(), time.Minute)
 	r.memory.addMost(cmd.Flags(), reportFlips)
 	cmd.Flags().StringVar(&r.html, "html", "", "write the page to `FILE` (default: report.html in the project's folder)")
 	cmd.Flags().StringVar(&r.json, "json", "", "write the JSON to `FILE` (default: the page's name, with .json)")

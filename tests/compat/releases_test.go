@@ -31,6 +31,12 @@ var corrections = []correction{
 			"See docs/assessors/safety-functions.md, Upgrading from the first release.",
 	},
 	{
+		release: "3955f32", check: "json",
+		difference: "the exit status of report on robot-cell: was 0, is 1",
+		reason: "In setup that cell moves with its door unlocked, which its functions do not allow for, and the prover finds it. " +
+			"See docs/assessors/safety-functions.md, Upgrading from the first release.",
+	},
+	{
 		release: "3955f32", check: "projects",
 		difference: "wide-bits signature: was a907a1b54345d7bed2cf2794177dc60df8b97b725d6214b016672f5abe871a8d, " +
 			"is 37d2fc20d5d22894ab7f80bee4d69c2fbe20a43b3027e67901b43075709f1db0",

@@ -78,6 +78,8 @@ var motorCases = []motorCase{
 	{name: "a division that is guarded", variables: "n : INT;", logic: "IF panel.word.Value <> 77 THEN n := 100 / (WORD_TO_INT(panel.word.Value) - 77); END_IF;"},
 	{name: "an index", variables: "n : ARRAY [0..6] OF INT;", logic: "n[WORD_TO_INT(panel.word.Value AND 7)] := 1;", want: faults},
 	{name: "an overflow after 32,767 scans", variables: "n : SAFEINT;", logic: "n := n + 1;", want: faults},
+	{name: "a fuse of 20,000 scans", variables: "n : INT; armed, pump : BOOL;", more: "properties: {dry: {always: NOT (main.pump AND io.b)}}", want: verdicts{"dry": Refuted},
+		logic: "n := n + 1; armed := armed OR n > 20000; pump := (pump OR panel.start) AND (armed OR NOT io.b);"},
 	{name: "timers that end in their order", variables: "t, u : TON;", logic: "t(IN := panel.start, PT := T#50ms); u(IN := panel.start, PT := T#100ms);",
 		more: "properties: {order: {always: main.t.Q OR NOT main.u.Q}, other: {always: main.u.Q OR NOT main.t.Q}, long: {possible: main.u.ET >= T#70ms}}", want: verdicts{"other": Refuted}},
 	{name: "properties of signals", more: "properties: {lost: {always: io.a.Good OR NOT out.motor}, state: {always: io.State = RUNNING OR NOT io.a}, " +
@@ -92,6 +94,9 @@ func TestMotors(t *testing.T) {
 				requireAllProved(t, result)
 			} else {
 				assert.Equal(t, c.want, unproved(result))
+			}
+			for _, p := range result.Properties {
+				assert.Less(t, strings.Count(p.Counterexample, "\n"), 50, p.Counterexample)
 			}
 		})
 	}
@@ -153,7 +158,8 @@ func TestPeerABCGivesTheSameVerdicts(t *testing.T) {
 		requireAllProved(t, results[len(results)-1])
 	}
 	for _, c := range motorCases {
-		if !strings.Contains(c.name, "32,767") {
+		// ABC would count these out scan by scan.
+		if !strings.HasSuffix(c.name, " scans") {
 			results = append(results, proveAll(t, c.load(t)))
 		}
 	}

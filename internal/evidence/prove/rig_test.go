@@ -15,7 +15,7 @@ import (
 // proofTimeout is far more than any test needs, even on a busy machine.
 const proofTimeout = 3 * time.Minute
 
-var examples = []string{"press", "robot-cell", "overpressure", "two-controllers/cell", "two-controllers/line", "embed-c", "embed-fsoe"}
+var examples = []string{"press", "robot-cell", "overpressure", "two-controllers/cell", "two-controllers/line", "embed-c", "embed-fsoe", "conveyor", "ethercat"}
 
 func load(t testing.TB, dir string, blocks ...*fblocks.Type) *plan.Build {
 	t.Helper()

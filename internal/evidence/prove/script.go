@@ -102,10 +102,10 @@ func acknowledging(s plan.Signal) action {
 
 // shrink drops the actions that the goal does not need, and makes the pauses between the others round and short.
 func (s *search) shrink(actions script, scans int) (script, int) {
-	const slack, usualPause = 60, 10
+	const slack, usualPause, longScript = 60, 10, 40
 	work := 100_000_000
 	try := func(changed script, limit int) bool {
-		if work -= (limit + slack) * (len(s.build.Kernel.Code.Instructions) + 100*len(s.build.Connections) + 100); work < 0 {
+		if work -= (limit + slack) * (len(s.build.Kernel.Code.Instructions) + 100*len(s.build.Connections) + 30); work < 0 {
 			return false
 		}
 		t := newTrial(s.build, s.interrupt, s.goal)
@@ -132,6 +132,10 @@ func (s *search) shrink(actions script, scans int) (script, int) {
 		}
 		return shift == 0 || try(changed, scans+shift)
 	}
+	// What comes early in a long script seldom matters, apart from the values that it leaves.
+	for kept := 0; 4*kept < len(actions) && len(actions) > longScript; kept = max(2*kept, 1) {
+		try(append(lastSettings(actions[:len(actions)-kept]), actions[len(actions)-kept:]...), scans)
+	}
 	drop()
 	for i := 0; i < len(actions) && work > 0; i++ {
 		length := actions[i].scan
@@ -142,6 +146,18 @@ func (s *search) shrink(actions script, scans int) (script, int) {
 	}
 	drop()
 	return actions, scans
+}
+
+// lastSettings returns a script without the sets that a later one undoes.
+func lastSettings(actions script) (kept script) {
+	seen := map[string]bool{}
+	for _, a := range slices.Backward(actions) {
+		if a.path == "" || !seen[a.path] {
+			seen[a.path], kept = true, append(kept, a)
+		}
+	}
+	slices.Reverse(kept)
+	return kept
 }
 
 // report writes a script as a scenario, and sees that fail in its last step.
@@ -210,8 +226,8 @@ func (s *search) meaning(a action) string {
 		return map[bool]string{true: "the reset goes down", false: "the reset comes up"}[a.value != 0]
 	}
 	for _, level := range slices.Concat(s.Demands...) {
-		if level.Path() == a.path {
-			return map[bool]string{true: "as in a demand", false: "no demand"}[level.Value == a.value]
+		if level.Path() == a.path && level.Value == a.value {
+			return "as in a demand"
 		}
 	}
 	return ""

@@ -66,16 +66,18 @@ func (m Map) Of(l Lit) Lit { return m[l.Node()].Flip(l.Negated()) }
 
 // Reduce returns an equivalent graph without the latches that never change, or that always agree with another.
 // It supposes that all are alike, and parts those whose next values then differ, until that is so of none.
-func (g *Graph) Reduce() (*Graph, Map) {
+// If that takes too long, or interrupt has an error, it parts them all.
+func (g *Graph) Reduce(interrupt func() error) (*Graph, Map) {
 	const mostWork = 200_000_000
 	// leader has the first latch of each latch's class, or False.
 	leader, image := make([]Lit, len(g.Nodes)), make(Map, len(g.Nodes))
 	for work := 0; ; work += len(g.Nodes) {
 		reduced, stable := g.merge(leader, image), true
+		givesUp := work > mostWork || interrupt() != nil
 		leaders := map[[2]Lit]Lit{{False, False}: False}
 		for _, latch := range g.Latches {
 			class := [2]Lit{leader[latch.Node()], image.Of(g.Next(latch))}
-			if _, known := leaders[class]; !known || work > mostWork {
+			if _, known := leaders[class]; !known || givesUp {
 				leaders[class] = latch
 			}
 			stable = stable && leaders[class] == class[0]

@@ -61,7 +61,7 @@ func TestAgreesWithAnExhaustiveSearch(t *testing.T) {
 		result, err := Check(g, bad, []Cube{wrongHint}, never)
 		require.NoError(t, err)
 		require.Equal(t, reachable(g, bad), result.Trace != nil)
-		if reduced, image := g.Reduce(); result.Trace != nil {
+		if reduced, image := g.Reduce(never); result.Trace != nil {
 			require.NotNil(t, result.Trace.Until(reduced, image.Of(bad)))
 			require.Error(t, Recheck(t.Context(), g, bad, []Cube{wrongHint}))
 		} else {

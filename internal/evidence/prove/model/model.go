@@ -134,17 +134,15 @@ func New(ctx context.Context, build *plan.Build, keepAll bool) (m *Model, err er
 		cause := recover()
 		if r, ok := cause.(refusal); ok {
 			err = r.error
-		} else if cause == any(aig.ErrTooLarge) {
-			err = aig.ErrTooLarge
 		} else if cause != nil {
-			panic(cause)
+			err = fmt.Errorf("the prover cannot model the logic: %v", cause)
 		}
 	}()
 	for {
 		known.grew = false
 		s := newScan(ctx, build, known)
 		if s.run(keepAll); !known.grew {
-			s.reduce()
+			s.reduce(ctx)
 			return s.Model, nil
 		}
 	}
@@ -161,8 +159,8 @@ type knowledge struct {
 	grew   bool
 }
 
-func (m *Model) reduce() {
-	reduced, image := m.Graph.Reduce()
+func (m *Model) reduce(ctx context.Context) {
+	reduced, image := m.Graph.Reduce(ctx.Err)
 	m.Graph = reduced
 	update := func(lits ...*aig.Lit) {
 		for _, l := range lits {
