@@ -80,11 +80,18 @@ func Decode(r io.Reader, all bool, out io.Writer) (Summary, error) {
 	a := &analysis{all: all, terminals: map[uint16]*terminal{}, blocks: map[blockKey]*block{}}
 	_, err := capture.EachFrame(r, a.take)
 	var results []string
-	for _, c := range findConnections(a.order) {
+	connections, crowded := findConnections(a.order)
+	for _, c := range connections {
 		results = append(results, a.verify(c))
 	}
 	if a.Connections = len(results); a.Connections == 0 {
 		a.Failure = "the capture has no FSoE PDUs, so nothing was verified"
+	}
+	if crowded {
+		a.Failure = cmp.Or(a.Failure, fmt.Sprintf("more than %d places could hold a PDU, so some were not checked", maxPlaces))
+	}
+	if a.Malformed > 0 && a.firstWrong == 0 {
+		a.Failure = fmt.Sprintf("%d frames are malformed or cut short, so their PDUs were not checked; capture whole frames", a.Malformed)
 	}
 	w := bufio.NewWriter(out)
 	slices.SortStableFunc(a.remarks, func(x, y remark) int { return cmp.Compare(x.number, y.number) })

@@ -23,7 +23,11 @@ import (
 
 // story captures a connection in an LRW whose inputs overwrite its outputs, from a cycle on. spoil may change a cycle's inputs.
 func story(t testing.TB, from int, spoil func(cycle int, pdu []byte)) []byte {
-	master, err := fsoe.NewMaster(fsoe.MasterConfig{ConnectionID: 7, SlaveAddress: 3, Watchdog: time.Second, OutputSize: 4, InputSize: 6})
+	return storyIn(t, 0x1000, 24, from, spoil)
+}
+
+func storyIn(t testing.TB, address uint32, size, from int, spoil func(cycle int, pdu []byte)) []byte {
+	master, err := fsoe.NewMaster(fsoe.MasterConfig{ConnectionID: uint16(size), SlaveAddress: 3, Watchdog: time.Second, OutputSize: 4, InputSize: 6})
 	require.NoError(t, err)
 	slave, err := fsoe.NewSlave(fsoe.SlaveConfig{Address: 3, OutputSize: 4, InputSize: 6})
 	require.NoError(t, err)
@@ -37,7 +41,7 @@ func story(t testing.TB, from int, spoil func(cycle int, pdu []byte)) []byte {
 		out := master.Send(now, []byte{1, 2, 3, 4})
 		for count, pdu := range [][]byte{out, back} {
 			var b wire.Builder
-			data, _ := b.Add(wire.LRW, uint8(cycle), 0x1000, 24)
+			data, _ := b.Add(wire.LRW, uint8(cycle), address, size)
 			data[0], data[1] = 0x36, byte(cycle) // plain data that look like a command
 			if copy(data[3:], pdu); count == 1 && spoil != nil {
 				spoil(cycle, data[3:])
@@ -87,6 +91,29 @@ func TestAWrongPDUIsNamed(t *testing.T) {
 func TestASilentSlaveFails(t *testing.T) {
 	summary, _ := decode(t, story(t, 0, func(_ int, pdu []byte) { clear(pdu) }))
 	assert.Contains(t, summary.Failure, "no slave's PDUs answer")
+}
+
+func TestAGoodConnectionDoesNotCoverForWhatWasNotVerified(t *testing.T) {
+	const fileHeader = 24
+	everyCRC := func(cycle int, pdu []byte) { pdu[3] ^= byte(1 + cycle) }
+	cutShort := story(t, 149, nil)[:fileHeader+16+60] // one frame
+	cutShort[fileHeader+16+23] |= 2                   // the datagram's length
+	for name, c := range map[string]struct {
+		rest []byte
+		want string
+	}{
+		"all wrong, of two sizes": {storyIn(t, 0x2000, 25, 60, everyCRC), "at 0x2003"},
+		"all wrong, and short":    {storyIn(t, 0x2000, 25, 138, everyCRC), "at 0x2003"},
+		"in another datagram at the same address": {storyIn(t, 0x1000, 25, 0, func(cycle int, pdu []byte) {
+			if cycle == 100 {
+				pdu[5] ^= 1
+			}
+		}), "does not verify"},
+		"cut short": {cutShort, "1 frames are malformed"},
+	} {
+		summary, text := decode(t, append(story(t, 0, nil), c.rest[fileHeader:]...))
+		assert.Contains(t, summary.Failure, c.want, "%s\n%s", name, text)
+	}
 }
 
 func TestCorpusCaptures(t *testing.T) {

@@ -16,6 +16,8 @@ const (
 	// samples is how many PDUs are looked at to propose a place, and trialPDUs how many to confirm two.
 	samples   = 32
 	trialPDUs = 256
+	// suspectPDUs is how many must look like process data before a place without a good CRC is reported.
+	suspectPDUs = 4
 	// maxPlaces bounds the proposals in one direction.
 	maxPlaces = 2048
 )
@@ -32,7 +34,7 @@ type place struct {
 func (p *place) address() uint32 { return p.block.address + uint32(p.offset) }
 
 func (p *place) overlaps(other *place) bool {
-	return p.side == other.side && p.address() < other.address()+uint32(other.size) && other.address() < p.address()+uint32(p.size)
+	return p.block == other.block && p.side == other.side && p.address() < other.address()+uint32(other.size) && other.address() < p.address()+uint32(p.size)
 }
 
 // collect takes each new PDU. Zeros are what a master or a terminal has before its first.
@@ -135,11 +137,13 @@ func follow(master, slave []change, take func(c change, fromMaster bool, e pdulo
 }
 
 // findConnections pairs the places whose CRCs form one chain, the best first. A Reset fits any master, so it counts for none.
-func findConnections(blocks []*block) (found []connection) {
+// crowded reports that places were left out.
+func findConnections(blocks []*block) (found []connection, crowded bool) {
 	var places [2][]*place
 	for _, b := range blocks {
 		for side := range places {
 			places[side] = append(places[side], propose(b, side)...)
+			crowded = crowded || len(places[side]) > maxPlaces
 			places[side] = places[side][:min(len(places[side]), maxPlaces)]
 		}
 	}
@@ -164,7 +168,7 @@ func findConnections(blocks []*block) (found []connection) {
 			}
 		}
 		// A master that no slave fits is reported too, or a connection of nothing but wrong PDUs would pass.
-		if master.id == 0 || len(master.pdus) >= samples && slices.ContainsFunc(places[inputs], func(p *place) bool { return p.id == master.id && p.size == master.size }) && allRunning(master.pdus) {
+		if master.id == 0 || looksRunning(master.pdus) && slices.ContainsFunc(places[inputs], func(p *place) bool { return p.id == master.id }) {
 			pairs = append(pairs, connection{master: master})
 		}
 	}
@@ -177,13 +181,18 @@ func findConnections(blocks []*block) (found []connection) {
 		}
 	}
 	slices.SortStableFunc(found, func(a, b connection) int { return cmp.Compare(a.master.address(), b.master.address()) })
-	return found
+	return found, crowded
 }
 
-func allRunning(pdus []change) bool {
-	return !slices.ContainsFunc(pdus, func(c change) bool {
-		return fsoe.Command(c.data[0]) != fsoe.ProcessData && fsoe.Command(c.data[0]) != fsoe.FailSafeData
-	})
+// looksRunning reports whether most PDUs have a command of the Data state.
+func looksRunning(pdus []change) bool {
+	running := 0
+	for _, c := range pdus {
+		if command := fsoe.Command(c.data[0]); command == fsoe.ProcessData || command == fsoe.FailSafeData {
+			running++
+		}
+	}
+	return running >= suspectPDUs && 2*running > len(pdus)
 }
 
 // echoes reports whether the outputs are only a slave's last inputs, which some masters leave in an LRW.

@@ -15,7 +15,7 @@ func (a *analysis) verify(c connection) string {
 	masters := c.master.collect(-1)
 	if c.slave == nil {
 		a.PDUs[pdulog.Unverified] += len(masters)
-		result := fmt.Sprintf("%s: no slave's PDUs answer the master's %d", name, len(masters))
+		result := fmt.Sprintf("%s: no slave's PDUs answer the master's %d with a good CRC", name, len(masters))
 		a.Failure = cmp.Or(a.Failure, result)
 		return result
 	}
