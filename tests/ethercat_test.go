@@ -109,3 +109,25 @@ func TestPeerEtherCATDiscoverWritesStationsThatCheck(t *testing.T) {
 	checked, status := fplc(t, "check", testproject.New(t, output, "PROGRAM main END_PROGRAM"))
 	assert.Zero(t, status, "%s\n%s", output, checked)
 }
+
+func TestPeerEtherCATDiscoverReadsModules(t *testing.T) {
+	t.Parallel()
+	near, far := vethPair(t)
+	esi := corpus.InRepository("internal", "fieldbus", "ethercat", "testdata", "devices.xml")
+	far.simulate(testproject.New(t, fmt.Sprintf(`max_cycle: 20s
+stations:
+  rack:
+    channel: ethercat://pn0?position=0&plug=2:Feed
+    esi: %q
+    connections:
+      lamps: {profile: plain, module: DO3, slot: 1}
+      valves: {profile: fsoe, module: Safe, slot: 3, source: 1, destination: 1, watchdog: 1s}
+`, esi), "PROGRAM main END_PROGRAM"))
+	output, status := near.finish(binary(t), "discover", "pn0", "--esi", esi, "--modules")
+	require.Zero(t, status, output)
+	assert.Regexp(t, `(?s)&plug=2:Feed\n.*"DO3", slot: 1.*"Safe", slot: 3`, output)
+	checked, status := fplc(t, "check", testproject.New(t, output, "PROGRAM main END_PROGRAM"))
+	assert.Zero(t, status, "%s\n%s", output, checked)
+	output, _ = near.finish(binary(t), "discover", "pn0", "--esi", esi)
+	assert.Regexp(t, `(?s) INIT .*--modules reads`, output)
+}

@@ -11,6 +11,7 @@ import (
 	"golang.org/x/sys/unix"
 
 	"github.com/fplc-runtime/fplc/channel"
+	"github.com/fplc-runtime/fplc/internal/fieldbus/port"
 	"github.com/fplc-runtime/fplc/internal/testkit/corpus"
 )
 
@@ -30,6 +31,8 @@ func TestPeerEtherCATSocketsMakeNoGarbage(t *testing.T) {
 	}
 	_, err = Driver().Open(config)
 	require.ErrorContains(t, err, "is at position 2 too")
+	_, err = port.Open(port.EtherCAT, "plc", false)
+	require.ErrorIs(t, err, port.ErrTaken, "a second master")
 
 	sent, echoed, trips, giveUp := []byte{0}, &channel.Frame{Image: []byte{0}}, 0, time.Now().Add(time.Minute)
 	taken := &channel.Frame{Image: []byte{0}}

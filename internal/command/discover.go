@@ -16,7 +16,7 @@ func init() { subcommands = append(subcommands, newDiscoverCommand) }
 
 func newDiscoverCommand() *cobra.Command {
 	var request discover.Request
-	var asJSON bool
+	var asJSON, modules bool
 	var esi []string
 	cmd := &cobra.Command{
 		Use:   "discover INTERFACE",
@@ -31,7 +31,7 @@ func newDiscoverCommand() *cobra.Command {
 		Args: arguments(1, 1),
 		RunE: func(cmd *cobra.Command, args []string) error {
 			request.Interface = args[0]
-			found, ethercatErr := discoverTerminals(cmd, args[0], esi, asJSON)
+			found, ethercatErr := discoverTerminals(cmd, args[0], esi, modules, asJSON)
 			if found {
 				return ethercatErr
 			}
@@ -64,6 +64,7 @@ func newDiscoverCommand() *cobra.Command {
 	flags.Uint16Var(&request.VLAN, "vlan", 0, "the VLAN `ID` that the devices are in")
 	flags.DurationVar(&request.Wait, "wait", 2*time.Second, "how long to wait for answers")
 	flags.StringArrayVar(&esi, "esi", nil, "EtherCAT: an ESI file, or a folder of them, as `PATH`; may be repeated (default ., devices and esi)")
+	flags.BoolVar(&modules, "modules", false, "EtherCAT: read what the slots of modular devices hold, which takes them to PRE-OP and back")
 	flags.BoolVar(&asJSON, "json", false, "print JSON")
 	return cmd
 }

@@ -3,6 +3,7 @@ package command
 import (
 	"cmp"
 	"encoding/json"
+	"errors"
 	"fmt"
 	"slices"
 	"text/tabwriter"
@@ -10,20 +11,26 @@ import (
 	"github.com/spf13/cobra"
 
 	"github.com/fplc-runtime/fplc/internal/fieldbus/ethercat/discover"
+	"github.com/fplc-runtime/fplc/internal/fieldbus/port"
+	"github.com/fplc-runtime/fplc/internal/project/devicefile"
 )
 
 // discoverTerminals lists an EtherCAT line, and reports whether the interface has one. If not, the error says why.
-func discoverTerminals(cmd *cobra.Command, link string, esi []string, asJSON bool) (bool, error) {
+func discoverTerminals(cmd *cobra.Command, link string, esi []string, modules, asJSON bool) (bool, error) {
 	if slices.ContainsFunc([]string{"device", "name", "ip", "flash", "nameplates", "from", "vlan"}, cmd.Flags().Changed) {
 		return false, nil
-	}
-	terminals, err := discover.Scan(cmd.Context(), link)
-	if len(terminals) == 0 {
-		return false, cmp.Or(err, fmt.Errorf("no EtherCAT terminal answers on %s; the cable must go straight to the first one's IN port", link))
 	}
 	files, err := discover.LoadFiles(esi)
 	if err != nil {
 		return true, err
+	}
+	var modular []*devicefile.File
+	if modules {
+		modular = files
+	}
+	terminals, err := discover.Scan(cmd.Context(), link, modular)
+	if len(terminals) == 0 {
+		return errors.Is(err, port.ErrTaken), cmp.Or(err, fmt.Errorf("no EtherCAT terminal answers on %s; the cable must go straight to the first one's IN port", link))
 	}
 	out, stations := cmd.OutOrStdout(), discover.Stations(link, terminals, files)
 	if asJSON {

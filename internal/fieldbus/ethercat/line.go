@@ -31,6 +31,8 @@ type seat struct {
 	address, alias uint16
 	// user runs the terminal, and claimant is about to.
 	user, claimant *terminal
+	// owner is the station whose terminal this is, by its alias or by the address that it has kept.
+	owner *terminal
 }
 
 func (l *line) run(c *Conversation) {
@@ -62,6 +64,7 @@ func (l *line) survey(c *Conversation, count int) {
 		}
 		seats[position] = s
 	}
+	l.findOwners(seats)
 	for _, t := range l.master.terminals {
 		if t.seeking && c.err == nil {
 			if err := claim(seats, t); err != nil {
@@ -75,7 +78,9 @@ func (l *line) survey(c *Conversation, count int) {
 		s := &seats[position]
 		// A terminal that no station has may still hold another master's set-up.
 		if s.user == nil && (s.claimant != nil || s.address == 0 || s.address != l.given[position]) {
-			s.address = l.freeAddress(position, seats)
+			if s.owner == nil || s.address != s.owner.ranAt || s.claimant != nil && s.claimant != s.owner {
+				s.address = l.freeAddress(position, seats)
+			}
 			c.atPosition(position)
 			reset(c, s.address)
 		}
@@ -89,6 +94,22 @@ func (l *line) survey(c *Conversation, count int) {
 		if s.claimant != nil && s.claimant.seeking && c.err == nil {
 			s.claimant.address = s.address
 			s.claimant.answerSearch(nil)
+		}
+	}
+}
+
+// findOwners recognises terminals that have moved. By position alone, one would get its neighbour's outputs.
+func (l *line) findOwners(seats []seat) {
+	holders := map[uint16]int{}
+	for _, s := range seats {
+		holders[s.address]++
+	}
+	for position := range seats {
+		s := &seats[position]
+		for _, t := range l.master.terminals {
+			if t.Alias != 0 && t.Alias == s.alias || s.owner == nil && t.ranAt != 0 && t.ranAt == s.address && holders[s.address] == 1 {
+				s.owner = t
+			}
 		}
 	}
 }
@@ -112,6 +133,9 @@ func claim(seats []seat, t *terminal) error {
 			return fmt.Errorf("the terminal at position %d is the station %s", position, other.Name)
 		}
 	}
+	if owner := seats[position].owner; owner != nil && owner != t {
+		return fmt.Errorf("the terminal there belongs to the station %s; put the line back in the project's order", owner.Name)
+	}
 	seats[position].claimant = t
 	return nil
 }
@@ -119,7 +143,9 @@ func claim(seats []seat, t *terminal) error {
 // freeAddress avoids those of terminals that have moved along the line.
 func (l *line) freeAddress(position int, seats []seat) uint16 {
 	address := uint16(firstAddress + position)
-	for slices.ContainsFunc(l.master.terminals, func(t *terminal) bool { return t.address == address }) ||
+	for slices.ContainsFunc(l.master.terminals, func(t *terminal) bool {
+		return t.address == address || t.ranAt == address && t != seats[position].claimant
+	}) || slices.ContainsFunc(seats[position+1:], func(s seat) bool { return s.address == address && s.owner != nil }) ||
 		slices.ContainsFunc(seats[:position], func(s seat) bool { return s.address == address }) {
 		address += MaxTerminals
 	}
@@ -130,12 +156,16 @@ func (l *line) freeAddress(position int, seats []seat) uint16 {
 func reset(c *Conversation, address uint16) {
 	c.write(wire.RegControl, byte(wire.Init|wire.Error), 0)
 	c.offer(wire.RegFMMU, wire.MaxFMMUs*wire.FMMUSize)
-	// A sync manager takes no new set-up until it is off, which the first write brings about.
-	c.offer(wire.RegSM, 2*wire.MaxSMs*wire.SMSize)
-	c.offer(wire.RegSM, 2*wire.MaxSMs*wire.SMSize)
+	clearSyncManagers(c)
 	c.offer(wire.RegSyncActivation, 2)
 	c.offer(wire.RegErrorCounters, 8)
 	c.write(wire.RegAddress, le.AppendUint16(nil, address)...)
 	// A terminal without a processor would show the acknowledgement as an error.
 	c.write(wire.RegControl, byte(wire.Init), 0)
+}
+
+func clearSyncManagers(c *Conversation) {
+	// A sync manager takes no new set-up until it is off, which the first write brings about.
+	c.offer(wire.RegSM, 2*wire.MaxSMs*wire.SMSize)
+	c.offer(wire.RegSM, 2*wire.MaxSMs*wire.SMSize)
 }

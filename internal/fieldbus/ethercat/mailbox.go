@@ -32,7 +32,7 @@ func (m *mailbox) collect() (wire.SDO, bool) {
 	if !m.hasMail() {
 		return nil, false
 	}
-	box, count := m.once(wire.FPRD, m.replies().Start, int(m.replies().Length), nil)
+	box, count := m.once(m.reading, m.replies().Start, int(m.replies().Length), nil)
 	if count == lost {
 		m.askAgain()
 	}
@@ -86,7 +86,7 @@ func (m *mailbox) call(object wire.Object, request wire.SDO, fits func(wire.SDO)
 	if !m.await(m.terminal.Timeouts.Mailbox, func() (ok bool) {
 		// Sending it twice is harmless, since the terminal knows the counter.
 		if !posted {
-			_, count := m.once(wire.FPWR, m.requests().Start, len(box), box)
+			_, count := m.once(m.writing(), m.requests().Start, len(box), box)
 			posted, perhapsPosted = count == 1, perhapsPosted || count != 0
 		}
 		reply, ok = m.collect()

@@ -185,6 +185,46 @@ func TestLostTerminalsComeBackWhileTheOthersRun(t *testing.T) {
 	assert.EqualValues(t, 1, r.hosts[3].Stats().Reconnects)
 }
 
+// rearrange breaks the line, and mends it with the terminals at other positions. At -1 one is left out.
+func (r *rig) rearrange(positions ...int) {
+	r.lose = func(bool, []wire.Datagram) bool { return true }
+	r.run(2 * time.Second)
+	var gone *ethercat.Station
+	for i, position := range positions {
+		if r.devices[i].station.Position = position; position < 0 {
+			gone = r.devices[i].station
+		}
+	}
+	r.line.Remove(r.now, gone, make(chan struct{}))
+	r.lose = nil
+	r.run(2 * time.Second)
+}
+
+func TestATerminalThatHasMovedGetsNoOtherStationsOutputs(t *testing.T) {
+	r := newRig(t, plain(t), plain(t), plain(t)).awaitAll()
+	r.hosts[0].out[0] = 1
+	for range 2 {
+		r.rearrange(1, 0, 2)
+		require.Len(t, r.problems(), 2)
+		assert.Contains(t, r.problems()[0], "position 0: the terminal there belongs to the station s1")
+		assert.Equal(t, []byte{0}, r.devices[1].in.Image)
+	}
+	r.rearrange(0, 1, 2)
+	r.awaitAll().requireData(1)
+	r.rearrange(-1, 0, 1)
+	assert.Len(t, r.problems(), 3)
+	assert.Equal(t, []byte{0, 0}, slices.Concat(r.devices[1].in.Image, r.devices[2].in.Image))
+}
+
+func TestAPositionDoesNotTakeAnotherStationsAlias(t *testing.T) {
+	named, r := plain(t), newRig(t, plain(t))
+	named.options.Alias = 7
+	r.add(named.at(9), named)
+	r.rearrange(-1)
+	require.Len(t, r.problems(), 1)
+	assert.Contains(t, r.problems()[0], "s0: DIO2 at position 0: the terminal there belongs to the station s9")
+}
+
 func TestATerminalThatFallsBackIsAcknowledged(t *testing.T) {
 	r := newRig(t, safeOutputs(t)).awaitAll()
 	writes := r.recordWrites()

@@ -32,6 +32,8 @@ type terminal struct {
 	searchFailure error
 	address       uint16
 	revision      uint32
+	// ranAt is the address of the terminal that last reached OP, which keeps it as long as it has power.
+	ranAt uint16
 	// period is the master's cycle for which the terminal's clock was set.
 	period time.Duration
 
@@ -119,7 +121,7 @@ func (t *terminal) operate(c *Conversation) {
 		c.fail(errNoData)
 	}
 	if c.err == nil {
-		t.operating, t.misses = true, 0
+		t.operating, t.misses, t.ranAt = true, 0, t.address
 		t.handover.Counters.SetProblem("")
 		t.handover.Counters.Up()
 	}
@@ -200,32 +202,6 @@ func (t *terminal) takeSteps(c *Conversation, when Transition, registers bool) {
 			c.err = fmt.Errorf("writing %s (%s): %w", target, step.Purpose, c.err)
 		}
 	}
-}
-
-// explainModules adds to a modular device's refusal which slot differs, if the device tells.
-func (t *terminal) explainModules(c *Conversation) {
-	if c.err == nil || len(t.Modules) == 0 || !t.Device.CoE || !t.exchanging && !errors.As(c.err, new(wire.AbortCode)) {
-		return
-	}
-	failure := c.takeError()
-	number := func(subindex int) uint32 {
-		return le.Uint32(append(t.mailbox.upload(wire.Object{Index: wire.IndexModulesFound, Subindex: uint8(subindex)}, false), 0, 0, 0, 0))
-	}
-	count := int(uint8(number(0)))
-	for slot := range max(count, len(t.Modules)) {
-		var found, wanted uint32
-		if slot < count {
-			found = number(slot + 1)
-		}
-		if slot < len(t.Modules) {
-			wanted = t.Modules[slot]
-		}
-		if found != wanted && c.err == nil {
-			failure = fmt.Errorf("%w; slot %d holds module 0x%08X, where the project has 0x%08X", failure, slot+1, found, wanted)
-			break
-		}
-	}
-	c.err = failure
 }
 
 // watch returns, with an error, when the terminal must be started anew.

@@ -40,10 +40,12 @@ type Protocol struct {
 	EtherTypes []uint16
 	// RPC adds DCE/RPC over UDP.
 	RPC bool
+	// Exclusive allows each end one socket on an interface, across processes.
+	Exclusive bool
 }
 
-// EtherCAT is the protocol of masters and of simulated terminals.
-var EtherCAT = &Protocol{Name: "EtherCAT", EtherTypes: []uint16{0x88A4}}
+// EtherCAT is the protocol of masters and of simulated terminals. A terminal obeys any frame, so a second master would drive its outputs.
+var EtherCAT = &Protocol{Name: "EtherCAT", EtherTypes: []uint16{0x88A4}, Exclusive: true}
 
 // Config selects a port. Machines with the same Protocol, Interface and Devices share one.
 type Config struct {

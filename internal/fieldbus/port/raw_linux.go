@@ -39,7 +39,7 @@ func (p *Protocol) filter() []unix.SockFilter {
 
 // raw makes its system calls directly: Go's poller rounds waits to a millisecond, and its addresses are garbage.
 type raw struct {
-	fd          int
+	fd, claim   int
 	link        string
 	promiscuous bool
 	rebindAt    time.Duration
@@ -55,7 +55,13 @@ func (r *raw) open(protocol *Protocol, link *net.Interface, promiscuous bool) er
 	if err != nil {
 		return fmt.Errorf("cannot open a raw socket: %w", err)
 	}
-	r.fd, r.link, r.promiscuous = fd, link.Name, promiscuous
+	r.fd, r.claim, r.link, r.promiscuous = fd, -1, link.Name, promiscuous
+	if protocol.Exclusive {
+		if err := r.claimInterface(protocol); err != nil {
+			r.close()
+			return err
+		}
+	}
 	filter := protocol.filter()
 	err = errors.Join(
 		unix.SetsockoptSockFprog(fd, unix.SOL_SOCKET, unix.SO_ATTACH_FILTER, &unix.SockFprog{Len: uint16(len(filter)), Filter: &filter[0]}),
@@ -66,6 +72,25 @@ func (r *raw) open(protocol *Protocol, link *net.Interface, promiscuous bool) er
 	if err != nil {
 		r.close()
 		return fmt.Errorf("cannot use %s: %w", link.Name, err)
+	}
+	return nil
+}
+
+// claimInterface binds an abstract name, on which nobody listens. Like the interface it belongs
+// to the network namespace, and it ends with the process, however that ends.
+func (r *raw) claimInterface(protocol *Protocol) (err error) {
+	end := "master"
+	if r.promiscuous {
+		end = "simulator"
+	}
+	if r.claim, err = unix.Socket(unix.AF_UNIX, unix.SOCK_STREAM|unix.SOCK_CLOEXEC, 0); err == nil {
+		err = unix.Bind(r.claim, &unix.SockaddrUnix{Name: fmt.Sprintf("@fplc/%s/%s/%s", protocol.Name, end, r.link)})
+	}
+	switch {
+	case errors.Is(err, unix.EADDRINUSE):
+		return fmt.Errorf("%s is %w as an %s %s; stop that one first ('ss -xap | grep @fplc' names it)", r.link, ErrTaken, protocol.Name, end)
+	case err != nil:
+		return fmt.Errorf("cannot reserve %s: %w", r.link, err)
 	}
 	return nil
 }
@@ -88,7 +113,12 @@ func (r *raw) bind(link *net.Interface) error {
 		&unix.PacketMreq{Ifindex: int32(link.Index), Type: unix.PACKET_MR_PROMISC})
 }
 
-func (r *raw) close() { unix.Close(r.fd) }
+func (r *raw) close() {
+	unix.Close(r.fd)
+	if r.claim >= 0 {
+		unix.Close(r.claim)
+	}
+}
 
 // Send transmits a frame, without waiting.
 func (r *raw) Send(frame []byte) error {

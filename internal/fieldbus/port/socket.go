@@ -10,6 +10,9 @@ import (
 	"time"
 )
 
+// ErrTaken is Open's refusal of a second socket for an exclusive protocol.
+var ErrTaken = errors.New("in use by another fplc")
+
 // Socket is a raw socket on one interface. One goroutine at a time uses it.
 type Socket struct {
 	MAC [6]byte

@@ -66,7 +66,7 @@ func Stations(link string, terminals []Terminal, files []*devicefile.File) strin
 		name := strings.TrimLeft(notInNames.ReplaceAllString(strings.ToLower(t.Type), "_"), "_0123456789")
 		name = fmt.Sprintf("%s_%d", cmp.Or(strings.TrimRight(name[:min(len(name), 40)], "_"), "terminal"), t.Position)
 		place := fmt.Sprint("position=", t.Position)
-		if t.Alias != 0 && !slices.ContainsFunc(terminals, func(other Terminal) bool { return other.Alias == t.Alias && other != t }) {
+		if t.Alias != 0 && !slices.ContainsFunc(terminals, func(other Terminal) bool { return other.Alias == t.Alias && other.Position != t.Position }) {
 			place = fmt.Sprint("alias=", t.Alias)
 		}
 		file, device := describe(t, files)
@@ -78,11 +78,15 @@ func Stations(link string, terminals []Terminal, files []*devicefile.File) strin
 			continue
 		}
 		line("  %s:", name)
-		line("    channel: ethercat://%s?%s&device=%s&revision=0x%08X", link, place, url.QueryEscape(device.Type), device.Revision)
+		connections, plugs, notes := connectionsOf(file, device, name, t)
+		options := fmt.Sprintf("%s&device=%s&revision=0x%08X", place, url.QueryEscape(device.Type), device.Revision)
+		if len(plugs) > 0 {
+			options += "&plug=" + strings.Join(plugs, ",")
+		}
+		line("    channel: ethercat://%s?%s", link, options)
 		line("    esi: %q", filepath.ToSlash(file.Path))
-		connections, choices := connectionsOf(file, device, name, t.Position)
-		if choices {
-			line("    # Its slots can hold other modules, which 'fplc inspect' lists.")
+		for _, note := range notes {
+			line("    # %s", note)
 		}
 		if len(connections) > 0 {
 			line("    connections:\n      %s", strings.Join(connections, "\n      "))
@@ -91,8 +95,9 @@ func Stations(link string, terminals []Terminal, files []*devicefile.File) strin
 	return text.String()
 }
 
-// connectionsOf returns one for the device's own data and each default module, and whether it can have others.
-func connectionsOf(file *devicefile.File, device *devicefile.Terminal, station string, position int) (lines []string, choices bool) {
+// connectionsOf returns one for the device's own data and each module: those that were read, or else the
+// file's defaults. plugs are the slots without a connection that the address must name.
+func connectionsOf(file *devicefile.File, device *devicefile.Terminal, station string, t Terminal) (lines, plugs, notes []string) {
 	taken, safe := map[string]int{}, 0
 	add := func(unit func(*devicefile.Unit) bool, slot string) {
 		for _, m := range file.Modules {
@@ -102,7 +107,7 @@ func connectionsOf(file *devicefile.File, device *devicefile.Terminal, station s
 			name, rest := station+"_io", ""
 			if m.Profile == devicefile.FSoE {
 				name = station + "_safe"
-				rest = fmt.Sprintf(", source: %d, destination: %[1]d, watchdog: %dms}   # destination: the address set on the device", 1+position+1000*safe, cmp.Or(m.Watchdog.Default, 100))
+				rest = fmt.Sprintf(", source: %d, destination: %[1]d, watchdog: %dms}   # destination: the address set on the device", 1+t.Position+1000*safe, cmp.Or(m.Watchdog.Default, 100))
 				safe++
 			}
 			if taken[name]++; taken[name] > 1 {
@@ -113,11 +118,34 @@ func connectionsOf(file *devicefile.File, device *devicefile.Terminal, station s
 		}
 	}
 	add(func(u *devicefile.Unit) bool { return u == &device.Unit }, "")
-	for i, slot := range device.Slots {
-		choices = choices || slot.Default == 0 || len(slot.Idents) > 1
-		if slot.Default != 0 && !slot.Further {
-			add(func(u *devicefile.Unit) bool { return u.Ident == slot.Default }, fmt.Sprint(", slot: ", i+1))
+	if t.Modules == nil && slices.ContainsFunc(device.Slots, func(s devicefile.Slot) bool { return s.Default == 0 || len(s.Idents) > 1 }) {
+		notes = append(notes, "Its slots can hold other modules, which 'fplc inspect' lists and --modules reads.")
+	}
+	for i := range max(len(device.Slots), len(t.Modules)) {
+		var slot devicefile.Slot
+		if i < len(device.Slots) {
+			slot = device.Slots[i]
+		}
+		var usual, ident uint32
+		if !slot.Further {
+			usual = slot.Default
+		}
+		if t.Modules == nil {
+			ident = usual
+		} else if i < len(t.Modules) {
+			ident = t.Modules[i]
+		}
+		isThere, before := func(u *devicefile.Unit) bool { return ident != 0 && u.Ident == ident && slot.Takes(u) }, len(lines)
+		add(isThere, fmt.Sprint(", slot: ", i+1))
+		switch known := slices.IndexFunc(file.EtherCAT.Modules, isThere); {
+		case len(lines) > before, ident == usual:
+		case ident == 0:
+			plugs = append(plugs, fmt.Sprint(i+1, ":"))
+		case known >= 0:
+			plugs = append(plugs, fmt.Sprint(i+1, ":", url.QueryEscape(file.EtherCAT.Modules[known].Type)))
+		default:
+			notes = append(notes, fmt.Sprintf("Slot %d holds module 0x%08X, which the ESI file does not have for it; get a newer file.", i+1, ident))
 		}
 	}
-	return lines, choices
+	return lines, plugs, notes
 }
