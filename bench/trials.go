@@ -17,14 +17,17 @@ const beforeTheTwin = "2d48db4"
 
 // trials runs that commit's examples with its command and with today's, by turns.
 func (b *bench) trials() error {
-	const rounds, mostSlower = 3, 1.2
+	const mostSlower = 1.2
 	tree := filepath.Join(b.dir, beforeTheTwin)
 	if err := buildCommit(beforeTheTwin, tree); err != nil {
 		return err
 	}
-	for _, trial := range []struct{ name, command string }{{"scenarios", "test"}, {"campaign", "faults --phases 1"}} {
+	for _, trial := range []struct {
+		name, command string
+		rounds        int
+	}{{"scenarios", "test", 15}, {"campaign", "faults --phases 1", 3}} {
 		least := [2]float64{math.Inf(1), math.Inf(1)}
-		for range rounds {
+		for range trial.rounds {
 			for i, binary := range []string{filepath.Join(tree, "fplc"), b.fplc} {
 				took, err := tryExamples(binary, trial.command, tree)
 				if err != nil {
