@@ -64,6 +64,7 @@ var motorCases = []motorCase{
 	{name: "a reset on release", variables: "up : F_TRIG;", logic: "up(CLK := panel.reset); reset := up.Q;"},
 	{name: "a debounced reset", variables: "t : TON;", logic: "t(IN := panel.reset, PT := T#50ms); reset := t.Q;"},
 	{name: "a reset by its level", logic: "reset := panel.reset AND io.a.Good AND BOOL_TO_INT(motor.STATE = AWAITING_RESET) = 1;", want: restarts},
+	{name: "a reset by a returning signal", variables: "vouched : BOOL_SIGNAL;", logic: "vouched := panel.reset; vouched.Status := 16#80; reset := vouched;", want: restarts},
 	{name: "a reset by a timer", variables: "t : TON;", logic: "t(IN := io.a, PT := T#1m); reset := panel.reset OR t.Q;", want: restarts},
 	{name: "a reset by another button", logic: "reset := panel.reset OR panel.start;", want: restarts},
 	{name: "any button, with none declared", logic: "reset := panel.reset OR panel.start;", function: "inputs: [io.a]"},
@@ -82,6 +83,8 @@ var motorCases = []motorCase{
 		logic: "n := n + 1; armed := armed OR n > 20000; pump := (pump OR panel.start) AND (armed OR NOT io.b);"},
 	{name: "timers that end in their order", variables: "t, u : TON;", logic: "t(IN := panel.start, PT := T#50ms); u(IN := panel.start, PT := T#100ms);",
 		more: "properties: {order: {always: main.t.Q OR NOT main.u.Q}, other: {always: main.u.Q OR NOT main.t.Q}, long: {possible: main.u.ET >= T#70ms}}", want: verdicts{"other": Refuted}},
+	{name: "a timer that ends to the scan", variables: "t : TON; n : INT;", logic: "t(IN := panel.start, PT := T#50ms); n := SEL(t.IN, 0, MIN(n + 1, 9));",
+		more: "properties: {exact: {always: main.t.Q = (main.n > 5)}, late: {always: main.t.Q = (main.n > 6)}}", want: verdicts{"late": Refuted}},
 	{name: "properties of signals", more: "properties: {lost: {always: io.a.Good OR NOT out.motor}, state: {always: io.State = RUNNING OR NOT io.a}, " +
 		"bit: {always: NOT (panel.word.Value.3 AND out.motor)}, never: {possible: out.motor AND NOT io.a}}", want: verdicts{"bit": Refuted, "never": Refuted}},
 }

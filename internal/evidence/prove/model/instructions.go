@@ -241,7 +241,7 @@ func (a *activation) doubt(in *vm.Instruction) bool {
 func (a *activation) callBlock(in *vm.Instruction, n uint64) bool {
 	switch at := a.frame + int(in.B); in.Op {
 	case vm.Native:
-		a.step(a.path.memory, a.code.Blocks[in.A], at)
+		a.step(a.memory, a.code.Blocks[in.A], at)
 	case vm.NativeAt, vm.Witnessed:
 		a.atEach(in.B, func(m *memory, at int, _ aig.Lit) *memory {
 			if in.Op == vm.Witnessed {
@@ -256,10 +256,10 @@ func (a *activation) callBlock(in *vm.Instruction, n uint64) bool {
 			a.store(at+PinOf(onDelay, "PT").Offset, aig.Const(n, 64))
 		}
 		a.setBit(at+PinOf(onDelay, "IN").Offset, a.logic(in.X, in.A, in.C))
-		a.step(a.path.memory, onDelay, at)
+		a.step(a.memory, onDelay, at)
 	case vm.RisingEdge:
 		a.setBit(at+PinOf(risingEdge, "CLK").Offset, a.logic(in.X, in.A, in.C))
-		a.step(a.path.memory, risingEdge, at)
+		a.step(a.memory, risingEdge, at)
 	default:
 		return false
 	}

@@ -55,7 +55,7 @@ func (l *lifter) call(start uint32, frame int, called aig.Lit, m *memory) *memor
 			a.guard = nil
 		}
 		if a.at == returned {
-			return a.path.memory
+			return a.memory
 		}
 		for a.advance() {
 			if a.at++; a.waiting[a.at] != nil {
@@ -148,9 +148,9 @@ func (a *activation) advance() bool {
 	case vm.Turn:
 		return a.turn(in)
 	case vm.Call:
-		a.path.memory = a.call(in.A, a.frame+int(in.B), a.here(aig.True), a.path.memory)
+		a.memory = a.call(in.A, a.frame+int(in.B), a.here(aig.True), a.memory)
 	case vm.CallStatic:
-		a.path.memory = a.call(in.A, 0, a.here(aig.True), a.path.memory)
+		a.memory = a.call(in.A, 0, a.here(aig.True), a.memory)
 	case vm.CallAt:
 		a.atEach(in.B, func(m *memory, at int, when aig.Lit) *memory { return a.call(in.A, at, a.here(when), m) })
 	default:
@@ -203,7 +203,7 @@ func (x alternative) address() int {
 func (a *activation) atEach(operand uint32, act func(m *memory, at int, when aig.Lit) *memory) {
 	list := a.addresses(operand)
 	if len(list) == 1 {
-		a.path.memory = act(a.path.memory, list[0].address(), aig.True)
+		a.memory = act(a.memory, list[0].address(), aig.True)
 		return
 	}
 	before := a.fork()
