@@ -16,6 +16,8 @@ type Body struct {
 	Placed bool
 	// Networks are in the order of the drawing.
 	Networks []Network
+	// Started is TRUE once the body has run.
+	Started ProbeID
 	// Probes are the values that pins refer to.
 	Probes []Probe
 	// Instances has each place where the POU runs. A function has one, which shows its last call.
@@ -54,6 +56,8 @@ type Network struct {
 	Title, Label string
 	Elements     []Element
 	Wires        []Wire
+	// Skipped is TRUE while a jump leads past the network. It is out of date after a Return that is taken.
+	Skipped ProbeID
 }
 
 // Kind says what an Element is.
@@ -99,7 +103,8 @@ type Element struct {
 	Width, Height float64
 	// A VAR_IN_OUT is among both the Inputs and the Outputs. Other elements than blocks have at most one of each.
 	Inputs, Outputs []Pin
-	// State is whether a contact is closed, with its Modifier applied, or a coil's variable after the coil has run.
+	// State is whether a contact is closed, with its Modifier applied, a coil's variable after the coil has run,
+	// or whether a jump or a return is taken.
 	State ProbeID
 	// Order counts the blocks, coils and outputs of the body as they run, from 1. It is 0 for the rest.
 	Order int

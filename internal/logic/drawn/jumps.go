@@ -35,6 +35,7 @@ func (l *lowerer) withJumps(trailing []*Element) {
 			skipping = l.anyOf(open)
 		}
 		if skipping != nil {
+			n.skipped = skipping.probe
 			l.branch("run", "jumped over", own("IF NOT "), skipping, own(" THEN\n"))
 		}
 		if l.run(stepsOf[n]); skipping != nil {
@@ -49,7 +50,7 @@ func (l *lowerer) withJumps(trailing []*Element) {
 			if skipping != nil {
 				taken = l.define(syntax.PowerWire, s.describe(), own("NOT "), skipping, own(" AND "), taken)
 			}
-			if s.Kind == diagram.Return {
+			if s.State = taken.probe; s.Kind == diagram.Return {
 				l.branch("returning", "going on", own("IF "), taken, own(" THEN RETURN; END_IF;\n"))
 			} else {
 				open = append(open, leap{s.Text, taken})

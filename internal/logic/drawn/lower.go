@@ -87,7 +87,9 @@ func (s *Session) Lower(part *Part, openPLC bool, order Order) *Lowered {
 			e.Out[0].Value = l.rail.probe
 		}
 	}
-	l.Picture = pictureOf(b, networks)
+	if l.Picture = pictureOf(b, networks); l.rail != nil {
+		l.Picture.Started = l.rail.probe
+	}
 	return l.Lowered
 }
 

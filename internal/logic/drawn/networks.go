@@ -18,6 +18,8 @@ type network struct {
 	// top is the element that comes first in the drawing.
 	top  *Element
 	ends []railEnd
+	// skipped says that a jump leads past it.
+	skipped diagram.ProbeID
 }
 
 func (b *Body) placed() bool {
@@ -177,7 +179,9 @@ func pictureOf(b *Body, networks []*network) diagram.Body {
 	}
 	picture := diagram.Body{POU: b.POU, Ladder: b.Ladder, Placed: b.placed()}
 	for _, n := range networks {
-		picture.Networks = append(picture.Networks, n.picture(b))
+		shown := n.picture(b)
+		shown.Skipped = n.skipped
+		picture.Networks = append(picture.Networks, shown)
 	}
 	return picture
 }

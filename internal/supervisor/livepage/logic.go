@@ -20,8 +20,10 @@ const networksPerPage = 10
 // logicView is the part of the page that shows one unit.
 type logicView struct {
 	// Drawn says that the project has drawings, and LeftOut how many units are past the limits.
-	Drawn    bool
-	LeftOut  int
+	Drawn   bool
+	LeftOut int
+	// Called says that the unit is no program, and so runs only when it is called.
+	Called   bool
 	Tabs     list[tab]
 	File     string
 	Key      []drawing.KeyEntry
@@ -37,6 +39,8 @@ type tab struct {
 type network struct {
 	Number       int
 	Title, Label string
+	// Idle says why the network does not run.
+	Idle string
 	// Picture is empty if the network is too large.
 	Picture template.HTML
 	// Asked is the variable that the viewer has asked about, and Answer what holds it off.
@@ -73,7 +77,7 @@ func (v *viewer) logicView() *logicView {
 		return nil
 	}
 	chosen := units[max(slices.Index(units, v.logic.unitAt(v.values.Get("pou"))), 0)]
-	view := &logicView{Drawn: len(v.logic.Drawings) > 0, LeftOut: v.logic.LeftOut}
+	view := &logicView{Drawn: len(v.logic.Drawings) > 0, LeftOut: v.logic.LeftOut, Called: !chosen.program}
 	view.Tabs = section[*unit, tab]{
 		name: "units", size: 12, matches: func(*unit) bool { return true },
 		row: func(u *unit) tab {
@@ -123,6 +127,9 @@ func (v *viewer) networks(u *unit) list[network] {
 			if asked.unit == u && asked.network == n && isAsked && len(answer) > 0 {
 				shown.Asked, shown.Answer = cmp.Or(asked.what().Instance, asked.what().Text), answer
 			}
+			if why := v.whyIdle(u, n); why != nil {
+				shown.Idle = why.String()
+			}
 			if figure := u.drawing.figures[n](); figure != nil {
 				shown.Picture = figure.SVG(v.live(u, n, answer))
 			}
@@ -139,6 +146,9 @@ func (v *viewer) live(u *unit, n int, answer []stop) drawing.Live {
 		Read:   func(id diagram.ProbeID) drawing.Reading { return v.reading(u, id) },
 		Link:   func(e int) string { return v.leadsTo(spot{u, n, e}) },
 		Blamed: map[int]bool{},
+	}
+	if v.whyIdle(u, n) != nil {
+		live.Read = func(diagram.ProbeID) drawing.Reading { return drawing.Reading{} }
 	}
 	for _, s := range answer {
 		if s.spot.unit == u && s.spot.network == n {
@@ -174,7 +184,7 @@ func (v *viewer) placesOf(output int) (stops []stop, places []link) {
 	if writers := v.logic.writers[output]; len(writers) > 0 {
 		last := writers[len(writers)-1]
 		if stops = v.trace(last); len(stops) == 0 {
-			places = append(places, link{last.unit.path + ", network " + strconv.Itoa(last.net().Number), last.address(last)})
+			places = append(places, link{last.where(), last.address(last)})
 		}
 	}
 	for _, l := range v.logic.assignments[output] {

@@ -31,6 +31,8 @@ type viewer struct {
 	*plant
 	query
 	logic *logicIndex
+	// idle keeps what whyIdle has found.
+	idle map[*unit][]*idleness
 }
 
 // page holds no value at all while the controller is offline.

@@ -2,7 +2,6 @@ package livepage
 
 import (
 	"cmp"
-	"fmt"
 	"slices"
 	"strings"
 
@@ -21,6 +20,8 @@ const (
 // stop is an element at which power stops on its way to something that is off.
 type stop struct {
 	spot spot
+	// pin is the output of a block that gives no power.
+	pin string
 	// Kind and Name call the element, and Is says what is the matter with it.
 	Kind, Name, Is string
 	Where, Address string
@@ -74,9 +75,45 @@ func (t *tracer) descend(depth int) {
 		if point, ok := t.logic.variable(s.spot); ok && reads(s.spot.what()) && !t.isOn(point) {
 			t.explainWriters(t.logic.writers[point])
 			t.explainPin(s.spot)
-			t.descend(depth + 1)
+			t.explainCallers(s.spot)
+		} else if s.pin != "" {
+			t.explainInside(s.spot, s.pin)
+		}
+		t.descend(depth + 1)
+	}
+}
+
+// explainInside goes from the output of a block to the coil that writes it, if the block is drawn.
+func (t *tracer) explainInside(block spot, pin string) {
+	point, ok := t.logic.point(block.unit.path + "." + block.what().Instance + "." + pin)
+	if point = t.logic.first(point); ok && !t.isOn(point) && !t.listed[point] {
+		t.listed[point] = true
+		t.explainWriters(t.logic.writers[point])
+	}
+}
+
+// explainCallers goes from an element that reads an input of its POU to what feeds that pin.
+func (t *tracer) explainCallers(s spot) {
+	for _, box := range t.logic.boxesOf(s.unit) {
+		for pin, input := range box.what().Inputs {
+			if strings.EqualFold(input.Name, s.what().Text) && !input.Negated && t.whyIdle(box.unit, box.network) == nil && t.lacksPower(box, pin) {
+				t.back(box, pin)
+			}
 		}
 	}
+}
+
+// explainIdle reports whether an element's network does not run, and then names what is to blame for that.
+func (t *tracer) explainIdle(s spot) bool {
+	why := t.whyIdle(s.unit, s.network)
+	if why == nil {
+		return false
+	}
+	cause := cmp.Or(why.cause, s)
+	if !slices.ContainsFunc(slices.Concat(t.answer, t.stops), func(named stop) bool { return named.spot == cause }) {
+		t.add(cause, why.is)
+	}
+	return true
 }
 
 func reads(e *diagram.Element) bool {
@@ -90,7 +127,7 @@ func (t *tracer) explainPin(s spot) {
 		return
 	}
 	for _, block := range s.unit.find(func(e *diagram.Element) bool { return strings.EqualFold(e.Instance, instance) }) {
-		if !t.seen[block] {
+		if !t.seen[block] && !t.explainIdle(block) {
 			t.seen[block] = true
 			t.explainBlock(block, diagram.Pin{Name: pin})
 		}
@@ -100,6 +137,9 @@ func (t *tracer) explainPin(s spot) {
 // explainWriters goes from the last to run, which decides, back to the first that writes in every scan.
 func (t *tracer) explainWriters(writers []spot) {
 	for _, s := range slices.Backward(writers) {
+		if t.explainIdle(s) {
+			continue
+		}
 		e := s.what()
 		if e.Kind == diagram.Block {
 			if !t.seen[s] {
@@ -225,7 +265,9 @@ func (t *tracer) followConnector(s spot) {
 	for _, connector := range s.unit.find(func(e *diagram.Element) bool {
 		return e.Kind == diagram.Connector && strings.EqualFold(e.Text, s.what().Text)
 	}) {
-		t.back(connector, 0)
+		if !t.explainIdle(connector) {
+			t.back(connector, 0)
+		}
 	}
 }
 
@@ -258,6 +300,7 @@ func (t *tracer) explainBlock(s spot, output diagram.Pin) {
 	}
 	if !isGate || len(t.stops) == before {
 		t.add(s, strings.TrimSuffix("gives no power at "+output.Name, " at "))
+		t.stops[len(t.stops)-1].pin = output.Name
 	}
 }
 
@@ -265,7 +308,7 @@ func (t *tracer) add(s spot, is string) {
 	e := s.what()
 	t.stops = append(t.stops, stop{
 		spot: s, Kind: string(e.Kind), Name: cmp.Or(e.Instance, e.Text), Is: is,
-		Where: fmt.Sprintf("%s, network %d", s.unit.path, s.net().Number), Address: s.address(t.off),
+		Where: s.where(), Address: s.address(t.off),
 	})
 }
 

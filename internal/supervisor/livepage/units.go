@@ -21,6 +21,7 @@ type unit struct {
 	drawing    *drawn
 	firstProbe int
 	listing    *monitor.Listing
+	program    bool
 }
 
 // drawn is a drawing whose networks are laid out when they are first shown.
@@ -86,8 +87,11 @@ func newLogicIndex(model *supervise.Model, logic *monitor.Logic) *logicIndex {
 			programs[o.Path] = true
 		}
 	}
+	for _, u := range x.units {
+		u.program = programs[u.path]
+	}
 	rank := func(u *unit) int {
-		if programs[u.path] {
+		if u.program {
 			return 0
 		} else if u.path == u.pou {
 			return 2
@@ -238,6 +242,8 @@ func (l line) address() string {
 	number := strconv.Itoa(l.number)
 	return l.unit.address("line-"+number, "line", number, "lines", strconv.Itoa((l.number-l.unit.listing.FirstLine)/linesPerPage+1))
 }
+
+func (s spot) where() string { return s.unit.path + ", network " + strconv.Itoa(s.net().Number) }
 
 // key names the spot within its unit.
 func (s spot) key() string { return strconv.Itoa(s.network) + "." + strconv.Itoa(s.element) }
