@@ -74,7 +74,8 @@ func (p *painter) paintMarks(e *diagram.Element, s *shape) {
 			p.printf(`<circle class="ring" cx="%.1f" cy="%.1f" r="4"/>`, at.X+4*side, at.Y)
 		}
 		m.Negated = false
-		p.text("letter", at.X+7*side, at.Y+15, letterOf(m))
+		// On the wire, since between two pins it could belong to either.
+		p.text("letter at-pin", at.X+7*side, at.Y+4, letterOf(m))
 	}
 	for i, pin := range e.Inputs {
 		mark(pin.Modifier, s.input(i), -1)
