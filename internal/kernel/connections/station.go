@@ -26,11 +26,11 @@ type Station struct {
 	Port        *Port
 	Connections []Connection
 	Counters    *Counters
-	// Diagnose gets the devices' diagnoses, and Trouble each change in the channel's problem.
+	// Diagnose gets the devices' diagnoses, and Trouble the changes in the channel's problem that are news.
 	Diagnose func(channel.Record)
 	Trouble  func(problem string)
 
-	problem string
+	troubles troubles
 }
 
 // Attach connects the open connections to the port's records.
@@ -56,8 +56,7 @@ func (s *Station) Fetch(scan *Scan) {
 	if s.Port.log != nil {
 		s.Port.log.Reachable = stats.Connected
 	}
-	if stats.Problem != s.problem {
-		s.problem = stats.Problem
+	if s.troubles.isNews(scan.Now, stats.Problem) {
 		s.Trouble(stats.Problem)
 	}
 }

@@ -120,6 +120,23 @@ func TestChannelsProblemIsReportedOnce(t *testing.T) {
 	assert.Equal(t, Counters{true, 1, 2, 3, 4}, *s.Counters)
 }
 
+func TestChangingProblemsDoNotFloodTheJournal(t *testing.T) {
+	anHourOf := func(problems ...string) (told []string) {
+		ch := new(scriptedChannel)
+		s, _ := newStation(ch)
+		s.Trouble = func(problem string) { told = append(told, problem) }
+		for second := range 3600 {
+			ch.stats.Problem = problems[second%len(problems)]
+			s.Fetch(&Scan{Now: time.Duration(second) * time.Second})
+		}
+		ch.stats.Problem = "unplugged"
+		s.Fetch(&Scan{Now: time.Hour + time.Minute})
+		return told
+	}
+	assert.Equal(t, []string{"reset", "closed", "unplugged"}, anHourOf("reset", "closed"))
+	assert.Equal(t, append(slices.Repeat([]string{"reset", ""}, 10+59), "unplugged"), anHourOf("reset", ""))
+}
+
 func TestRecordsGoToTheirEndAndOtherDiagnosesToTheStation(t *testing.T) {
 	diagnosis := func(slot int, code uint16) channel.Record {
 		return channel.Record{Kind: channel.RecordDiagnosis, Slot: slot, Index: code}
