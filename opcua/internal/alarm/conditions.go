@@ -130,6 +130,21 @@ func (c *Conditions) reconcile(u *supervise.Update, now time.Time) {
 	}
 }
 
+// endRun closes the alarms that a run left active, just before the next run's first event.
+// That run raises anew only those that still hold, and would never clear the others.
+func (c *Conditions) endRun(next *supervise.Event) {
+	for _, was := range c.Retained() {
+		if was.Active {
+			e := *was
+			e.Active, e.Message = false, "ended by a restart: "+c.all[e.Condition].cause
+			e.Time, e.Received, e.switched, e.Scan = next.Time, next.Time, next.Time, next.Scan
+			e.ID = c.idFor(&supervise.Event{Sequence: next.Sequence, Time: e.Time, Kind: e.kind.Kind, Source: e.Source, Message: e.Message})
+			c.report(&e)
+		}
+	}
+	clear(c.all)
+}
+
 func (c *Conditions) happen(from *supervise.Event, now time.Time) {
 	kind := space.TypeOf(from.Kind)
 	e := &Event{

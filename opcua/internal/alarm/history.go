@@ -90,7 +90,7 @@ func replay(stored []supervise.Event) (events []*Event) {
 		e := &stored[i]
 		// Each run counts from 1, and raises its alarms anew. The journal's own entries repeat a number.
 		if i > 0 && e.Sequence != 0 && e.Sequence <= stored[i-1].Sequence && e.Kind != supervise.Overflow {
-			clear(c.all)
+			c.endRun(e)
 		}
 		c.happen(e, e.Time)
 	}

@@ -127,8 +127,8 @@ func TestHistoryJoinsTheJournalAndThePresentRun(t *testing.T) {
 		all := func(node *ua.NodeID, where ...*ua.ContentFilterElement) *ua.HistoryReadRequest {
 			return historyOf(node, minute(0), minute(99), 0, where...)
 		}
-		assert.Equal(t, [][]string{{"demand", "cleared: demand", "left over", "anew", "not yet on the disk"}}, c.pages(all(serverObject)))
-		assert.Equal(t, [][]string{{"left over", "anew"}}, c.pages(all(plant.Node("main.brake"))))
+		assert.Equal(t, [][]string{{"demand", "cleared: demand", "left over", "ended by a restart: left over", "anew", "not yet on the disk"}}, c.pages(all(serverObject)))
+		assert.Equal(t, [][]string{{"left over", "ended by a restart: left over", "anew"}}, c.pages(all(plant.Node("main.brake"))))
 		assert.Equal(t, [][]string{{"not yet on the disk"}}, c.pages(all(serverObject, &ua.ContentFilterElement{
 			FilterOperator: ua.FilterOperatorOfType,
 			FilterOperands: []*ua.ExtensionObject{ua.NewExtensionObject(&ua.LiteralOperand{Value: ua.MustVariant(plant.Node("type:NoticeEventType"))})},
@@ -138,7 +138,7 @@ func TestHistoryJoinsTheJournalAndThePresentRun(t *testing.T) {
 
 		restarted := newRig(t, 0, Config{Journal: r.server.Journal}).connect()
 		events, _ = restarted.page(all(plant.Node("main.brake")))
-		assert.Equal(t, list(liveID, "anew"), list(events[1].EventFields[0].ByteString(), events[1].EventFields[1].String()))
+		assert.Equal(t, list(liveID, "anew"), list(events[2].EventFields[0].ByteString(), events[2].EventFields[1].String()))
 	})
 }
 
