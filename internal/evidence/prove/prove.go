@@ -167,10 +167,10 @@ func (p *prover) decideAll(ctx context.Context, goals []*goal) {
 			p.turns <- struct{}{}
 			s.since = time.Now()
 			result := s.decide()
-			s.teach(result.lesson)
 			<-p.turns
 			p.mutex.Lock()
 			defer p.mutex.Unlock()
+			s.teach(result.lesson)
 			if g.outcome, done = result, done+1; p.Progress != nil {
 				p.Progress(float64(done) / float64(len(goals)))
 			}
@@ -182,7 +182,7 @@ func (p *prover) decideAll(ctx context.Context, goals []*goal) {
 var errMoot = errors.New("another goal has refuted the property")
 
 // isMoot reports whether each property that has a goal is refuted by another. Unless the goal
-// is hard, that must be an earlier one, so that every run reports the same counterexample.
+// is hard, that must be an earlier one, so that which is reported does not depend on which ends first.
 func (p *prover) isMoot(g *goal, hard bool) bool {
 	p.mutex.Lock()
 	defer p.mutex.Unlock()
