@@ -71,7 +71,7 @@ func (o *Options) Duration(name string, fallback, low, high time.Duration) time.
 	}
 	d, err := time.ParseDuration(strings.ToLower(text))
 	if err != nil || d < low || d > high {
-		o.fail("option %s is %q; it must be a time from %v to %v, such as 500ms", name, text, low, high)
+		o.fail("option %s is %q; it must be a time from %v to %v, such as %v", name, text, low, high, min(max(500*time.Millisecond, low), high))
 		return fallback
 	}
 	return d

@@ -33,6 +33,13 @@ type seat struct {
 	user, claimant *terminal
 	// owner is the station whose terminal this is, by its alias or by the address that it has kept.
 	owner *terminal
+	// unique says that the terminal has an address, and no other has the same.
+	unique bool
+}
+
+// keepsAddress reports whether the address is the one by which the owner knows the terminal.
+func (s *seat) keepsAddress() bool {
+	return s.unique && s.owner != nil && s.address == s.owner.ranAt && (s.claimant == nil || s.claimant == s.owner)
 }
 
 func (l *line) run(c *Conversation) {
@@ -77,8 +84,8 @@ func (l *line) survey(c *Conversation, count int) {
 	for position := range seats {
 		s := &seats[position]
 		// A terminal that no station has may still hold another master's set-up.
-		if s.user == nil && (s.claimant != nil || s.address == 0 || s.address != l.given[position]) {
-			if s.owner == nil || s.address != s.owner.ranAt || s.claimant != nil && s.claimant != s.owner {
+		if s.user == nil && (s.claimant != nil || !s.unique || s.address != l.given[position]) {
+			if !s.keepsAddress() {
 				s.address = l.freeAddress(position, seats)
 			}
 			c.atPosition(position)
@@ -106,8 +113,9 @@ func (l *line) findOwners(seats []seat) {
 	}
 	for position := range seats {
 		s := &seats[position]
+		s.unique = s.address != 0 && holders[s.address] == 1
 		for _, t := range l.master.terminals {
-			if t.Alias != 0 && t.Alias == s.alias || s.owner == nil && t.ranAt != 0 && t.ranAt == s.address && holders[s.address] == 1 {
+			if t.Alias != 0 && t.Alias == s.alias || s.owner == nil && s.unique && t.ranAt == s.address {
 				s.owner = t
 			}
 		}

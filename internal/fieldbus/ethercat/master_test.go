@@ -164,6 +164,41 @@ func TestAnAliasFindsItsTerminalButTakesNoOthers(t *testing.T) {
 	assert.ErrorContains(t, r.master.Add(second.station, second.Handover), "is at position 1 too")
 }
 
+func (s spec) named(alias uint16) spec {
+	s.options.Alias = alias
+	return s
+}
+
+func TestTerminalsWithAliasesGetAddressesOfTheirOwn(t *testing.T) {
+	r := newRig(t, plain(t).named(7), plain(t).named(8), safeOutputs(t).named(9))
+	writes := r.recordWrites()
+	r.awaitAll().requireData(1)
+	r.line.At(0).PowerOn()
+	r.line.At(1).PowerOn()
+	r.run(300 * ms)
+	r.awaitAll().requireData(2)
+	assert.Empty(t, writes[0], "every terminal has address 0 after a power cut")
+	assert.Zero(t, r.hosts[2].Stats().Reconnects)
+}
+
+func TestASpareTerminalWithAnAddressInUseGivesItUp(t *testing.T) {
+	terminal := plain(t)
+	// The moment decides whether the line or the station notices it first.
+	for moment := range 20 {
+		r := newRig(t, terminal.named(uint16(moment%2))).awaitAll()
+		spare := newEnd(t, terminal.named(8), channel.Device)
+		require.NoError(t, r.line.Add(spare.station, spare.Handover))
+		r.run(200 * ms)
+		copy(r.line.At(1).Register(wire.RegAddress, 2), r.line.At(0).Register(wire.RegAddress, 2))
+		r.line.At(1).Unplugged = true
+		r.run(time.Duration(200+5*moment) * ms)
+		r.line.At(1).Unplugged = false
+		r.run(200 * ms)
+		r.awaitAll().requireData(1)
+		assert.Equal(t, wire.Init, r.line.At(1).Status().State)
+	}
+}
+
 func TestLostTerminalsComeBackWhileTheOthersRun(t *testing.T) {
 	r := newRig(t, everyKind(t)...).awaitAll()
 	start, frames := r.now, r.hosts[1].frames
@@ -222,7 +257,7 @@ func TestAPositionDoesNotTakeAnotherStationsAlias(t *testing.T) {
 	r.add(named.at(9), named)
 	r.rearrange(-1)
 	require.Len(t, r.problems(), 1)
-	assert.Contains(t, r.problems()[0], "s0: DIO2 at position 0: the terminal there belongs to the station s9")
+	assert.Contains(t, r.problems()[0], "s0: DIO2 at position 0: the terminal at position 0 is the station s9")
 }
 
 func TestATerminalThatFallsBackIsAcknowledged(t *testing.T) {
@@ -313,6 +348,10 @@ func TestDelaysInATree(t *testing.T) {
 func TestTheLineRecoversFromAnyDisturbance(t *testing.T) {
 	specs := everyKind(t)
 	for seed := range uint64(12) {
+		// The simulated line has those with an alias last. Each round has more of them.
+		for position := len(specs) - int(seed/2); position < len(specs); position++ {
+			specs[position] = specs[position].named(uint16(position + 1))
+		}
 		random, r := rand.New(rand.NewPCG(seed, 1)), newRig(t, specs...)
 		r.lose = func(bool, []wire.Datagram) bool { return random.IntN(200) == 0 }
 		for range 12 {
