@@ -17,6 +17,7 @@ import (
 	"github.com/stretchr/testify/require"
 
 	"github.com/fplc-runtime/fplc/fblocks"
+	"github.com/fplc-runtime/fplc/internal/testkit/corpus"
 	"github.com/fplc-runtime/fplc/opcua/internal/plant"
 	"github.com/fplc-runtime/fplc/supervise"
 )
@@ -173,13 +174,16 @@ func TestExportHasEveryNodeThatItRefersTo(t *testing.T) {
 	}
 }
 
-func TestExportFollowsTheSchemaAndDatesItsModels(t *testing.T) {
+func TestExportDatesItsModels(t *testing.T) {
 	var file strings.Builder
 	require.NoError(t, New(plant.Model(2), Server{}).Export(&file))
 	assert.Regexp(t, `<Model [^>]*PublicationDate="\d{4}-[^>]*>\s*<RequiredModel [^>]*PublicationDate="\d{4}-`, file.String())
-	if _, err := exec.LookPath("xmllint"); err != nil {
-		t.Skip("xmllint is not installed")
-	}
+}
+
+func TestPeerExportFollowsTheSchema(t *testing.T) {
+	corpus.NeedPeers(t)
+	var file strings.Builder
+	require.NoError(t, New(plant.Model(2), Server{}).Export(&file))
 	lint := exec.Command("xmllint", "--noout", "--schema", foundationFile(t, "UANodeSet.xsd"), "-")
 	lint.Stdin = strings.NewReader(file.String())
 	said, err := lint.CombinedOutput()
