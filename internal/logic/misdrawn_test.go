@@ -1,6 +1,7 @@
 package logic_test
 
 import (
+	"regexp"
 	"strings"
 	"testing"
 
@@ -33,17 +34,57 @@ func TestABoxShowsTheTypeThatRuns(t *testing.T) {
 func TestALostWireDropsNoCondition(t *testing.T) {
 	const lost pin = `<connection refLocalId="99"/>`
 	for want, draw := range map[string]func(*sheet){
-		"IN3 has lost a wire":       func(s *sheet) { s.out(s.block("AND", "IN1 IN2 IN3", "OUT", s.in("a"), s.in("a"), lost), "q") },
-		"EN has lost a wire":        func(s *sheet) { s.out(s.block("SR latch", "EN S1", "Q1", lost, s.in("a")), "q") },
-		"the input has lost a wire": func(s *sheet) { s.coil(s.contact(s.row(0), "a")+lost, "R:q") },
+		"IN3 has lost a wire":        func(s *sheet) { s.out(s.block("AND", "IN1 IN2 IN3", "OUT", s.in("a"), s.in("a"), lost), "q") },
+		"EN has lost a wire":         func(s *sheet) { s.out(s.block("SR latch", "EN S1", "Q1", lost, s.in("a")), "q") },
+		"R1 has lost a wire":         func(s *sheet) { s.out(s.block("RS other", "S R1", "Q1", s.in("a"), lost), "q") },
+		"coil q: the input has lost": func(s *sheet) { s.coil(lost, "R:q") },
+		"the input has lost a wire":  func(s *sheet) { s.coil(s.contact(s.row(0), "a")+lost, "R:q") },
 	} {
 		s := &sheet{}
 		draw(s)
-		refused(t, drawnConfig(s.xml("a q:BOOL latch:SR")), want)
+		refused(t, drawnConfig(s.xml("a q:BOOL latch:SR other:RS")), want)
 	}
 	s := &sheet{}
 	s.out(s.block("RS latch", "S /R1", "Q1", s.in("a"), ""), "q")
 	assert.ErrorContains(t, problemsOf(drawnConfig(s.xml("a q:BOOL latch:RS"))), "R1 is open, so its negation or edge has no effect")
+}
+
+func TestNothingInADrawingIsOverlooked(t *testing.T) {
+	good := sealIn(0).xml(sealInVariables)
+	refused(t, drawnConfig(strings.Replace(good, "negated=", "Negated=", 1)), "cannot have the mark Negated")
+	refused(t, drawnConfig(strings.Replace(good, ">stop<", ">stop</variable><variable>start<", 1)), "a second <variable>")
+	s := &sheet{}
+	s.symbol("inOutVariable", "expression", "/q", s.in("a"))
+	refused(t, drawnConfig(s.xml("a q:BOOL")), "cannot have the mark negated")
+
+	s = &sheet{}
+	s.out(s.block("SUB", "In2 In1", "Out1", s.in("2"), s.in("7")), "n")
+	refused(t, drawnConfig(strings.NewReplacer("tc6_0201", "tc6_0200", "<types>", `<fileHeader productName="CODESYS"/>`+
+		`<addData><data name="http://www.3s-software.com/plcopenxml/objectid"/></addData><types>`).Replace(
+		regexp.MustCompile(` [xy]="\d+"`).ReplaceAllString(s.xml("n:INT"), ""))), "In1 after In2")
+
+	s = &sheet{}
+	s.out(s.block("MOVE", "EN IN", "OUT", "", s.in("TRUE")), "q")
+	s.in("stop")
+	problems := problemsOf(drawnConfig(s.xml("q stop:BOOL")))
+	assert.ErrorContains(t, problems, "EN is open, so this runs in every scan")
+	assert.ErrorContains(t, problems, "input stop: this leads to nothing")
+}
+
+func TestVersion4DropsNoCondition(t *testing.T) {
+	latch := func(node, edge string) logic.Config {
+		config := configFor(`PROGRAM main VAR stop : BOOL; t : RS; END_VAR
+{"name": "main", "rungs": [{"nodes": [{"id": "rail", "type": "powerRail", "data": {"variant": "left"}},
+{"id": "b", "type": "block", "data": {"variant": {"name": "RS"}, "variable": {"name": "t"}, "inputHandles": [{"id": "S"}, {"id": "R1"}]}}` + node + `],
+"edges": [{"source": "rail", "target": "b", "targetHandle": "S"}` + edge + `]}]}
+END_PROGRAM`)
+		config.Sources[0].Path = "main.ld"
+		return config
+	}
+	scans(t, latch(`, {"id": "v", "type": "variable", "data": {"variant": "input", "variable": {"name": "stop"}, "block": {"id": "b", "handleId": "R1"}}}`, ""),
+		"-> t.Q1=TRUE", "stop=TRUE -> t.Q1=FALSE")
+	refused(t, latch("", `, {"source": "rail", "target": "b", "targetHandle": "R"}`), "R, which is no input of this block")
+	refused(t, latch(`, {"id": "p", "type": "parallel"}`, `, {"source": "p", "target": "b", "targetHandle": "R1"}`), "R1 has lost a wire")
 }
 
 func TestNoBodyIsPassedOver(t *testing.T) {
@@ -125,4 +166,11 @@ func TestALostSignalMakesNoPressThroughAnEdge(t *testing.T) {
 			p.play([]step{{3, "expect", "permit = TRUE"}})
 		})
 	}
+}
+
+func TestATasksWatchdogIsNotDroppedSilently(t *testing.T) {
+	const task = `<instances><configurations><configuration name="c"><resource name="r"><task name="t" interval="T#10ms" priority="1">
+		<pouInstance name="main" typeName="main"/><addData><data name="x/tasksettings"><TaskSettings><Watchdog Enabled="true"/></TaskSettings></data></addData>
+		</task></resource></configuration></configurations></instances></project>`
+	assert.ErrorContains(t, problemsOf(drawnConfig(strings.Replace(sealIn(0).xml(sealInVariables), "</project>", task, 1))), "watchdog is not used")
 }

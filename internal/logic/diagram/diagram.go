@@ -131,3 +131,6 @@ type Wire struct {
 	// Route has the corners that the file gives, from From to To, in the coordinates of Element.At.
 	Route []Point
 }
+
+// EdgeTrigger starts the name of the instance behind an edge, which a drawing shows as a mark and not as a block.
+const EdgeTrigger = "__EDGE"

@@ -178,3 +178,13 @@ func TestUsersTextStaysText(t *testing.T) {
 func TestANetworkPastTheLimitIsNotDrawn(t *testing.T) {
 	assert.Nil(t, lay(bodyOf(diagram.Network{Elements: make([]diagram.Element, MaxParts+1)})))
 }
+
+func TestAValueKeepsClearOfTheNextName(t *testing.T) {
+	source, coil := element(diagram.Input, "a", 0, 1), element(diagram.Coil, "a_long_name_of_a_coil", 1, 1)
+	source.Width, source.Height, coil.Width, coil.Height, coil.At.X = 40, 20, 20, 20, 80
+	body := bodyOf(diagram.Network{Elements: []diagram.Element{source, coil}, Wires: []diagram.Wire{wireOf(0, 1)}})
+	body.Placed = true
+	f := lay(body)
+	svg := f.SVG(Live{Read: func(diagram.ProbeID) Reading { return Reading{Text: "FALSE"} }})
+	assert.Contains(t, string(svg), fmt.Sprintf(`y="%.1f">FALSE`, f.shapes[0].output(0).Y-3))
+}

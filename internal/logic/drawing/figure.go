@@ -42,6 +42,8 @@ type shape struct {
 	width, height float64
 	// inputs and outputs count from at.
 	inputs, outputs []point
+	// baselines has the height of the value at each output, from its wire.
+	baselines []float64
 }
 
 func (s *shape) input(pin int) point  { return plus(s.at, s.inputs[pin]) }
@@ -71,6 +73,7 @@ func Lay(body *diagram.Body, network *diagram.Network) *Figure {
 		f.arrange()
 	}
 	f.findJunctions()
+	f.placeValues()
 	f.measure()
 	return f
 }
@@ -153,6 +156,32 @@ func (f *Figure) valueWidth(e *diagram.Element, pin int) float64 {
 		return 36
 	}
 	return 62
+}
+
+// placeValues puts each value above its wire, or lower where a name is in the way.
+func (f *Figure) placeValues() {
+	const valueHeight, nameTop, nameBottom = 8, 15, 2
+	type area struct{ low, high point }
+	var names []area
+	for i, s := range f.shapes {
+		if half := textWidth(caption(&f.network.Elements[i])) / 2; half > 0 {
+			middle := s.at.X + s.width/2
+			names = append(names, area{point{X: middle - half, Y: s.at.Y - nameTop}, point{X: middle + half, Y: s.at.Y - nameBottom}})
+		}
+	}
+	choices := []float64{-6, -3, 4, 12}
+	for i := range f.shapes {
+		s := &f.shapes[i]
+		for pin := range s.outputs {
+			at, width := s.output(pin), f.valueWidth(&f.network.Elements[i], pin)
+			free := slices.IndexFunc(choices, func(y float64) bool {
+				return width == 0 || !slices.ContainsFunc(names, func(name area) bool {
+					return name.low.X < at.X+width && at.X < name.high.X && name.low.Y < at.Y+y && at.Y+y-valueHeight < name.high.Y
+				})
+			})
+			s.baselines = append(s.baselines, choices[max(free, 0)])
+		}
+	}
 }
 
 func label(text string) string {

@@ -98,7 +98,7 @@ func (p *painter) paintValues(i int) {
 	e, s := &p.network.Elements[i], &p.shapes[i]
 	for pin := range s.outputs {
 		if value := e.Outputs[pin].Value; p.valueWidth(e, pin) > 0 {
-			p.text("reading"+p.state(value), s.output(pin).X+4, s.output(pin).Y-6, p.read(value).Text)
+			p.text("reading"+p.state(value), s.output(pin).X+4, s.output(pin).Y+s.baselines[pin], p.read(value).Text)
 		}
 	}
 }

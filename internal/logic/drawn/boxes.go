@@ -3,6 +3,7 @@ package drawn
 import (
 	"strings"
 
+	"github.com/fplc-runtime/fplc/internal/logic/diagram"
 	"github.com/fplc-runtime/fplc/internal/logic/ir"
 	"github.com/fplc-runtime/fplc/internal/logic/source"
 )
@@ -12,7 +13,7 @@ import (
 func (s *Session) CheckBoxes(l *Lowered, pou *ir.POU, start source.Pos, names func(string, *ir.Type) bool) {
 	eachCall(pou, func(call *ir.Call) {
 		at := l.stepAt(call.From - start)
-		if at < 0 || call.Instance == nil || strings.HasPrefix(ir.Root(call.Instance).Var.Name, edgeTrigger) {
+		if at < 0 || call.Instance == nil || strings.HasPrefix(ir.Root(call.Instance).Var.Name, diagram.EdgeTrigger) {
 			return
 		}
 		if e := l.steps[at].Element; isBlock(e) && e.Instance != "" && !e.Executes && !names(strings.ToUpper(e.Text), call.Callee) {

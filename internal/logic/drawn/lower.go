@@ -27,9 +27,6 @@ type Lowered struct {
 	ordered, openPLC bool
 }
 
-// edgeTrigger starts the name of the instance behind an edge.
-const edgeTrigger = "__EDGE"
-
 // wire is numbered as it is made, so the text depends on nothing in a file but its logic and order.
 type wire struct {
 	name, shown string
@@ -97,8 +94,10 @@ func (l *lowerer) checkLooseEnds() {
 	for _, e := range l.body.Elements {
 		for _, in := range e.In {
 			switch {
-			case in.Lost && !e.isRail() && (len(in.Links) > 0 || isBlock(e) && (e.Instance == "" || isEN(in.Name))):
+			case in.Lost && !e.isRail():
 				l.Errorf(e.Pos, "%s has lost a wire, and would run without that condition; draw it again, or remove it", cmp.Or(source.Clip(in.Name), "the input"))
+			case isBlock(e) && len(in.Links) == 0 && isEN(in.Name) && e.isFed():
+				l.Warnf(e.Pos, "EN is open, so this runs in every scan; connect it, or remove the pin")
 			case isBlock(e) && len(in.Links) == 0 && in.Modifier != diagram.Modifier{}:
 				l.Warnf(e.Pos, "the input %s is open, so its negation or edge has no effect", source.Clip(in.Name))
 			}
@@ -106,7 +105,7 @@ func (l *lowerer) checkLooseEnds() {
 		switch {
 		case (e.Kind == diagram.Coil || e.Kind == diagram.Output || isJump(e)) && !e.isFed():
 			l.Warnf(e.Pos, "no wire leads here, so it does nothing")
-		case (e.Kind == diagram.Contact || e.Kind == diagram.Connector) && !e.consumed:
+		case (e.Kind == diagram.Contact || e.Kind == diagram.Connector || e.Kind == diagram.Input) && !e.consumed:
 			l.Warnf(e.Pos, "this leads to nothing, so it has no effect")
 		}
 	}
@@ -208,7 +207,7 @@ func (l *lowerer) modified(w *wire, m diagram.Modifier) *wire {
 	case m.Negated:
 		return l.define(syntax.ValueWire, "NOT "+source.Clip(w.shown), own("NOT "), w)
 	case m.Rising || m.Falling:
-		trigger, kind := l.newWire(edgeTrigger, "the edge of "+source.Clip(w.shown)), "F_TRIG"
+		trigger, kind := l.newWire(diagram.EdgeTrigger, "the edge of "+source.Clip(w.shown)), "F_TRIG"
 		if m.Rising {
 			kind = "R_TRIG"
 		}

@@ -45,6 +45,26 @@ type use struct {
 	at   source.Pos
 	arm  *arm
 	base int
+	// sets and resets say that a BOOL is given a constant on a condition, as by a set or a reset coil.
+	sets, resets bool
+}
+
+// latches reports whether two writes are parts of one latch, so that the later does not always undo the earlier.
+func latches(earlier, later use) bool {
+	for a := earlier.arm; a != nil; a = a.outer {
+		if a == later.arm {
+			return false
+		}
+	}
+	return (earlier.sets || earlier.resets) && (later.sets || later.resets)
+}
+
+func constantOf(value ir.Expr) *ir.Const {
+	if qualified, ok := value.(*ir.Qualify); ok {
+		value = qualified.X
+	}
+	constant, _ := value.(*ir.Const)
+	return constant
 }
 
 // Survey warns about outputs that are not written once and safety blocks that
@@ -136,9 +156,18 @@ func (u *Usage) write(t *tracer, a *ir.Assign, to region) {
 		return
 	}
 	u.noteSwitching(t, a, to)
-	now := use{a.Position(), t.arm, t.call.base}
-	before, seen := u.lastWrite[place]
-	if seen && (before.at != now.at || before.base != now.base) && !exclusive(before.arm, now.arm) {
+	now := use{at: a.Position(), arm: t.arm, base: t.call.base}
+	if constant := constantOf(a.Value); constant != nil && t.arm != nil && (place.bit >= 0 || to.t.Kind() == fblocks.KindBool) {
+		now.sets, now.resets = constant.Value != 0, constant.Value == 0
+	}
+	switch before, seen := u.lastWrite[place]; {
+	case !seen || before.at == now.at && before.base == now.base || exclusive(before.arm, now.arm):
+	case latches(before, now):
+		if before.resets && now.sets && to.t.Data.Safe {
+			u.set.Warnf(now.at, "the safe output %s is set here, after its reset at %s, so it stays on while both hold; put the reset last",
+				u.text(a.Target), u.set.Place(before.at, now.at))
+		}
+	default:
 		u.set.Warnf(now.at, "the output %s is written twice, here and at %s, and only the later counts; combine them in one assignment",
 			u.text(a.Target), u.set.Place(before.at, now.at))
 	}
@@ -146,12 +175,7 @@ func (u *Usage) write(t *tracer, a *ir.Assign, to region) {
 }
 
 func (u *Usage) noteSwitching(t *tracer, a *ir.Assign, to region) {
-	value := a.Value
-	if qualified, ok := value.(*ir.Qualify); ok {
-		value = qualified.X
-	}
-	constant, isConstant := value.(*ir.Const)
-	if !isConstant || constant.Value == 0 || t.arm == nil || !to.t.Data.Safe || to.t.Kind() != fblocks.KindBool {
+	if constant := constantOf(a.Value); constant == nil || constant.Value == 0 || t.arm == nil || !to.t.Data.Safe || to.t.Kind() != fblocks.KindBool {
 		u.switchedOn[to.whole] = nil
 	} else if _, seen := u.switchedOn[to.whole]; !seen {
 		u.switchedOn[to.whole] = a

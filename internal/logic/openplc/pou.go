@@ -22,7 +22,29 @@ type pouFile struct {
 type rung struct {
 	Comment string
 	Nodes   []*node
-	Edges   []*struct{ Source, SourceHandle, Target, TargetHandle string }
+	Edges   []*edge
+}
+
+type edge struct{ Source, SourceHandle, Target, TargetHandle string }
+
+// impliedEdges are for the variables that name a block's pin and have no edge. The editor goes by that name.
+func (r *rung) impliedEdges() (edges []*edge) {
+	wired := map[string]bool{}
+	for _, e := range r.Edges {
+		if e != nil {
+			wired[e.Source], wired[e.Target] = true, true
+		}
+	}
+	for _, n := range r.Nodes {
+		switch {
+		case n == nil || n.Type != "variable" || n.isBlank() || n.Data.Block.ID == "" || wired[n.ID]:
+		case n.Data.Variant.Name == "input":
+			edges = append(edges, &edge{Source: n.ID, Target: n.Data.Block.ID, TargetHandle: n.Data.Block.HandleID})
+		default:
+			edges = append(edges, &edge{Source: n.Data.Block.ID, SourceHandle: n.Data.Block.HandleID, Target: n.ID})
+		}
+	}
+	return edges
 }
 
 type node struct {
@@ -32,6 +54,7 @@ type node struct {
 	Data          struct {
 		Variant                     variant
 		Variable                    struct{ Name string }
+		Block                       struct{ ID, HandleID string }
 		Negated                     bool
 		ExecutionOrder              int64
 		InputHandles, OutputHandles []handle
@@ -134,6 +157,7 @@ func (s *sheet) read(r *rung, group int64) {
 		}
 	}
 	s.top = bottom + gap
+	r.Edges = append(r.Edges, r.impliedEdges()...)
 	for _, joining := range []bool{true, false} {
 		for _, edge := range r.Edges {
 			if edge == nil || w.isJunction(edge.Target) != joining {
@@ -144,6 +168,8 @@ func (s *sheet) read(r *rung, group int64) {
 				w.joined[edge.Target] = append(w.joined[edge.Target], from)
 			} else if to := w.pin(end{edge.Target, edge.TargetHandle}); w.inputs[to] != nil {
 				w.connect(w.inputs[to], from, to, map[string]bool{})
+			} else if n := w.nodes[to.node]; n != nil && n.Type == "block" && !w.isBlankAt(from) {
+				w.Errorf(w.placeOf(to.node), "a wire ends at %s, which is no input of this block; draw it again", source.Clip(to.handle))
 			} else {
 				w.lose(to, to)
 			}
@@ -218,6 +244,7 @@ func (w *wiring) connect(in *drawn.Input, from, to end, seen map[string]bool) {
 	}
 	if w.isJunction(from.node) {
 		seen[from.node] = true
+		in.Lost = in.Lost || len(w.joined[from.node]) == 0
 		for _, earlier := range w.joined[from.node] {
 			w.connect(in, earlier, to, seen)
 		}
@@ -228,11 +255,12 @@ func (w *wiring) connect(in *drawn.Input, from, to end, seen map[string]bool) {
 	}
 }
 
+func (w *wiring) isBlankAt(e end) bool { return w.nodes[e.node] != nil && w.nodes[e.node].isBlank() }
+
 // lose reports false for a blank box, which is only an open pin.
 func (w *wiring) lose(missing, to end) (lost bool) {
-	n := w.nodes[missing.node]
-	if lost = n == nil || !n.isBlank(); lost {
-		w.Warnf(w.placeOf(to.node), "a wire ends at %s, which does not exist, so it is left out", source.Clip(missing.node+" "+missing.handle))
+	if lost = !w.isBlankAt(missing); lost {
+		w.Warnf(w.placeOf(to.node), "a wire ends at %s, which does not exist", source.Clip(missing.node+" "+missing.handle))
 	}
 	return lost
 }

@@ -48,6 +48,9 @@ func (r *reader) task(e *xmltree.Element) {
 	default:
 		task.Event = true
 	}
+	if watchdog := settings.Find("Watchdog"); isTrue(watchdog, "Enabled") {
+		r.Warnf(r.at(watchdog), "a task's watchdog is not used; give the limit as max_cycle in the project file")
+	}
 	instances := e.All("pouInstance")
 	if len(instances) > 0 {
 		r.schedule.AddTask(r.Session, r.spot(e), task)

@@ -157,7 +157,7 @@ func (s *sheet) read(x *xmltree.Element) {
 	e := drawn.NewElement(kind, text, s.at(x))
 	e.At, e.Width, e.Height = s.point(x.Find("position")), s.number(x, "width"), s.number(x, "height")
 	e.Number, s.byID[id], s.corner = int64(s.number(x, "executionOrderId")), e, e.At
-	if kind == diagram.Block {
+	if s.checkOverlooked(x, kind); kind == diagram.Block {
 		s.block(e, x)
 		return
 	}
@@ -206,10 +206,16 @@ func (s *sheet) block(e *drawn.Element, x *xmltree.Element) {
 		return
 	}
 	e.Positional = e.Instance == ""
+	for _, pin := range slices.Concat(inputs, outputs) {
+		s.checkOverlooked(pin, blockPin)
+	}
 	for _, pin := range inputs {
 		in := &drawn.Input{Pin: diagram.Pin{Name: pin.Attr("formalParameter"), Modifier: s.modifier(pin, "")}}
 		s.input(in, pin)
 		e.In, e.Positional = append(e.In, in), e.Positional && (in.Name == "" || s.codesys && numberedPin.MatchString(in.Name))
+	}
+	if e.Positional {
+		s.checkPinOrder(e)
 	}
 	if parts := typedFunction.FindStringSubmatch(e.Text); parts != nil && e.Instance == "" && !s.codesys && !s.file.OpenPLC {
 		e.Text, e.Positional = parts[1], true
@@ -237,7 +243,11 @@ func (s *sheet) link(in *drawn.Input, connection *xmltree.Element) {
 	from, known := s.byID[s.id(connection, "refLocalId")]
 	if !known {
 		in.Lost = true
-		s.Warnf(s.at(connection), "this wire comes from the element %s, which does not exist, so it is left out", source.Clip(connection.Attr("refLocalId")))
+		advice := ""
+		if s.file.OpenPLC {
+			advice = "; OpenPLC Editor 4 exports an open pin like this, so from that editor list the .ld files"
+		}
+		s.Warnf(s.at(connection), "this wire comes from the element %s, which does not exist%s", source.Clip(connection.Attr("refLocalId")), advice)
 	}
 	if from == nil {
 		return

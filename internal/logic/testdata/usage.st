@@ -17,6 +17,22 @@ PROGRAM main
   IF a THEN early := FALSE; RETURN; END_IF;
   early := TRUE;
 END_PROGRAM
+--- a set and a reset are one latch
+PROGRAM main
+  VAR a, b : SAFEBOOL; END_VAR
+  VAR_OUTPUT motor : SAFEBOOL; END_VAR
+  IF a THEN %QX0.0 := TRUE; END_IF;
+  IF b THEN %QX0.0 := FALSE; END_IF;
+  IF NOT a THEN %QX0.0 := FALSE; END_IF;
+  IF b THEN %QX0.1 := FALSE; END_IF;
+  IF a THEN %QX0.1 := TRUE; END_IF;
+  IF b THEN motor := FALSE; END_IF;
+  IF a THEN motor := TRUE; END_IF; // warning: put the reset last
+  IF a THEN
+    IF b THEN %QX0.2 := TRUE; END_IF;
+    %QX0.2 := FALSE; // warning: written twice
+  END_IF;
+END_PROGRAM
 --- in all programs together
 PROGRAM one %QX1.0 := TRUE; END_PROGRAM
 PROGRAM two %QX1.0 := FALSE; END_PROGRAM // warning: written twice

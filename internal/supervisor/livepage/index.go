@@ -4,6 +4,7 @@ import (
 	"slices"
 	"strings"
 
+	"github.com/fplc-runtime/fplc/internal/logic/diagram"
 	"github.com/fplc-runtime/fplc/supervise"
 )
 
@@ -51,7 +52,9 @@ func newIndex(model *supervise.Model) index {
 		case supervise.Connection:
 			x.connections = append(x.connections, i)
 		case supervise.Block:
-			x.blocks = append(x.blocks, i)
+			if !strings.HasPrefix(object.Name, diagram.EdgeTrigger) {
+				x.blocks = append(x.blocks, i)
+			}
 		case supervise.Program, supervise.Group:
 			if len(x.pointsOf[i]) > 0 {
 				x.holders = append(x.holders, i)

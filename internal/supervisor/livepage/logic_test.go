@@ -56,3 +56,8 @@ func TestADrawingShowsNoValuesWhileStopped(t *testing.T) {
 	r.await("article", "network-4", "coil io.motor io.motor")
 	assert.NotRegexp(t, `class="wire on" d="M[^0]|class="reading`, r.get(""))
 }
+
+func TestAnEdgeIsNotListedAsABlock(t *testing.T) {
+	model := &supervise.Model{Objects: []supervise.Object{{Name: "__EDGE11", Kind: supervise.Block, Parent: -1}, {Name: "pressed", Kind: supervise.Block, Parent: -1}}}
+	assert.Equal(t, []int{1}, newIndex(model).blocks)
+}

@@ -7,6 +7,7 @@ import (
 	"encoding/xml"
 	"errors"
 	"io"
+	"iter"
 	"slices"
 	"strings"
 	"unicode"
@@ -49,6 +50,17 @@ func (e *Element) Lookup(name string) (string, bool) {
 func (e *Element) Attr(name string) string {
 	value, _ := e.Lookup(name)
 	return value
+}
+
+// Attrs yields each attribute's name and value.
+func (e *Element) Attrs() iter.Seq2[string, string] {
+	return func(yield func(string, string) bool) {
+		for _, a := range e.attributes {
+			if !yield(a.Name.Local, strings.TrimSpace(a.Value)) {
+				return
+			}
+		}
+	}
 }
 
 // Text returns the element's own text without the space around it.
