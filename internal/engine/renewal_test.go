@@ -6,6 +6,11 @@ import (
 	"github.com/stretchr/testify/assert"
 	"github.com/stretchr/testify/require"
 
+	"github.com/fplc-runtime/fplc/channel"
+	"github.com/fplc-runtime/fplc/channel/image"
+	"github.com/fplc-runtime/fplc/internal/kernel"
+	"github.com/fplc-runtime/fplc/internal/project/plan"
+	"github.com/fplc-runtime/fplc/internal/testkit/testproject"
 	"github.com/fplc-runtime/fplc/supervise"
 )
 
@@ -85,4 +90,64 @@ func TestARestartThatFindsDamagedCodeSaysSo(t *testing.T) {
 	require.NoError(t, r.Expose()[1].Executor.Flip(0))
 	require.NoError(t, r.apply(supervise.Restart, "", 0))
 	assert.Contains(t, r.notices(), ": the interpreter's code changed in memory, and does not match its digest; the kernels are made anew")
+}
+
+func TestARestartThatLosesAValueDoesNotRun(t *testing.T) {
+	for name, c := range map[string]struct {
+		execution kernel.Execution
+		damage    func(*rig)
+	}{
+		"one kernel with damaged code": {kernel.Interpreted, func(r *rig) {
+			require.NoError(r.t, r.apply(supervise.Halt, "", 0))
+			require.NoError(r.t, r.Expose()[0].Executor.Flip(0))
+		}},
+		"a twin that is no longer compared": {kernel.Twin, func(r *rig) {
+			r.silence()
+			r.flip(0, "main.kept")
+		}},
+	} {
+		t.Run(name, func(t *testing.T) {
+			r := runningTwin(t, "profisafe", c.execution)
+			r.set("main.kept", "40")
+			c.damage(r)
+			require.ErrorIs(t, r.apply(supervise.Restart, "", 0), supervise.ErrRefused)
+			r.run(settle)
+			assert.Equal(t, supervise.Fault, r.Status().State)
+			r.expect("main.kept", "1")
+			r.restartAndAcknowledge()
+		})
+	}
+}
+
+// silence makes two differences, after which no kernel runs.
+func (r *rig) silence() {
+	for range 2 {
+		r.flip(1, "main.n")
+		r.run(cycle)
+	}
+}
+
+func TestAFrameThatWaitedDuringTheSilenceIsNotNew(t *testing.T) {
+	build, err := plan.Load(plan.Config{Drivers: []channel.Driver{image.Driver()}, Dir: testproject.New(t, `stations:
+  rack:
+    channel: image
+    connections:
+      io: {profile: plain, watchdog: 100ms, inputs: [start], outputs: [motor]}
+`, "PROGRAM main VAR n : INT; END_VAR io.motor := io.start; END_PROGRAM")})
+	require.NoError(t, err)
+	r := open(t, build, Options{})
+	bus, _ := image.Of(r.Channel(0))
+	r.silence()
+	require.NoError(t, bus.SetInputs([]byte{1}))
+	r.run(settle)
+	require.NoError(t, r.apply(supervise.Restart, "", 0))
+	for range watchdog / cycle {
+		r.run(cycle)
+		r.expect("io.motor", "bad")
+	}
+	for range 3 {
+		require.NoError(t, bus.SetInputs([]byte{1}))
+		r.run(cycle)
+	}
+	r.expect("io.motor", "TRUE")
 }

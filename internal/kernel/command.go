@@ -33,6 +33,7 @@ var (
 	errFaultPresent      = fmt.Errorf("%w: the fault is still present", supervise.ErrRefused)
 	errCauseLasts        = fmt.Errorf("%w: the latch's cause is still present", supervise.ErrRefused)
 	errProgramDamaged    = fmt.Errorf("%w: the loaded program is damaged in memory; start the process again", supervise.ErrRefused)
+	errLostAtRestart     = fmt.Errorf("%w: %s", supervise.ErrRefused, lostAtRestart)
 	errRunning           = fmt.Errorf("%w: the runtime is already running", supervise.ErrRefused)
 	errOlderThanFault    = fmt.Errorf("%w: the fault is newer than this command", supervise.ErrRefused)
 	errTooOld            = fmt.Errorf("%w: it is older than its timeout", supervise.ErrRefused)

@@ -18,6 +18,8 @@ const (
 	silent
 )
 
+const lostAtRestart = "retained values or changed parameters could not be verified, and were set back; the journal names them"
+
 // pairUp prepares the checks for cores that have just opened their connections.
 func (k *Kernel) pairUp() {
 	for i := range k.links {
@@ -48,7 +50,7 @@ func (k *Kernel) distrust(cause string) {
 	k.renew(false, verified)
 }
 
-// prepareRestart sees that the logic restarts from verified code.
+// prepareRestart sees that the logic restarts from verified code, and with the values that the operator could see.
 func (k *Kernel) prepareRestart() error {
 	if firstBroken(k.code.original) != "" {
 		return errProgramDamaged
@@ -60,8 +62,13 @@ func (k *Kernel) prepareRestart() error {
 	if damaged != "" {
 		k.Note("", k.describe(flaw{kind: damagedCode, text: damaged})+"; the kernels are made anew")
 	}
-	if k.trust != sound || damaged != "" {
-		k.renew(k.trust != sound, true)
+	if k.trust != sound {
+		k.eachLink((*link).dropFrame)
+	}
+	if (k.trust != sound || damaged != "") && k.renew(k.trust != sound, true) {
+		k.trust = max(k.trust, renewed)
+		k.Fail(lostAtRestart)
+		return errLostAtRestart
 	}
 	k.trust = sound
 	return nil

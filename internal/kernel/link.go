@@ -52,6 +52,9 @@ func (l *link) fetch() {
 	l.stats = l.channel.Stats()
 }
 
+// dropFrame discards what has come since the last fetch. After a silence it may be of any age, which plain inputs cannot tell.
+func (l *link) dropFrame() { l.channel.Receive(&l.frame) }
+
 func (l *link) keepIfStartUp(r channel.Record) {
 	if r.Kind != channel.RecordWrite || r.Slot < 0 || r.Slot >= len(l.config.Slots) ||
 		!slices.ContainsFunc(l.config.Slots[r.Slot].Records, func(planned channel.Record) bool { return planned.Index == r.Index }) {

@@ -47,8 +47,8 @@ func (k *Kernel) bequeath(sinceRenewal bool) (l legacy) {
 }
 
 // renew makes the cores anew, in the state that they are in, with every safety connection passivated. It allocates.
-// If the original is not verified, the cores' own programs are the better ones.
-func (k *Kernel) renew(sinceRenewal, verified bool) {
+// If the original is not verified, the cores' own programs are the better ones. It reports whether a value was lost.
+func (k *Kernel) renew(sinceRenewal, verified bool) (lost bool) {
 	for _, c := range k.cores {
 		if verified {
 			c.repair(k.plan)
@@ -73,6 +73,7 @@ func (k *Kernel) renew(sinceRenewal, verified bool) {
 		k.links[i].toReplay = len(k.links[i].startUp)
 	}
 	k.pairUp()
+	return len(legacy.lostValues)+len(legacy.lostParameters) > 0
 }
 
 // noteLoss names the first few, since a name is slow to find.
