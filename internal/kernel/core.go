@@ -66,7 +66,7 @@ func (k *core) reset(parameters []parameter) {
 	k.resetResource()
 	for i, b := range k.plan.Blocks {
 		if w := b.Watch; w != nil {
-			k.watchers = append(k.watchers, watcher{k.block(i).(fblocks.Watcher), Watch{w.Every, slices.Clone(w.Wires), slices.Clone(w.Gates)}})
+			k.watchers = append(k.watchers, watcher{k.block(i).(fblocks.Watcher), w.Every, &Watch{w.Every, slices.Clone(w.Wires), slices.Clone(w.Gates)}})
 		}
 	}
 	k.spare = make([]supervise.Sample, len(k.plan.Kept))

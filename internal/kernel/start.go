@@ -61,19 +61,19 @@ func (k *core) powerOn(start Start) {
 }
 
 func (k *core) openStations(start Start) {
-	opened := map[*connections.Config]*connections.Connection{}
+	opened, room := map[*connections.Config]*connections.Connection{}, new(layer.Room)
 	for i := range k.plan.Stations {
 		config := &k.plan.Stations[i]
 		station := connections.Station{
 			Port:        connections.NewPort(start.Channels[i], config.Channel),
-			Connections: make([]connections.Connection, len(config.Connections)),
+			Connections: layer.Take[connections.Connection](room, len(config.Connections)),
 			Counters:    connections.CountersType.At(k.memory[config.Counters:]).(*connections.Counters),
 			Diagnose:    func(r channel.Record) { k.diagnose(config, r) },
 			Trouble:     func(problem string) { k.channelTrouble(config.Name, problem) },
 		}
 		for slot, c := range config.Connections {
 			opened[c.Config] = &station.Connections[slot]
-			k.openConnection(opened[c.Config], &config.Connections[slot], start)
+			k.openConnection(opened[c.Config], &config.Connections[slot], start, room)
 		}
 		station.Attach()
 		station.LogTo(k.cycle.Diagnoses)
@@ -88,12 +88,13 @@ func (k *core) openStations(start Start) {
 	}
 }
 
-func (k *core) openConnection(connection *connections.Connection, config *Connection, start Start) {
+func (k *core) openConnection(connection *connections.Connection, config *Connection, start Start, room *layer.Room) {
 	options := layer.Options{
 		StoredFault: start.Retained.Doubtful || start.Retained.Values[config.Name+".StoredFault"].Bool(),
 		Seed:        start.Seed + uint64(len(k.connections)),
 		Store:       k.blobs.open(len(k.connections), config.Name, start.Retained.Blobs[config.Name]),
 		Notify:      func(message string) { k.note(config.Name, message) },
+		Room:        room,
 	}
 	connection.Open(config.Config, config.Place, k.memory, options, func(signal int, active bool, message, detail string) {
 		k.setAlarm(config.Alarm+1+signal, active, message, detail)

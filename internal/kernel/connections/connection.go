@@ -52,7 +52,7 @@ type Scan struct {
 	CRCErrors, Timeouts      uint32
 }
 
-// Connection is this controller's end of one connection.
+// Connection is this controller's end of one connection. It is small, since a scan walks it twice.
 type Connection struct {
 	end     layer.End
 	pins    *Pins
@@ -78,17 +78,26 @@ type Connection struct {
 	// A sensor does not wait for its host's outputs, and qualifiers that went bad
 	// meanwhile would cost the host an acknowledgement.
 	offersValues bool
+	// waiting says that waitingSince counts, and follows that some are followed.
+	waiting, follows bool
+	channels         channelLatches
 
 	// age is that of the received signals, or 0 while they are passivated.
-	age      time.Duration
+	age time.Duration
+	*seldom
+}
+
+// seldom is what a connection needs only at its start, in trouble, or if its data are dated.
+type seldom struct {
 	followed []*Connection
+	// A released channel fails again at deadline, one window after the acknowledgement.
+	window, deadline time.Duration
 
-	channels channelLatches
-	alarm    Alarm
-	notify   func(message string)
+	alarm  Alarm
+	notify func(message string)
 
-	waiting, explained bool
-	waitingSince       time.Duration
+	explained    bool
+	waitingSince time.Duration
 }
 
 // Open starts the connection in its power-on state.
@@ -102,15 +111,14 @@ func (c *Connection) Open(config *Config, place Place, memory []byte, options la
 		plain:    config.Plain(),
 		granular: config.ChannelGranular,
 		shown:    fblocks.BadNoCommunication,
-		channels: channelLatches{window: config.Watchdog},
-		alarm:    alarm,
-		notify:   options.Notify,
+		seldom:   &seldom{window: config.Watchdog, alarm: alarm, notify: options.Notify},
 	}
-	c.in, c.out = Buffers(config, config.Role)
+	c.in, c.out = buffersIn(options.Room, config, config.Role)
 	received, _ := config.Signals(config.Role)
 	c.inputs = len(received)
+	c.fields = layer.Take[Field](options.Room, len(place.Signals))
 	for i, signal := range config.AllSignals() {
-		c.fields = append(c.fields, NewField(signal, place.Signals[i].Offset, config.LittleEndian))
+		c.fields[i] = NewField(signal, place.Signals[i].Offset, config.LittleEndian)
 	}
 	c.offersValues = c.isDevice
 	c.passivateAll()
@@ -122,8 +130,12 @@ func (c *Connection) Open(config *Config, place Place, memory []byte, options la
 
 // Buffers returns room for the data that the end with the role receives and sends.
 func Buffers(config *Config, role channel.Role) (in, out []byte) {
+	return buffersIn(nil, config, role)
+}
+
+func buffersIn(room *layer.Room, config *Config, role channel.Role) (in, out []byte) {
 	split := config.Layout.InputSize
-	both := make([]byte, split+config.Layout.OutputSize)
+	both := layer.Take[byte](room, split+config.Layout.OutputSize)
 	if role == channel.Device {
 		return both[split:], both[:split:split]
 	}
@@ -131,7 +143,9 @@ func Buffers(config *Config, role channel.Role) (in, out []byte) {
 }
 
 // Follow makes what the connection sends at least as old as what source receives.
-func (c *Connection) Follow(source *Connection) { c.followed = append(c.followed, source) }
+func (c *Connection) Follow(source *Connection) {
+	c.follows, c.followed = true, append(c.followed, source)
+}
 
 // Pins returns the connection's pins, which lie in memory.
 func (c *Connection) Pins() *Pins { return c.pins }
@@ -306,9 +320,10 @@ func (c *Connection) Send(s *Scan, pdu []byte) {
 		blocked = fblocks.BadOutOfService
 	}
 	c.writeSignals(blocked)
-	c.control.Age = 0
-	for _, source := range c.followed {
-		c.control.Age = max(c.control.Age, source.age)
+	if c.control.Age = 0; c.follows {
+		for _, source := range c.followed {
+			c.control.Age = max(c.control.Age, source.age)
+		}
 	}
 	c.end.Send(s.Now, c.out, c.control, pdu)
 }

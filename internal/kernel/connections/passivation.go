@@ -1,8 +1,6 @@
 package connections
 
 import (
-	"time"
-
 	"github.com/fplc-runtime/fplc/fblocks"
 	"github.com/fplc-runtime/fplc/internal/kernel/layer"
 )
@@ -34,10 +32,8 @@ func (l latch) status() fblocks.Status {
 
 // channelLatches sums up the latches of a connection's fields.
 type channelLatches struct {
-	passivated, waiting int
+	passivated, waiting int32
 	deviceAsks          bool
-	// A released channel fails again at deadline, one window after the acknowledgement.
-	window, deadline time.Duration
 }
 
 // readSignals sets each signal's status from its qualifier, and each received
@@ -47,7 +43,7 @@ type channelLatches struct {
 // While the layer is resuming, such an output stays off, but has not failed.
 func (c *Connection) readSignals(s *Scan, resuming bool) bool {
 	if c.control.ChannelAck {
-		c.channels.deadline = s.Now + c.channels.window
+		c.deadline = s.Now + c.window
 	}
 	c.channels.waiting = 0
 	memory, in := c.memory, c.in
@@ -87,7 +83,7 @@ func (c *Connection) stepLatch(s *Scan, signal int, health fblocks.Status) fbloc
 		return health
 	case f.resuming:
 		return fblocks.BadNoCommunication
-	case !good && f.latch == released && s.Now <= c.channels.deadline:
+	case !good && f.latch == released && s.Now <= c.deadline:
 		return health
 	case !good:
 		if f.latch == healthy {
@@ -98,7 +94,7 @@ func (c *Connection) stepLatch(s *Scan, signal int, health fblocks.Status) fbloc
 		}
 		f.latch = failed
 		return health
-	case f.latch == acknowledged, f.latch == released && s.Now <= c.channels.deadline:
+	case f.latch == acknowledged, f.latch == released && s.Now <= c.deadline:
 		f.latch = healthy
 		c.channels.passivated--
 		c.alarm(signal, false, "acknowledged", "")

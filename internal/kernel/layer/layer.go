@@ -29,6 +29,8 @@ type Options struct {
 	// Notify reports something for the journal, such as a diagnosis. It is never
 	// nil. Call it on a change only.
 	Notify func(message string)
+	// Room is for what every scan touches. It may be nil.
+	Room *Room
 }
 
 // Store keeps one connection's blob. The scan calls it, so it does not wait.

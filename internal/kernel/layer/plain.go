@@ -11,7 +11,9 @@ import (
 type Plain struct{ Watchdog time.Duration }
 
 // Open returns an end, which is the same for both roles.
-func (p Plain) Open(channel.Role, Options) End { return &plainEnd{watchdog: p.Watchdog} }
+func (p Plain) Open(_ channel.Role, o Options) End {
+	return Put(o.Room, plainEnd{watchdog: p.Watchdog})
+}
 
 type plainEnd struct {
 	watchdog, heardAt time.Duration

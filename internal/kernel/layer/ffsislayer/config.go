@@ -35,9 +35,9 @@ func (c Config) Open(role channel.Role, o layer.Options) layer.End {
 	if role == channel.Host {
 		e.connect(c.Outputs, c.Inputs)
 		master, _ := ffsis.NewTimeMaster(c.Time)
-		return &host{end: e, master: master}
+		return layer.Put(o.Room, host{end: e, master: master})
 	}
 	e.connect(c.Inputs, c.Outputs)
 	clock, _ := ffsis.NewClock(c.Time)
-	return &device{end: e, clock: clock}
+	return layer.Put(o.Room, device{end: e, clock: clock})
 }

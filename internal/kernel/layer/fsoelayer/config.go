@@ -35,9 +35,9 @@ func (c *Config) Open(role channel.Role, o layer.Options) layer.End {
 	sessionID := func() uint16 { return uint16(random.Uint32()) }
 	if role == channel.Host {
 		master, _ := fsoe.NewMaster(c.Master(sessionID))
-		return &host{end: newEnd(c.OutputSize, o), master: master, patience: c.Watchdog}
+		return layer.Put(o.Room, host{end: newEnd(c.OutputSize, o), master: master, patience: c.Watchdog})
 	}
-	d := &device{end: newEnd(c.InputSize, o)}
+	d := layer.Put(o.Room, device{end: newEnd(c.InputSize, o)})
 	d.slave, _ = fsoe.NewSlave(fsoe.SlaveConfig{
 		Address: c.SlaveAddress, ConnectionID: c.ConnectionID, SessionID: sessionID,
 		OutputSize: c.OutputSize, InputSize: c.InputSize, ParameterSize: len(c.Parameters),

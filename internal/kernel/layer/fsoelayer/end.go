@@ -34,7 +34,7 @@ type end struct {
 }
 
 func newEnd(size int, o layer.Options) end {
-	return end{padded: make([]byte, size), stored: o.StoredFault}
+	return end{padded: layer.Take[byte](o.Room, size), stored: o.StoredFault}
 }
 
 func (e *end) pad(data []byte) []byte {

@@ -37,7 +37,7 @@ type device struct {
 
 func newDevice(c *Config, options layer.Options) *device {
 	p := c.Parameters
-	d := &device{
+	d := layer.Put(options.Room, device{
 		driver: must(fdevice.New(fdevice.Config{
 			Address: p.Destination, Source: p.Source, InputSize: c.InputSize, OutputSize: c.OutputSize,
 			Seed: p.Seed, ChannelPassivation: p.ChannelPassivation, SIL: p.SIL,
@@ -45,7 +45,7 @@ func newDevice(c *Config, options layer.Options) *device {
 		})),
 		connection: c,
 		journal:    journal{notify: options.Notify},
-	}
+	})
 	// If this failed, the driver would stay silent and name the reason in its status.
 	_ = d.driver.Parameterize(p.Record())
 	if p.HasIParCRC {

@@ -60,14 +60,14 @@ type hostWatch struct {
 }
 
 func newHost(c *Config, options layer.Options) *host {
-	return &host{
+	return layer.Put(options.Room, host{
 		driver: must(fhost.New(fhost.Config{
 			Parameters: c.Parameters, InputSize: c.InputSize, OutputSize: c.OutputSize,
 			Basic: c.Basic, StoredFault: options.StoredFault,
 		})),
 		testMode:  c.Parameters.TestMode(),
 		hostWatch: &hostWatch{connection: c, store: options.Store, journal: journal{notify: options.Notify}},
-	}
+	})
 }
 
 func (h *host) clock(now time.Duration) time.Duration {
