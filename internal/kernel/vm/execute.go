@@ -215,6 +215,9 @@ func (m *Machine) execute(cycle *fblocks.Cycle, next *Instruction, f frame) {
 				timer.PT = time.Duration(in.n())
 			}
 			timer.In = f.logic2(in.X, in.A, in.C) != 0
+			if (*timerFields)(unsafe.Pointer(timer)).rests() {
+				continue
+			}
 			s.held = position{next, f}
 			timer.Step(cycle)
 			next, f, code = s.held.next, s.held.frame, m.instructions()

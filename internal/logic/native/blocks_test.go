@@ -38,7 +38,7 @@ func disturb(random *rand.Rand, v reflect.Value, oneIn int) {
 	}
 }
 
-// holdToStep runs an instruction, whose block lies at 8 and whose input at 0, beside the Step of a copy.
+// holdToStep runs an instruction, whose block lies at 8 and whose input at 0, in both executors and beside the Step of a copy.
 func holdToStep[Block any, P interface {
 	*Block
 	fblocks.Block
@@ -56,11 +56,15 @@ func holdToStep[Block any, P interface {
 		disturb(random, reflect.ValueOf(want).Elem(), 12)
 		copy(memory[at:], wanted)
 		memory[0], p.cycle.Now = byte(random.IntN(2)), time.Duration(times[random.IntN(len(times))])
+		copy(p.interpreter.State(), memory)
 		before := *want
 		*input(want) = memory[0] == 1
 		want.Step(&p.cycle)
 		if p.native.Run(&p.cycle, 0); !bytes.Equal(memory[at:], wanted) {
 			t.Fatalf("from %+v with %d at %v:\nnative code %+v\nStep        %+v", before, memory[0], p.cycle.Now, *(*Block)(unsafe.Pointer(&memory[at])), *want)
+		}
+		if p.interpreter.Run(&p.cycle, 0); !bytes.Equal(p.interpreter.State(), memory) {
+			t.Fatalf("from %+v with %d at %v:\ninterpreter %x\nStep        %x", before, memory[0], p.cycle.Now, p.interpreter.State()[at:], wanted)
 		}
 	}
 	assert.InDelta(t, 0.5, float64(p.native.Interpreted())/calls, 0.35, "the share of the calls that were not calm")
