@@ -35,6 +35,7 @@ var exceptions = map[string][]string{
 
 	"internal/kernel":                  {"hash/crc32", "runtime/debug"}, // digests; a wild access as a panic
 	"internal/kernel/execmem":          {"syscall"},                     // maps native code, while loading
+	"internal/kernel/hugepage":         {"syscall"},                     // asks for huge pages, while loading
 	"internal/kernel/layer":            {"unicode"},                     // finds control characters in a peer's text
 	"internal/kernel/layer/fsoelayer":  {"math/rand/v2"},                // draws session ids from the seed
 	"internal/kernel/layer/ffsislayer": {"math/rand/v2"},                // draws the origin of time from the seed

@@ -15,6 +15,9 @@ const (
 	MostSnapshots   = 256
 )
 
+// usualSnapshots are those that a reader uses who keeps up.
+const usualSnapshots = 2
+
 // Snapshot is a copy of the memory after one scan.
 type Snapshot struct {
 	busy   atomic.Bool
@@ -48,7 +51,11 @@ func (k *Kernel) TakeSnapshots() *Snapshots {
 	count := min(max(snapshotBudget/len(k.Memory()), fewestSnapshots), MostSnapshots)
 	s := &Snapshots{pool: make([]Snapshot, count), ready: newRing[*Snapshot](count)}
 	for i := range s.pool {
-		s.pool[i].Memory, s.pool[i].Alarms = flatmem.NewMemory(len(k.Memory())), make([]bool, len(k.journal.alarms))
+		newMemory := flatmem.NewMemory
+		if i < usualSnapshots {
+			newMemory = flatmem.NewScannedMemory
+		}
+		s.pool[i].Memory, s.pool[i].Alarms = newMemory(len(k.Memory())), make([]bool, len(k.journal.alarms))
 	}
 	k.snapshots.Store(s)
 	return s

@@ -7,6 +7,7 @@ import (
 	"unsafe"
 
 	"github.com/fplc-runtime/fplc/fblocks"
+	"github.com/fplc-runtime/fplc/internal/kernel/hugepage"
 	"github.com/fplc-runtime/fplc/supervise"
 )
 
@@ -134,10 +135,10 @@ func (s *Space) Cell(t fblocks.DataType) Cell {
 func (s *Space) Size() int { return (s.size + 7) &^ 7 }
 
 // NewMemory returns size zero octets, aligned for any cell.
-func NewMemory(size int) []byte {
-	words := make([]uint64, size/8+1)
-	return unsafe.Slice((*byte)(unsafe.Pointer(&words[0])), size)
-}
+func NewMemory(size int) []byte { return Octets(make([]uint64, size/8+1))[:size:size] }
+
+// NewScannedMemory is NewMemory for what every scan walks. A large one is resident from the start.
+func NewScannedMemory(size int) []byte { return Octets(hugepage.Make[uint64](size/8 + 1))[:size:size] }
 
 // Octets returns the memory in which the items lie.
 func Octets[T any](items []T) []byte {

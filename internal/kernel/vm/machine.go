@@ -37,7 +37,7 @@ type Fault struct {
 
 // New returns a machine that needs a Reset before it runs.
 func New(code *Code) *Machine {
-	m := &Machine{memory: flatmem.NewMemory(len(code.Image)), taken: make([]bool, code.Branches), code: code}
+	m := &Machine{memory: flatmem.NewScannedMemory(len(code.Image)), taken: make([]bool, code.Branches), code: code}
 	for _, t := range code.Blocks {
 		block := t.At(flatmem.NewMemory(len(t.Initial())))
 		m.blocks = append(m.blocks, *(*blockValue)(unsafe.Pointer(&block)))

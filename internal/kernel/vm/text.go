@@ -4,6 +4,7 @@ import (
 	"slices"
 
 	"github.com/fplc-runtime/fplc/internal/kernel/flatmem"
+	"github.com/fplc-runtime/fplc/internal/kernel/hugepage"
 )
 
 // Text returns the machine's instructions as octets, in place.
@@ -15,7 +16,8 @@ func (m *Machine) State() []byte { return m.memory }
 // Clone returns code with its own copy of all that Parts returns.
 func (c *Code) Clone() Code {
 	own := *c
-	own.Instructions, own.Entries, own.Tables = slices.Clone(c.Instructions), slices.Clone(c.Entries), slices.Clone(c.Tables)
+	own.Instructions, own.Entries, own.Tables = hugepage.Make[Instruction](len(c.Instructions)), slices.Clone(c.Entries), slices.Clone(c.Tables)
+	copy(own.Instructions, c.Instructions)
 	own.Arrays, own.Constants, own.Witnesses = slices.Clone(c.Arrays), slices.Clone(c.Constants), slices.Clone(c.Witnesses)
 	for i := range own.Witnesses {
 		w := &own.Witnesses[i]
