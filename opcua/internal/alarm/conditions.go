@@ -149,7 +149,7 @@ func (c *Conditions) happen(from *supervise.Event, now time.Time) {
 	kind := space.TypeOf(from.Kind)
 	e := &Event{
 		ID: c.idFor(from), Type: kind.ID(), Source: cmp.Or(from.Source, space.Runtime), Time: cmp.Or(from.Time, now), Received: now,
-		Message: from.Message, Severity: kind.Severity, Scan: from.Scan, User: from.User, kind: kind,
+		Message: from.Message, Severity: kind.Severity, Scan: from.Scan, User: from.User, kind: kind, sequence: from.Sequence,
 	}
 	if kind.Class == 0 {
 		c.report(e)

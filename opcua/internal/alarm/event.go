@@ -23,6 +23,8 @@ type Event struct {
 	Severity       uint16
 	Scan           uint64
 	User           string
+	// sequence is the controller's number for it, or 0.
+	sequence uint64
 
 	// The rest is for conditions only.
 	Condition     space.ID

@@ -39,6 +39,8 @@ type History struct {
 	mu      sync.Mutex
 	records []record
 	added   int64
+	// awaiting is the journal's replay, if it was read before the present run's first event.
+	awaiting *replayer
 }
 
 func (h *History) search(p place) int {
@@ -50,6 +52,16 @@ func (h *History) search(p place) int {
 func (h *History) Add(e *Event) {
 	h.mu.Lock()
 	defer h.mu.Unlock()
+	if h.awaiting != nil && e.sequence != 0 {
+		for _, ended := range h.awaiting.endedBy(e) {
+			h.insert(ended)
+		}
+		h.awaiting = nil
+	}
+	h.insert(e)
+}
+
+func (h *History) insert(e *Event) {
 	h.added++
 	r := record{place{ticks(e.Time), h.added}, e}
 	h.records = slices.Insert(h.records, h.search(r.place), r)
@@ -79,26 +91,9 @@ func (h *History) Recall(journal func() ([]supervise.Event, error)) error {
 	return nil
 }
 
-// replay turns stored events into those that clients were told.
-func replay(stored []supervise.Event) (events []*Event) {
-	c := NewConditions(func(e *Event) {
-		e.recalled = true
-		events = append(events, e)
-	})
-	c.online = true
-	for i := range stored {
-		e := &stored[i]
-		// Each run counts from 1, and raises its alarms anew. The journal's own entries repeat a number.
-		if i > 0 && e.Sequence != 0 && e.Sequence <= stored[i-1].Sequence && e.Kind != supervise.Overflow {
-			c.endRun(e)
-		}
-		c.happen(e, e.Time)
-	}
-	return events
-}
-
 // merge puts the journal's events before the others. One that is in both keeps its live fields.
-func (h *History) merge(journal []*Event) {
+func (h *History) merge(replayed *replayer) {
+	journal := replayed.take()
 	index := make(map[[16]byte]int, len(journal))
 	for i, e := range journal {
 		index[e.ID] = i
@@ -106,12 +101,20 @@ func (h *History) merge(journal []*Event) {
 	h.mu.Lock()
 	defer h.mu.Unlock()
 	slices.SortFunc(h.records, func(a, b record) int { return cmp.Compare(a.order, b.order) })
+	// The journal lags behind, so it may have nothing of the present run yet.
+	lags := !slices.ContainsFunc(h.records, func(r record) bool { _, ok := index[r.event.ID]; return ok })
 	for _, r := range h.records {
+		if lags && r.event.sequence != 0 {
+			journal, lags = append(journal, replayed.endedBy(r.event)...), false
+		}
 		if i, ok := index[r.event.ID]; ok {
 			journal[i] = r.event
 		} else {
 			journal = append(journal, r.event)
 		}
+	}
+	if lags {
+		h.awaiting = replayed
 	}
 	h.records, h.added = make([]record, len(journal)), int64(len(journal))
 	for i, e := range journal {
