@@ -31,10 +31,13 @@ type Station struct {
 	Trouble  func(problem string)
 
 	troubles troubles
+	// chatter has the station's own, and then each connection's.
+	chatter []chatter
 }
 
 // Attach connects the open connections to the port's records.
 func (s *Station) Attach() {
+	s.chatter = make([]chatter, 1+len(s.Connections))
 	for i := range s.Connections {
 		s.Port.Attach(i, s.Connections[i].end)
 	}
@@ -50,7 +53,16 @@ func (s *Station) LogTo(log *diagnosis.Log) {
 
 // Fetch takes what the channel has brought. If the channel panics, Receive finds nothing new.
 func (s *Station) Fetch(scan *Scan) {
-	s.Port.Receive(scan.Now, s.Diagnose)
+	for i := range s.chatter {
+		s.chatter[i].catchUp(scan.Now, s.Diagnose)
+	}
+	s.Port.Receive(scan.Now, func(r channel.Record) {
+		source := 0
+		if r.Slot >= 0 && r.Slot < len(s.Connections) {
+			source = 1 + r.Slot
+		}
+		s.chatter[source].take(scan.Now, r, s.Diagnose)
+	})
 	stats := s.Port.Channel.Stats()
 	*s.Counters = Counters{stats.Connected, stats.Sent, stats.Received, stats.Errors, stats.Reconnects}
 	if s.Port.log != nil {

@@ -169,3 +169,26 @@ func TestEndSendsAFewRecordsAScan(t *testing.T) {
 		assert.Equal(t, slices.Repeat([]channel.Record{{Slot: 1}}, step.sent), ch.got)
 	}
 }
+
+func TestAChatteringModuleNeitherFloodsTheJournalNorHidesAnother(t *testing.T) {
+	ch := new(recordChannel)
+	s, _ := newStation(ch)
+	var told []string
+	s.Diagnose = func(r channel.Record) { told = append(told, string(r.Data)) }
+	report := func(second, slot int, text string) {
+		ch.waiting = append(ch.waiting, channel.Record{Kind: channel.RecordDiagnosis, Slot: slot, Data: []byte(text)})
+		s.Fetch(&Scan{Now: time.Duration(second) * time.Second})
+	}
+	for second := range 3599 {
+		report(second, 0, "wire break")
+	}
+	report(3599, 0, "gone")
+	assert.InDelta(t, diagnosisBurst+3*60, len(told), 10)
+	assert.Contains(t, told, "too many diagnoses: only the latest is told, within a minute")
+
+	told = nil
+	report(3599, -1, "port down")
+	s.Fetch(&Scan{Now: time.Hour})
+	s.Fetch(&Scan{Now: 2 * time.Hour})
+	assert.Equal(t, []string{"port down", "59 diagnoses were left out", "gone"}, told)
+}

@@ -1,22 +1,39 @@
 package connections
 
 import (
+	"fmt"
 	"slices"
 	"time"
+
+	"github.com/fplc-runtime/fplc/channel"
 )
 
-// A station tells of troubleBurst problems at once, and then of one in each troubleInterval.
+// How many of a channel's problems, and of one source's diagnoses, are told at once.
 const (
-	troubleBurst    = 10
-	troubleInterval = time.Minute
+	troubleBurst   = 10
+	diagnosisBurst = 100
 )
+
+// ration allows a burst, and then one a minute.
+type ration struct {
+	// rested is when a whole burst is allowed again.
+	rested time.Duration
+}
+
+// allows takes one, if there is one.
+func (r *ration) allows(now time.Duration, burst int) bool {
+	if r.rested-now > time.Duration(burst-1)*time.Minute {
+		return false
+	}
+	r.rested = max(r.rested, now) + time.Minute
+	return true
+}
 
 // troubles keeps a channel that fails in changing ways from pushing the plant's history out of the journal.
 type troubles struct {
 	// told are the latest problems told since the channel last worked, newest first.
 	told [troubleBurst]string
-	// rested is when a whole burst is allowed again.
-	rested time.Duration
+	ration
 }
 
 // isNews says whether to tell of the channel's present problem, or of its end if it is empty.
@@ -28,10 +45,43 @@ func (t *troubles) isNews(now time.Duration, problem string) bool {
 		clear(t.told[:])
 		return true
 	}
-	if slices.Contains(t.told[:], problem) || t.rested-now > (troubleBurst-1)*troubleInterval {
+	if slices.Contains(t.told[:], problem) || !t.allows(now, troubleBurst) {
 		return false
 	}
 	copy(t.told[1:], t.told[:])
-	t.told[0], t.rested = problem, max(t.rested, now)+troubleInterval
+	t.told[0] = problem
 	return true
+}
+
+// chatter does the same for the diagnoses of one connection, or of the rest of a station.
+type chatter struct {
+	ration
+	// held counts those that have not been told, of which latest is the last.
+	held   int
+	latest channel.Record
+}
+
+// take tells of a diagnosis, or holds it back.
+func (c *chatter) take(now time.Duration, r channel.Record, tell func(channel.Record)) {
+	if c.held == 0 && c.allows(now, diagnosisBurst) {
+		tell(r)
+		return
+	}
+	r.Data = append(c.latest.Data[:0], r.Data...)
+	c.latest = r
+	if c.held++; c.held == 1 {
+		tell(channel.Record{Kind: r.Kind, Slot: r.Slot, Data: []byte("too many diagnoses: only the latest is told, within a minute")})
+	}
+}
+
+// catchUp tells of the latest diagnosis that was held back, once it may.
+func (c *chatter) catchUp(now time.Duration, tell func(channel.Record)) {
+	if c.held == 0 || !c.allows(now, diagnosisBurst) {
+		return
+	}
+	if c.held > 1 {
+		tell(channel.Record{Kind: c.latest.Kind, Slot: c.latest.Slot, Data: fmt.Appendf(nil, "%d diagnoses were left out", c.held-1)})
+	}
+	c.held = 0
+	tell(c.latest)
 }
