@@ -15,6 +15,7 @@ import (
 type core struct {
 	*program
 	journal *journal
+	notices notices
 	blobs   *blobs
 
 	// doubts lie beside the memory, if the logic has any.
@@ -56,6 +57,7 @@ type core struct {
 // reset makes the core new, with initial values and no connections. The memory stays in its place.
 func (k *core) reset(parameters []parameter) {
 	*k = core{program: k.program, journal: k.journal, blobs: k.blobs, parameters: parameters[:0]}
+	k.notices = newNotices(len(k.plan.Blocks))
 	k.memory, k.doubts = k.machine.Memory(), k.machine.Doubts()
 	for _, part := range k.state() {
 		clear(part.Of(k.machine.State()))

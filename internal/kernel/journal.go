@@ -73,6 +73,7 @@ func (k *core) record(e Entry) {
 
 func (k *core) setAlarm(alarm int, active bool, message, detail string) {
 	if active || k.journal.alarms[alarm] {
+		k.releaseNotices(true)
 		k.journal.alarms[alarm] = active
 		k.record(Entry{Alarm: int32(alarm), Active: active, Message: message, Detail: detail})
 	}
@@ -97,7 +98,7 @@ func (k *core) blockReport(block fblocks.Block, report fblocks.Report, reason st
 	case index < 0:
 		k.note("", reason)
 	case report == fblocks.Noted:
-		k.note(k.plan.Blocks[index].Path, reason)
+		k.noteBlock(index, reason)
 	default:
 		k.setAlarm(k.plan.FirstBlockAlarm+index, report == fblocks.Tripped, reason, "")
 	}

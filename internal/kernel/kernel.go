@@ -99,6 +99,7 @@ func (k *Kernel) Begin(now time.Duration) {
 	for _, c := range k.cores {
 		c.advanceClock(now)
 		c.expireConfigureInRun()
+		c.releaseNotices(false)
 	}
 	k.runCommands()
 	if k.trust == silent {

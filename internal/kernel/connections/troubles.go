@@ -6,34 +6,21 @@ import (
 	"time"
 
 	"github.com/fplc-runtime/fplc/channel"
+	"github.com/fplc-runtime/fplc/internal/kernel/ration"
 )
 
-// How many of a channel's problems, and of one source's diagnoses, are told at once.
-const (
-	troubleBurst   = 10
-	diagnosisBurst = 100
+const troubleBurst, diagnosisBurst = 10, 100
+
+var (
+	troubleRate   = ration.Rate{Burst: troubleBurst, Interval: time.Minute}
+	diagnosisRate = ration.Rate{Burst: diagnosisBurst, Interval: time.Minute}
 )
-
-// ration allows a burst, and then one a minute.
-type ration struct {
-	// rested is when a whole burst is allowed again.
-	rested time.Duration
-}
-
-// allows takes one, if there is one.
-func (r *ration) allows(now time.Duration, burst int) bool {
-	if r.rested-now > time.Duration(burst-1)*time.Minute {
-		return false
-	}
-	r.rested = max(r.rested, now) + time.Minute
-	return true
-}
 
 // troubles keeps a channel that fails in changing ways from pushing the plant's history out of the journal.
 type troubles struct {
 	// told are the latest problems told since the channel last worked, newest first.
 	told [troubleBurst]string
-	ration
+	ration.Ration
 }
 
 // isNews says whether to tell of the channel's present problem, or of its end if it is empty.
@@ -45,7 +32,7 @@ func (t *troubles) isNews(now time.Duration, problem string) bool {
 		clear(t.told[:])
 		return true
 	}
-	if slices.Contains(t.told[:], problem) || !t.allows(now, troubleBurst) {
+	if slices.Contains(t.told[:], problem) || !t.Allows(now, troubleRate) {
 		return false
 	}
 	copy(t.told[1:], t.told[:])
@@ -55,7 +42,7 @@ func (t *troubles) isNews(now time.Duration, problem string) bool {
 
 // chatter does the same for the diagnoses of one connection, or of the rest of a station.
 type chatter struct {
-	ration
+	ration.Ration
 	// held counts those that have not been told, of which latest is the last.
 	held   int
 	latest channel.Record
@@ -63,7 +50,7 @@ type chatter struct {
 
 // take tells of a diagnosis, or holds it back.
 func (c *chatter) take(now time.Duration, r channel.Record, tell func(channel.Record)) {
-	if c.held == 0 && c.allows(now, diagnosisBurst) {
+	if c.held == 0 && c.Allows(now, diagnosisRate) {
 		tell(r)
 		return
 	}
@@ -76,7 +63,7 @@ func (c *chatter) take(now time.Duration, r channel.Record, tell func(channel.Re
 
 // catchUp tells of the latest diagnosis that was held back, once it may.
 func (c *chatter) catchUp(now time.Duration, tell func(channel.Record)) {
-	if c.held == 0 || !c.allows(now, diagnosisBurst) {
+	if c.held == 0 || !c.Allows(now, diagnosisRate) {
 		return
 	}
 	if c.held > 1 {
