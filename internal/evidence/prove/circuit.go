@@ -105,6 +105,7 @@ func (c *circuit) After(offset, size int) aig.Word { return c.copyWord(c.model.A
 func (c *circuit) Given(offset, size int) aig.Word { return c.copyWord(c.model.Given(offset, size)) }
 func (c *circuit) Holds(p *plan.Property) aig.Lit  { return c.copier.Copy(c.model.Holds(p)) }
 func (c *circuit) SlowRuns() aig.Lit               { return c.copier.Copy(c.model.SlowRuns()) }
+func (c *circuit) Lasts(d *model.Delay) aig.Lit    { return c.copier.Copy(d.Runs) }
 
 func (c *circuit) Faults(site *model.Fault) aig.Lit {
 	if site == nil {

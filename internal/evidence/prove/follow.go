@@ -23,11 +23,19 @@ func (s *search) follow(c *course) (outcome, bool) {
 	if s.interlock != nil {
 		idle += int(min(s.budget, longestWait))
 	}
-	for _, hold := range []int{0, 2, 10, idle} {
+	for _, try := range []struct {
+		hold int
+		// warm lets the connections come up first: unlike the model's, one that has never been up asks for no acknowledgement.
+		warm bool
+	}{{0, false}, {2, false}, {10, false}, {idle, false}, {2, true}} {
+		hold := try.hold
 		if hold*len(c.steps) > mostIdle {
-			break
+			continue
 		}
 		d := &driver{trial: newTrial(s.build, s.interrupt, s.goal), course: c, want: make([]uint64, len(c.levers))}
+		if try.warm {
+			d.take(courseStep{bits: d.want}, settling)
+		}
 		for _, step := range c.steps {
 			d.take(step, hold)
 		}
@@ -80,14 +88,6 @@ func (d *driver) longestWatchdog() (longest time.Duration) {
 		}
 	}
 	return longest
-}
-
-// ends reports whether a delay is over in the next scan.
-func (d *driver) ends(delay *model.Delay) bool {
-	if delay.Every != 0 {
-		return uint64(d.scans)%delay.Every == 0
-	}
-	return d.now()-time.Duration(binary.NativeEndian.Uint64(d.Memory()[delay.Stamp:])) >= delay.Limit
 }
 
 func (d *driver) state(c *plan.Connection) connections.State {

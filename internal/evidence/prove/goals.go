@@ -7,7 +7,6 @@ import (
 	"time"
 
 	"github.com/fplc-runtime/fplc/internal/evidence/prove/aig"
-	"github.com/fplc-runtime/fplc/internal/evidence/prove/model"
 	"github.com/fplc-runtime/fplc/internal/project/plan"
 )
 
@@ -51,12 +50,14 @@ type interlock struct {
 	bystanders []plan.Signal
 	// buttons may end a trip, and debouncers are the timers that only they start.
 	buttons    []plan.Variable
-	debouncers []int
+	debouncers []debouncer
+	// retained are the RETAIN variables that the output depends on.
+	retained []string
 }
 
 func (p *prover) listGoals() (goals []*goal) {
 	known, latest := map[string]*goal{}, map[string]*goal{}
-	add := func(name, claim string, parts ...*goal) {
+	add := func(name, claim string, parts ...*goal) *Property {
 		property := &Property{Name: name, Claim: claim}
 		for _, g := range parts {
 			// Functions with one output and the same buttons have goals in common.
@@ -75,6 +76,7 @@ func (p *prover) listGoals() (goals []*goal) {
 			}
 		}
 		p.properties = append(p.properties, property)
+		return property
 	}
 	free := map[int]plan.Variable{}
 	for _, v := range p.build.FreeVariables() {
@@ -83,9 +85,11 @@ func (p *prover) listGoals() (goals []*goal) {
 	for _, f := range p.build.Functions {
 		var demands, losses, restarts, runs []*goal
 		var longest uint64
+		var ofAll, ofRestart []string
 		for _, output := range f.Outputs {
 			i := p.newInterlock(f, output, free)
 			longest, runs = max(longest, i.budget), append(runs, i.canRun())
+			ofAll, ofRestart = append(ofAll, i.retainAssumptions()...), append(ofRestart, i.pressAssumptions()...)
 			restarts = append(restarts, i.afterPassivation(), i.afterStart())
 			for _, d := range f.Demands {
 				demands, losses, restarts = append(demands, i.demand(d)), append(losses, i.loss(d)), append(restarts, i.afterDemand(d))
@@ -95,10 +99,11 @@ func (p *prover) listGoals() (goals []*goal) {
 		if longest > 0 {
 			inTime = fmt.Sprintf("within %v of the scan that sees it", time.Duration(longest)*p.build.Project.Cycle)
 		}
-		add(f.Name+".demand", "Each demand has the outputs off "+inTime+", and keeps them off.", demands...)
-		add(f.Name+".loss", "So does the loss of the inputs that a demand needs.", losses...)
+		add(f.Name+".demand", "Each demand has the outputs off "+inTime+", and keeps them off.", demands...).assume(ofAll...)
+		add(f.Name+".loss", "So does the loss of the inputs that a demand needs.", losses...).assume(ofAll...)
 		if !f.RestartsItself {
-			add(f.Name+".restart", "After a demand, a passivation or the start, the outputs stay off until "+untilWhat(f)+".", restarts...)
+			add(f.Name+".restart", "After a demand, a passivation or the start, the outputs stay off until "+untilWhat(f)+".", restarts...).
+				assume(slices.Concat(ofAll, ofRestart)...)
 		}
 		add(f.Name+".can_run", "Each output can come on.", runs...)
 	}
@@ -167,10 +172,27 @@ func (p *prover) newInterlock(f *plan.Function, output plan.Signal, free map[int
 			i.buttons = append(i.buttons, v)
 		}
 	}
+	for _, s := range p.retained {
+		if slices.Contains(behind, s.Offset) {
+			i.retained = append(i.retained, s.Path)
+		}
+	}
 	if p.model != nil {
 		p.findDebouncers(i, behind, free)
 	}
 	return i
+}
+
+func (i *interlock) retainAssumptions() []string {
+	const mostNamed = 5
+	if len(i.retained) == 0 {
+		return nil
+	}
+	names := strings.Join(i.retained[:min(len(i.retained), mostNamed)], ", ")
+	if len(i.retained) > mostNamed {
+		names += fmt.Sprintf(" and %d more", len(i.retained)-mostNamed)
+	}
+	return []string{"A start with other than the initial values in these RETAIN variables is not covered: " + names + "."}
 }
 
 // budgetOf returns the logic's share of the response time, without the two cycles that pass up to the end of the
@@ -184,35 +206,6 @@ func (p *prover) budgetOf(f *plan.Function, output plan.Signal) uint64 {
 		}
 	}
 	return uint64(max(share, 0) / cycle)
-}
-
-func (p *prover) findDebouncers(i *interlock, behind []int, free map[int]plan.Variable) {
-	const longestPress = 5 * time.Second
-	for _, offset := range behind {
-		index := p.build.Kernel.BlockAt(offset)
-		if index < 0 || p.build.Kernel.Blocks[index].Type.Name != "TON" {
-			continue
-		}
-		timer := p.build.Kernel.Blocks[index]
-		if offset != timer.Offset+model.PinOf(timer.Type, "IN").Offset {
-			continue
-		}
-		pressed, others, longest := false, false, time.Duration(0)
-		for source := range p.build.Upstream(plan.Variable{Offset: offset}) {
-			_, isSignal := p.build.SignalAt(source)
-			_, isFree := free[source]
-			isButton := slices.ContainsFunc(i.buttons, func(v plan.Variable) bool { return v.Offset == source })
-			pressed, others = pressed || isButton, others || !isButton && (isSignal || isFree)
-		}
-		for _, d := range p.model.Delays {
-			if d.Every == 0 && p.build.Kernel.BlockAt(d.Stamp) == index {
-				longest = max(longest, d.Limit)
-			}
-		}
-		if pressed && !others && longest > 0 && longest <= longestPress {
-			i.debouncers = append(i.debouncers, index)
-		}
-	}
 }
 
 // wiredOutput returns the output that the simulation wires to an input, as to a contactor's feedback contact.

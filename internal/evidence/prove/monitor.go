@@ -18,6 +18,8 @@ type view interface {
 	Given(offset, size int) aig.Word
 	Holds(*plan.Property) aig.Lit
 	SlowRuns() aig.Lit
+	// Lasts returns whether the delay of a timer that is in use has yet to end.
+	Lasts(*model.Delay) aig.Lit
 	// Faults returns whether the runtime faults at a site. In the model nil stands for none.
 	Faults(*model.Fault) aig.Lit
 }
@@ -112,40 +114,6 @@ func (m *monitor) isDue(condition aig.Lit) aig.Lit {
 		return counts
 	}
 	return m.since(counts, condition.Not())
-}
-
-// changes returns whether a button has been seen to move.
-func (m *monitor) changes(v plan.Variable) aig.Lit {
-	now, seen := m.value(v.Cell()), aig.True
-	before, start := now, aig.Const(0, len(now))
-	if v.Symbol == nil {
-		seen = m.And(m.isGood(v.Cell()), m.Previous(m.isGood(v.Cell())))
-	} else {
-		now = m.Given(v.Offset, v.Type.Kind.Size())[:len(now)]
-		start = aig.Const(flatmem.LoadBits(m.build.Kernel.Code.Image[v.Offset:], v.Type.Kind.Size()), len(now))
-	}
-	before = aig.Each(before, start, func(l, start aig.Lit) aig.Lit { return m.Xor(m.Previous(m.Xor(l, start)), start) })
-	return m.And(seen, m.Equal(now, before).Not())
-}
-
-// pressed returns whether a button has moved so lately that the logic may still be answering: through
-// its debouncers, and two runs of its slowest task.
-func (m *monitor) pressed(i *interlock) aig.Lit {
-	debouncing, fresh, older := m.Latch(false), m.Latch(false), m.Latch(false)
-	moves, timing := debouncing, aig.False
-	for _, v := range i.buttons {
-		moves = m.Or(moves, m.changes(v))
-	}
-	for _, index := range i.debouncers {
-		timer := m.build.Kernel.Blocks[index]
-		pin := func(name string) aig.Lit { return m.After(timer.Offset+model.PinOf(timer.Type, name).Offset, 1)[0] }
-		timing = m.Or(timing, m.And(pin("IN"), pin("Q").Not()))
-	}
-	pressed, runs := m.Any(moves, fresh, older), m.SlowRuns()
-	m.SetNext(debouncing, m.And(pressed, timing))
-	m.SetNext(fresh, m.Or(moves, m.And(fresh, runs.Not())))
-	m.SetNext(older, m.If(runs, fresh, older))
-	return pressed
 }
 
 // restarts returns whether the output comes on although no button was pressed since it was last off for a cause.

@@ -16,6 +16,7 @@ import (
 	"time"
 
 	"github.com/fplc-runtime/fplc/internal/evidence/prove/model"
+	"github.com/fplc-runtime/fplc/internal/logic"
 	"github.com/fplc-runtime/fplc/internal/project/plan"
 )
 
@@ -96,6 +97,8 @@ type prover struct {
 	Config
 	build *plan.Build
 	model *model.Model
+	// retained are the values that the logic declares RETAIN.
+	retained []*logic.Symbol
 	// turns holds a token for each goal that is being worked on.
 	turns chan struct{}
 
@@ -114,6 +117,7 @@ func Run(ctx context.Context, build *plan.Build, config Config) (*Result, error)
 	bounded, stop := bound(ctx, config)
 	defer stop()
 	p := &prover{Config: config, build: build, turns: make(chan struct{}, runtime.GOMAXPROCS(0))}
+	p.retained = slices.DeleteFunc(build.Program.Retained(), func(s *logic.Symbol) bool { return s.Pin != nil && s.Pin.Retain })
 	result := &Result{Assumptions: slices.Clone(assumptions)}
 	var err error
 	p.model, err = model.New(bounded, build, false)
@@ -192,15 +196,21 @@ func (p *prover) isMoot(g *goal, hard bool) bool {
 	})
 }
 
+func (p *Property) assume(assumptions ...string) {
+	for _, a := range assumptions {
+		if a != "" && !slices.Contains(p.Assumptions, a) {
+			p.Assumptions = append(p.Assumptions, a)
+		}
+	}
+}
+
 func (p *Property) conclude() {
 	p.Verdict = Proved
 	for _, g := range p.goals {
 		if g.circuit != nil {
 			p.Circuits = append(p.Circuits, *g.circuit)
 		}
-		if g.assumption != "" && !slices.Contains(p.Assumptions, g.assumption) {
-			p.Assumptions = append(p.Assumptions, g.assumption)
-		}
+		p.assume(g.assumption)
 		if g.verdict == Refuted {
 			p.Verdict, p.Reason, p.Counterexample, p.Assumptions = Refuted, g.reason, g.scenario, nil
 			return

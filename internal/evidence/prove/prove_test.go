@@ -45,6 +45,12 @@ func (c motorCase) load(t testing.TB, blocks ...*fblocks.Type) *plan.Build {
 
 const declared = "inputs: [io.a], reset: [panel.reset]"
 
+// armed says that the button has been seen released since it was last lost.
+const (
+	armedVariables = "armed : BOOL;"
+	armedLogic     = "armed := (armed OR NOT panel.reset) AND panel.reset.Good;"
+)
+
 var (
 	bypassed = verdicts{"f.demand": Refuted, "f.loss": Refuted, "f.restart": Refuted}
 	late     = verdicts{"f.demand": Refuted, "f.loss": Refuted}
@@ -63,6 +69,16 @@ var motorCases = []motorCase{
 	{name: "a value that waits a scan", variables: "last : SAFEBOOL;", logic: "permit := last; last := io.a;", want: late},
 	{name: "a reset on release", variables: "up : F_TRIG;", logic: "up(CLK := panel.reset); reset := up.Q;"},
 	{name: "a debounced reset", variables: "t : TON;", logic: "t(IN := panel.reset, PT := T#50ms); reset := t.Q;"},
+	{name: "a stuck button that feeds a blinker", variables: "t, u : TON;" + armedVariables, want: restarts,
+		logic: armedLogic + "t(IN := armed AND panel.reset AND NOT u.Q, PT := T#100ms); u(IN := t.Q, PT := T#100ms); reset := u.Q;"},
+	{name: "a stuck button whose timer is called no more", variables: "t : TON; held, blink : BOOL;" + armedVariables, want: restarts,
+		logic: armedLogic + "IF NOT (held AND panel.reset) THEN t(IN := armed AND panel.reset, PT := T#100ms); END_IF; held := armed AND t.IN;" +
+			"blink := NOT blink; reset := held AND blink;"},
+	{name: "a reset that is delayed for too long", variables: "t, u : TON;", logic: "t(IN := panel.reset, PT := T#3s); u(IN := t.Q, PT := T#3s); reset := u.Q;", want: restarts},
+	{name: "a reset through two timers", variables: "t, u : TON;", logic: "t(IN := panel.reset, PT := T#50ms); u(IN := t.Q, PT := T#2s); reset := u.Q;"},
+	{name: "two resets that must be held", variables: "t, u : TON;", function: "inputs: [io.a], reset: [panel.reset, panel.start]",
+		logic: "t(IN := panel.reset, PT := T#3s); u(IN := panel.start, PT := T#3s); reset := t.Q OR u.Q;"},
+	{name: "a request for an acknowledgement", more: "properties: {asks: {possible: io.OA_Req_S}, never: {always: io.State <> AWAITING_ACK}}", want: verdicts{"never": Refuted}},
 	{name: "a reset by its level", logic: "reset := panel.reset AND io.a.Good AND BOOL_TO_INT(motor.STATE = AWAITING_RESET) = 1;", want: restarts},
 	{name: "a reset by a returning signal", variables: "vouched : BOOL_SIGNAL;", logic: "vouched := panel.reset; vouched.Status := 16#80; reset := vouched;", want: restarts},
 	{name: "a reset by a timer", variables: "t : TON;", logic: "t(IN := io.a, PT := T#1m); reset := panel.reset OR t.Q;", want: restarts},
@@ -115,13 +131,21 @@ func TestUnsafeProjectsAreRefuted(t *testing.T) {
 	}
 }
 
-func TestExamplesAreProved(t *testing.T) {
-	for _, name := range examples {
-		// That one takes seconds, and the tests of the report and against ABC prove it.
-		if name != "robot-cell" {
-			requireAllProved(t, proveAll(t, load(t, "../../../examples/"+name)))
-		}
+// The tests of the report and against ABC prove every example.
+func TestThePressIsProved(t *testing.T) {
+	requireAllProved(t, proveAll(t, load(t, "../../../examples/press")))
+}
+
+func TestAPropertyNamesWhatItAssumes(t *testing.T) {
+	assumed := func(c motorCase) string {
+		result := proveAll(t, c.load(t))
+		requireAllProved(t, result)
+		require.Equal(t, "f.restart", result.Properties[2].Name)
+		return strings.Join(result.Properties[2].Assumptions, " ")
 	}
+	assert.Empty(t, assumed(motorCase{variables: "END_VAR VAR RETAIN unused : BOOL;"}))
+	assert.Contains(t, assumed(motorCase{variables: "END_VAR VAR RETAIN bypass : SAFEBOOL;", logic: "permit := io.a OR bypass;"}), "not covered: main.bypass.")
+	assert.Contains(t, assumed(motorCase{variables: "t : TON;", logic: "t(IN := panel.reset, PT := T#3s); reset := t.Q;"}), "one run of main.t, up to 3s")
 }
 
 type passOn struct {

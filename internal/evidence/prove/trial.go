@@ -2,6 +2,7 @@ package prove
 
 import (
 	"context"
+	"encoding/binary"
 	"slices"
 	"time"
 
@@ -77,6 +78,16 @@ func (t *trial) Holds(p *plan.Property) aig.Lit {
 
 func (t *trial) SlowRuns() aig.Lit {
 	return t.flag(func() bool { return uint64(t.scans)%(t.Build.Kernel.Passage/2) == 0 })
+}
+
+func (t *trial) Lasts(d *model.Delay) aig.Lit { return t.flag(func() bool { return !t.ends(d) }) }
+
+// ends reports whether a delay is over in the scan that is due.
+func (t *trial) ends(delay *model.Delay) bool {
+	if delay.Every != 0 {
+		return uint64(t.scans)%delay.Every == 0
+	}
+	return t.now()-time.Duration(binary.NativeEndian.Uint64(t.Memory()[delay.Stamp:])) >= delay.Limit
 }
 
 func (t *trial) Faults(*model.Fault) aig.Lit { return t.flag(t.faulted) }
