@@ -151,3 +151,16 @@ func TestAFrameThatWaitedDuringTheSilenceIsNotNew(t *testing.T) {
 	}
 	r.expect("io.motor", "TRUE")
 }
+
+func TestARepairThatLosesNativeCodeSaysSo(t *testing.T) {
+	r := latchedTwin(t)
+	if r.Executors().NoNative != nil {
+		t.Skip(r.Executors().NoNative)
+	}
+	r.Build.Kernel.Code.Native, r.Build.Kernel.Code.NoNative = nil, "the system forbids it"
+	executor := r.Expose()[0].Executor
+	require.NoError(t, r.Apply(supervise.Command{Action: supervise.Halt}))
+	require.NoError(t, executor.Flip(4*len(executor.Text())))
+	r.run(settle)
+	assert.Contains(t, r.notices(), ": an interpreter now stands in for native code, since the system forbids it")
+}

@@ -40,9 +40,8 @@ func (p *program) makeExecutor() {
 	if !p.native {
 		return
 	}
-	if executor, err := newNative(p.plan.Code, p.machine); err != nil {
-		p.noNative = err
-	} else {
+	executor, err := newNative(p.plan.Code, p.machine)
+	if p.noNative = err; err == nil {
 		p.executor = executor
 		p.seals = append(sealCode(p.plan, "the native code's tables"), newSeal("the native code", executor.Text()))
 	}

@@ -50,8 +50,12 @@ func (k *Kernel) bequeath(sinceRenewal bool) (l legacy) {
 // If the original is not verified, the cores' own programs are the better ones. It reports whether a value was lost.
 func (k *Kernel) renew(sinceRenewal, verified bool) (lost bool) {
 	for _, c := range k.cores {
+		wasNative := c.noNative == nil
 		if verified {
 			c.repair(k.plan)
+		}
+		if wasNative && c.noNative != nil {
+			k.Note("", "an interpreter now stands in for native code, since "+c.noNative.Error())
 		}
 	}
 	legacy := k.bequeath(sinceRenewal)
