@@ -6,7 +6,7 @@
 //	modbus-rtu:///dev/ttyUSB0?unit=1&baud=19200&parity=even
 //
 // A connection's address is a table and a first address counted from 0, such as
-// "coils:0" or "inputs=discrete:0-3 outputs=holding:16". See docs/protocols/channels.md.
+// "coils:0" or "inputs=discrete:0-3 outputs=holding:16". See docs/protocols/modbus.md.
 package modbus
 
 import (

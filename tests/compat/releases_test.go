@@ -16,13 +16,13 @@ var corrections = []correction{
 		release: "3955f32", check: "modbus",
 		difference: "stop bits with parity=none: was 1, is 2",
 		reason: "Modbus gives a character eleven bits, so two stop bits without parity. " +
-			"See docs/protocols/channels.md, Upgrading from the first release.",
+			"See docs/protocols/modbus.md, Upgrading from the first release.",
 	},
 	{
 		release: "3955f32", check: "modbus",
 		difference: "connections for two units: was 2, is 1",
 		reason: "A gateway that takes few connections left the other units without data. " +
-			"See docs/protocols/channels.md, Upgrading from the first release.",
+			"See docs/protocols/modbus.md, Upgrading from the first release.",
 	},
 	{
 		release: "3955f32", check: "json",
