@@ -10,6 +10,7 @@ import (
 	"go/token"
 	"go/types"
 	"maps"
+	"os"
 	"os/exec"
 	"path/filepath"
 	"slices"
@@ -25,6 +26,14 @@ func jsonFields(t *testing.T, subject, release tree) facts {
 	add := func(command, text string) { addFields(t, found, command+" ", json.RawMessage(text)) }
 	for _, example := range []string{"press", "overpressure", "robot-cell"} {
 		dir := copyOf(t, filepath.Join(release.source, "examples", example))
+		if example == "robot-cell" {
+			// The prover refutes its demands in seconds, and would then spend the rest of its minute on the restarts.
+			const shared = "emergency_stop: &stop\n"
+			project := read(t, dir, "fplc.yaml")
+			require.Contains(t, project, shared)
+			project = strings.Replace(project, shared, shared+"    restart: automatic\n", 1)
+			require.NoError(t, os.WriteFile(filepath.Join(dir, "fplc.yaml"), []byte(project), 0o644))
+		}
 		report := exec.CommandContext(t.Context(), subject.program("fplc"), "report", dir, "--phases", "1")
 		output, _ := report.CombinedOutput() // a report that fails is written too
 		require.FileExists(t, filepath.Join(dir, "report.json"), "%s", output)
