@@ -16,14 +16,16 @@ import (
 	"github.com/stretchr/testify/require"
 
 	"github.com/fplc-runtime/fplc/fblocks"
+	"github.com/fplc-runtime/fplc/internal/kernel/vm"
 	"github.com/fplc-runtime/fplc/internal/logic"
+	"github.com/fplc-runtime/fplc/internal/logic/native"
 	"github.com/fplc-runtime/fplc/internal/text/diag"
 	"github.com/fplc-runtime/fplc/internal/text/textfile"
 )
 
 var ladders = flag.String("ladders", "", "a folder of folders, each with a plc.xml and perhaps the generated_plc.st that OpenPLC made of it")
 
-// TestOtherPeoplesLadders is a survey: it prints a line for each project, and fails only where the order matters without a warning.
+// TestOtherPeoplesLadders is a survey: it prints a line for each project, and fails only where the order matters without a warning, or native code differs.
 func TestOtherPeoplesLadders(t *testing.T) {
 	if *ladders == "" {
 		t.Skip("give -ladders a folder of projects")
@@ -64,6 +66,7 @@ func survey(t *testing.T, path string) string {
 			require.Contains(t, verdict, "order warned", path)
 		}
 	}
+	require.Contains(t, []string{"", noVariables}, nativeDifference(t, program), path)
 	generated, err := textfile.Read(filepath.Join(filepath.Dir(path), "generated_plc.st"), logic.MaxSourceSize)
 	if err != nil {
 		return verdict + "\t" + cmp.Or(firstDifference(program, program), "runs")
@@ -105,13 +108,33 @@ func scalarsOf(symbols []*logic.Symbol, other *logic.Program) (pairs [][2]*logic
 
 // firstDifference gives both programs the same random values in all that the first does not write, and compares the rest after each scan.
 func firstDifference(a, b *logic.Program) string {
+	second := b.NewMachine()
+	return differenceWith(a, b, second, second.Run)
+}
+
+// nativeDifference compares a program's native code with its interpreter.
+func nativeDifference(t *testing.T, program *logic.Program) string {
+	code := *program.Code()
+	machine := vm.New(&code)
+	var err error
+	code.Native, err = native.Generate(&code, native.Options{})
+	require.NoError(t, err)
+	compiled, err := vm.NewNative(machine)
+	require.NoError(t, err)
+	defer compiled.Close()
+	return differenceWith(program, program, machine, compiled.Run)
+}
+
+const noVariables = "no variable in common"
+
+func differenceWith(a, b *logic.Program, second *vm.Machine, runSecond func(*fblocks.Cycle, uint64) *vm.Fault) string {
 	const runs, scans = 10, 2000
 	pairs := scalarsOf(a.Roots(), b)
 	if len(pairs) == 0 {
-		return "no variable in common"
+		return noVariables
 	}
 	for run := range uint64(runs) {
-		random, first, second := rand.New(rand.NewPCG(run, 0)), a.NewMachine(), b.NewMachine()
+		random, first := rand.New(rand.NewPCG(run, 0)), a.NewMachine()
 		first.Reset()
 		second.Reset()
 		of := func(pair [2]*logic.Symbol) (x, y []byte) {
@@ -126,7 +149,7 @@ func firstDifference(a, b *logic.Program) string {
 				}
 			}
 			cycle := &fblocks.Cycle{Now: time.Duration(scan) * 100 * time.Millisecond}
-			if one, other := first.Run(cycle, scan), second.Run(cycle, scan); (one == nil) != (other == nil) {
+			if one, other := first.Run(cycle, scan), runSecond(cycle, scan); (one == nil) != (other == nil) {
 				return fmt.Sprintf("only one faults: %v, %v", one, other)
 			} else if one != nil {
 				break

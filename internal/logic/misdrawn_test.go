@@ -174,3 +174,39 @@ func TestATasksWatchdogIsNotDroppedSilently(t *testing.T) {
 		</task></resource></configuration></configurations></instances></project>`
 	assert.ErrorContains(t, problemsOf(drawnConfig(strings.Replace(sealIn(0).xml(sealInVariables), "</project>", task, 1))), "watchdog is not used")
 }
+
+func TestNoTextRunsBesideADrawing(t *testing.T) {
+	around := func(before, after string) logic.Config {
+		config := configFor("(* a note *) PROGRAM main VAR q : BOOL; END_VAR " + before + "\r\n" + `{"name": "main", "rungs": []}` + after + "\r\nEND_PROGRAM\r\n")
+		config.Sources[0].Path = "main.ld"
+		return config
+	}
+	compile(t, around("(* q := TRUE; *)", ""))
+	refused(t, around("q := TRUE;", ""), "main.ld:1:49: this statement is outside the drawing")
+	refused(t, around("RETURN;", ""), "outside the drawing")
+	for before, after := range map[string]string{"": "q := TRUE;", "IF FALSE THEN": "END_IF;", "(*": "*)"} {
+		refused(t, around(before, after), "only the POU's END may follow the drawing")
+	}
+}
+
+func TestAnUnknownAdditionMaySwitchANetworkOff(t *testing.T) {
+	const addition = `<addData><data name="http://example.com/disabled" handleUnknown="discard"/></addData>`
+	good := sealIn(0).xml(sealInVariables)
+	for _, end := range []string{"</body>", "</LD>", "</coil>", "</connectionPointIn>"} {
+		refused(t, drawnConfig(strings.Replace(good, end, addition+end, 1)), `the vendor's addition "disabled"`)
+	}
+	refused(t, drawnConfig(strings.Replace(good, "<LD>", `<LD><comment localId="90">`+addition+"</comment>", 1)), "to this <comment> is unknown")
+}
+
+func TestAnExportForCodesysKeepsTheOrderOfItsDrawing(t *testing.T) {
+	config := drawnConfig(strings.NewReplacer("tc6_0201", "tc6_0200", "<types>",
+		`<addData><data name="http://www.3s-software.com/plcopenxml/objectid"/></addData><types>`).Replace(bottomFirst("b", "b").xml("a b c:BOOL")))
+	assert.ErrorContains(t, problemsOf(config), "the order matters")
+	scans(t, config, "a=TRUE -> c=TRUE", "a=FALSE -> c=FALSE")
+}
+
+func TestProgramsWithoutTasksDoNotRunSilently(t *testing.T) {
+	export := project(pou("main", "program", sealInVariables, sealIn(0).body()), pou("trial", "program", sealInVariables, sealIn(0).body()))
+	assert.ErrorContains(t, problemsOf(drawnConfig(export)), "no task is given, so trial runs in every scan")
+	assert.NotContains(t, problemsOf(drawnConfig(export, "CONFIGURATION c PROGRAM main : main; END_CONFIGURATION")).Error(), "no task is given")
+}

@@ -54,6 +54,8 @@ type loader struct {
 	drawings []drawing
 	// openPLC has the paths of the files that mean what they mean there.
 	openPLC []string
+	// programs are those of the editors' files.
+	programs []*syntax.Name
 	// renamed has the type behind each TYPE that is only another name.
 	renamed map[string]string
 }
@@ -84,6 +86,7 @@ func load(set *source.Set, config Config) *loader {
 		l.parse(file, l.digest)
 		l.stubs.Remove(l.tree, mark, file.FollowsOpenPLC)
 	}
+	l.checkScheduled()
 	l.renamed = map[string]string{}
 	for _, t := range l.tree.Types {
 		if name, ok := t.Type.(*syntax.Name); ok {
@@ -95,6 +98,16 @@ func load(set *source.Set, config Config) *loader {
 		openplc.UseCounters(l.tree, func(name *syntax.Name) bool { return set.FollowsOpenPLC(name.From) })
 	}
 	return l
+}
+
+// checkScheduled warns of an export that has lost its tasks, since an editor runs only the programs that they name.
+func (l *loader) checkScheduled() {
+	if len(l.programs) < 2 || len(l.tree.Configurations) > 0 {
+		return
+	}
+	for _, name := range l.programs {
+		l.set.Warnf(name.From, "no task is given, so %s runs in every scan, even if the editor never runs it; export the tasks too, or write a CONFIGURATION", name.Text)
+	}
 }
 
 // names reports whether a name in upper case stands for a type. The checker has refused names that go round in a circle.
@@ -160,6 +173,9 @@ func (l *loader) addDrawn(s Source, read fileReader) {
 		// Stubs are no part of the logic, and so none of its signature.
 		if stubs.MarkOf(l.tree) != mark {
 			l.digest.Write(digest.Sum(nil))
+		}
+		if len(l.tree.POUs) > mark.POUs && l.tree.POUs[mark.POUs].Keyword == "PROGRAM" {
+			l.programs = append(l.programs, l.tree.POUs[mark.POUs].Name)
 		}
 		if lowered != nil && len(l.tree.POUs) > mark.POUs {
 			l.drawings = append(l.drawings, drawing{lowered, text.Start, l.tree.POUs[mark.POUs].Name.From})

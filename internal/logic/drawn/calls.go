@@ -118,9 +118,7 @@ func (l *lowerer) execute(e *Element, en *wire) {
 	set, unit := &source.Set{}, &syntax.Unit{}
 	syntax.Parse(set, set.AddDraft(e.Pos.File, &alone), unit, sha256.New())
 	if set.Failed() {
-		for _, problem := range set.Problems() {
-			l.report(problem.Severity, problem.Pos, "%s", problem.Message)
-		}
+		l.Adopt(set)
 		return
 	}
 	if en = cmp.Or(en, l.rail); en != l.rail {

@@ -127,6 +127,13 @@ func (s *Session) Warnf(at diag.Pos, format string, args ...any) {
 	s.report(diag.Warning, at, format, args...)
 }
 
+// Adopt reports the problems of a text that was parsed on its own.
+func (s *Session) Adopt(set *source.Set) {
+	for _, problem := range set.Problems() {
+		s.report(problem.Severity, problem.Pos, "%s", problem.Message)
+	}
+}
+
 // Errors returns how many there have been.
 func (s *Session) Errors() int { return s.counts[diag.Error] }
 

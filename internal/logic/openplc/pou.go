@@ -101,6 +101,9 @@ func ReadPOU(s *drawn.Session, path, text string) *drawn.File {
 		if declared := pouName.FindStringSubmatch(text[:start]); declared != nil {
 			file.Name = declared[1]
 		}
+		if !d.onlyDeclares(start, end) {
+			return &drawn.File{}
+		}
 		part := &drawn.Part{Body: &drawn.Body{POU: file.Name, Ladder: file.Rung == nil, Titles: map[int64]string{}}}
 		part.Text.Copy(&source.Spot{At: d.position(0)}, text[:start]+"\n")
 		part.End.Copy(&source.Spot{At: d.position(end)}, text[end:]+"\n")

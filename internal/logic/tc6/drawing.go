@@ -45,7 +45,8 @@ type pendingInput struct {
 func (r *reader) drawing(pou string, e *xmltree.Element) *drawn.Body {
 	s := &sheet{
 		reader: r, byID: map[uint64]*drawn.Element{}, outputs: map[*drawn.Element]map[string]int{},
-		body: &drawn.Body{POU: pou, Sequential: r.codesys, Titles: map[int64]string{}},
+		// A tool that exports for CODESYS may sort its elements by kind, and then only their coordinates give the order.
+		body: &drawn.Body{POU: pou, Sequential: r.codesys && !hasCoordinates(e), Titles: map[int64]string{}},
 	}
 	for _, child := range e.Children() {
 		if r.Count(r.at(child), 1, 0) {

@@ -1,6 +1,7 @@
 package tc6
 
 import (
+	"path"
 	"slices"
 	"strconv"
 	"strings"
@@ -32,6 +33,27 @@ func (s *sheet) checkOverlooked(x *xmltree.Element, kind diagram.Kind) {
 	for _, child := range []string{"variable", "expression", "connectionPointIn", "inputVariables", "outputVariables", "inOutVariables"} {
 		if all := x.All(child); len(all) > 1 && kind != diagram.RightRail {
 			s.Errorf(s.at(all[1]), "<%s> has a second <%s>, and would run without it", x.Name, child)
+		}
+	}
+}
+
+// knownAdditions are the vendors' additions to a drawing that are read, or that only repeat what it says.
+var knownAdditions = []string{
+	"fbdcalltype", "fbdelementtype", "implementationattributes", "inputparamtypes", "ldbranchid", "ldparallelbranch", "objectid", "outputparamtypes", "stcode",
+}
+
+// checkAdditions refuses all others, since one may say that a network is switched off, or change what an element does.
+func (r *reader) checkAdditions(e *xmltree.Element) {
+	for _, child := range e.Children() {
+		if child.Name != "addData" {
+			r.checkAdditions(child)
+			continue
+		}
+		for _, data := range child.Children() {
+			if !slices.Contains(knownAdditions, strings.ToLower(path.Base(data.Attr("name")))) {
+				r.Errorf(r.at(data), "the vendor's addition %q to this <%s> is unknown, and might switch it off or change it; "+
+					"if it does neither, remove it from the file", source.Clip(path.Base(data.Attr("name"))), source.Clip(e.Name))
+			}
 		}
 	}
 }

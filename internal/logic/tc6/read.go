@@ -2,6 +2,7 @@
 package tc6
 
 import (
+	"cmp"
 	"errors"
 	"path"
 	"slices"
@@ -176,10 +177,9 @@ func (r *reader) body(pou *xmltree.Element, part *drawn.Part) {
 			r.Errorf(r.at(addition), "this body is in a vendor's own form, %s; draw the POU in LD or FBD", source.Clip(path.Base(addition.Attr("name"))))
 		}
 		part.Text.Copy(&source.Spot{At: at}, text)
-	case body.Find("LD") != nil:
-		part.Body = r.drawing(pou.Attr("name"), body.Find("LD"))
-	case body.Find("FBD") != nil:
-		part.Body = r.drawing(pou.Attr("name"), body.Find("FBD"))
+	case body.Find("LD") != nil || body.Find("FBD") != nil:
+		r.checkAdditions(body)
+		part.Body = r.drawing(pou.Attr("name"), cmp.Or(body.Find("LD"), body.Find("FBD")))
 	case body != nil && len(body.Children()) > 0:
 		r.Errorf(r.at(body), "this body is in none of LD, FBD and ST")
 	}
