@@ -1,6 +1,7 @@
 package command
 
 import (
+	"strings"
 	"testing"
 
 	"github.com/stretchr/testify/assert"
@@ -28,4 +29,25 @@ func TestCheckRefusesTwoStationsAtOneTerminal(t *testing.T) {
 	station := `{channel: "ethercat://eth1?position=0&device=Coupler", esi: '` + corpus.InRepository("examples", "ethercat", "devices", "fplc-demo-terminals.xml") + "'}\n"
 	got := fplc(t, "check", testproject.New(t, "stations:\n  a: "+station+"  b: "+station, "PROGRAM main END_PROGRAM"))
 	assert.Contains(t, got.stdout+got.stderr, "the station a is already the terminal at position 0 on eth1")
+}
+
+func TestUnusedChannelsMakeOneWarningForEachStation(t *testing.T) {
+	esi := corpus.InRepository("examples", "ethercat", "devices", "fplc-demo-terminals.xml")
+	got := fplc(t, "check", testproject.New(t, `stations:
+  a:
+    channel: ethercat://eth1?position=0
+    esi: '`+esi+`'
+    connections:
+      valves: {profile: fsoe, module: SDO2, source: 1, destination: 1, watchdog: 100ms}
+      lamps: {profile: plain, module: SDO2}
+  b:
+    channel: ethercat://eth1?position=1
+    esi: '`+esi+`'
+    connections:
+      panel: {profile: plain, module: DIO2, names: {red: Out1, green: Out2}}
+`, "PROGRAM main lamps.Lamp1 := TRUE; END_PROGRAM"))
+	said := got.stdout + got.stderr
+	assert.Contains(t, said, "3 outputs of the station a are never written, so they stay off: valves.Out1, valves.Out2, lamps.Lamp2;")
+	assert.Contains(t, said, "the output panel.green is never written", "the project has named it")
+	assert.Equal(t, 3, strings.Count(said, "never written"))
 }

@@ -41,6 +41,8 @@ type Source struct{ Path, Text string }
 type External struct {
 	Name, TypeName string
 	Members        []Member
+	// Station, if it is set, gathers the outputs that are never written into one warning with those of its other externals.
+	Station string
 }
 
 // Member is a pin or a signal of an External.

@@ -73,7 +73,8 @@ func Compile(config Config) (*Program, diag.List) {
 		p.code = gen.Generate(p.set, p.unit, order, options)
 	}
 	if p.code != nil {
-		p.usage = flow.Survey(p.set, p.unit, externals, order, p.code.Image, config.Cycle)
+		p.usage = flow.Survey(p.set, p.unit, order, p.code.Image, config.Cycle)
+		p.warnUnwritten(config.Externals)
 	}
 	if p.set.Failed() {
 		return nil, l.problems()

@@ -69,7 +69,7 @@ func constantOf(value ir.Expr) *ir.Const {
 
 // Survey warns about outputs that are not written once and safety blocks that
 // are not called once, or too seldom. The order has each POU before its callers, and image is the initial memory.
-func Survey(set *source.Set, unit *ir.Unit, externals []*ir.Var, order []*ir.POU, image []byte, cycle time.Duration) *Usage {
+func Survey(set *source.Set, unit *ir.Unit, order []*ir.POU, image []byte, cycle time.Duration) *Usage {
 	size := len(image)
 	u := &Usage{
 		set: set, size: size, written: make([]uint64, size/64+1),
@@ -96,13 +96,6 @@ func Survey(set *source.Set, unit *ir.Unit, externals []*ir.Var, order []*ir.POU
 		u.findUnassigned(pou.Type.Fields)
 	}
 	u.findUnassigned(unit.Globals)
-	for _, external := range externals {
-		for _, member := range external.Type.Fields {
-			if member.Drives && !result.Written(member.Offset) && len(unit.Schedule) > 0 {
-				set.Warnf(unit.Schedule[0].Call.Callee.POU.Pos, "the output %s.%s is never written, so it stays off", external.Name, member.Name)
-			}
-		}
-	}
 	return result
 }
 

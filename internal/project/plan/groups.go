@@ -194,7 +194,12 @@ func (b *Build) externals() []logic.External {
 			external.Members = append(external.Members, member)
 		}
 		if g.Kind == supervise.Connection {
-			external.Members = withDiagID(external.Members, b.Connections[g.connection].Place)
+			c := &b.Connections[g.connection]
+			external.Members = withDiagID(external.Members, c.Place)
+			// A device file brings all of a module's channels, used or not.
+			if station := b.Project.Stations[c.Station]; len(c.Named) == 0 && station.Channel.Slots[c.Slot].Module != "" {
+				external.Station = station.Name
+			}
 		}
 		externals = append(externals, external)
 	}
