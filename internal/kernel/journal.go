@@ -119,6 +119,11 @@ func (k *core) diagnose(station *Station, r channel.Record) {
 	k.record(e)
 }
 
+// untoldTroubles allocates, at most once a minute.
+func (k *core) untoldTroubles(station string, count uint64) {
+	k.note(station, fmt.Sprintf("channel failures too brief or too frequent for entries of their own: %d", count))
+}
+
 func (k *core) channelTrouble(station, problem string) {
 	message := "channel trouble"
 	if problem == "" {

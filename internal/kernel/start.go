@@ -70,6 +70,7 @@ func (k *core) openStations(start Start) {
 			Counters:    connections.CountersType.At(k.memory[config.Counters:]).(*connections.Counters),
 			Diagnose:    func(r channel.Record) { k.diagnose(config, r) },
 			Trouble:     func(problem string) { k.channelTrouble(config.Name, problem) },
+			Untold:      func(count uint64) { k.untoldTroubles(config.Name, count) },
 		}
 		for slot, c := range config.Connections {
 			opened[c.Config] = &station.Connections[slot]

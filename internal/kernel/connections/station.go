@@ -29,8 +29,11 @@ type Station struct {
 	// Diagnose gets the devices' diagnoses, and Trouble the changes in the channel's problem that are news.
 	Diagnose func(channel.Record)
 	Trouble  func(problem string)
+	// Untold gets the number of failures that Trouble did not.
+	Untold func(count uint64)
 
 	troubles troubles
+	untold   untold
 	// chatter has the station's own, and then each connection's.
 	chatter []chatter
 }
@@ -68,8 +71,12 @@ func (s *Station) Fetch(scan *Scan) {
 	if s.Port.log != nil {
 		s.Port.log.Reachable = stats.Connected
 	}
-	if s.troubles.isNews(scan.Now, stats.Problem) {
+	news := s.troubles.isNews(scan.Now, stats.Problem)
+	if news {
 		s.Trouble(stats.Problem)
+	}
+	if count := s.untold.take(scan.Now, stats, news); count > 0 {
+		s.Untold(count)
 	}
 }
 

@@ -1,6 +1,7 @@
 package connections
 
 import (
+	"math/rand/v2"
 	"slices"
 	"testing"
 	"time"
@@ -79,6 +80,7 @@ func newStation(ch channel.Channel) (*Station, *echoEnd) {
 	s := &Station{
 		Port:        NewPort(ch, channel.Config{Slots: []channel.Slot{slot(0), slot(1)}, SendSize: 2, ReceiveSize: 2}),
 		Connections: []Connection{newRig().Connection, newRig().Connection}, Counters: new(Counters),
+		Untold: func(uint64) {},
 	}
 	end := new(echoEnd)
 	s.Connections[1].end = end
@@ -135,6 +137,43 @@ func TestChangingProblemsDoNotFloodTheJournal(t *testing.T) {
 	}
 	assert.Equal(t, []string{"reset", "closed", "unplugged"}, anHourOf("reset", "closed"))
 	assert.Equal(t, append(slices.Repeat([]string{"reset", ""}, 10+59), "unplugged"), anHourOf("reset", ""))
+}
+
+func TestEveryLossIsToldOrCounted(t *testing.T) {
+	for seed := range uint64(20) {
+		ch, random := &scriptedChannel{stats: channel.Stats{Connected: true, Reconnects: seed}}, rand.New(rand.NewPCG(seed, 1))
+		s, _ := newStation(ch)
+		var now time.Duration
+		var accounted, entries uint64
+		s.Trouble = func(problem string) {
+			if problem != "" {
+				accounted, entries = accounted+1, entries+1
+			}
+		}
+		s.Untold = func(count uint64) { accounted, entries = accounted+count, entries+1 }
+		scan := func(connected bool, problem string, reconnects uint64) {
+			ch.stats = channel.Stats{Connected: connected, Problem: problem, Reconnects: ch.stats.Reconnects + reconnects}
+			now += time.Second
+			s.Fetch(&Scan{Now: now})
+		}
+		scan(true, "", 0)
+		for range 100 {
+			switch random.IntN(3) {
+			case 0:
+				scan(false, "lost", 0)
+				scan(true, "", 1)
+			case 1:
+				scan(true, "was lost", 1)
+				scan(true, "", 0)
+			case 2:
+				scan(true, "", 1)
+			}
+		}
+		now += time.Minute
+		scan(true, "", 0)
+		assert.EqualValues(t, 100, accounted)
+		assert.Less(t, entries, uint64(20))
+	}
 }
 
 func TestRecordsGoToTheirEndAndOtherDiagnosesToTheStation(t *testing.T) {
