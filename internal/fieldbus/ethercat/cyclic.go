@@ -1,6 +1,7 @@
 package ethercat
 
 import (
+	"fmt"
 	"time"
 
 	"github.com/fplc-runtime/fplc/internal/fieldbus/ethercat/wire"
@@ -21,6 +22,29 @@ type cyclic struct {
 	written, answered uint64
 	// misses counts the cycles since then.
 	misses int
+	// fresh says that the latest frame had the scan's plain outputs.
+	fresh bool
+	// answeredAt is when the latest cycle was complete, and patience is the station's silentWatchdog.
+	answeredAt, patience time.Duration
+}
+
+// outputsAreFresh reports whether the scan's plain outputs may go out, and tells when they are first withheld.
+func (t *terminal) outputsAreFresh() bool {
+	was := t.fresh
+	t.fresh = t.operating && t.master.now-t.freshAt <= t.Hold
+	if was && !t.fresh && t.operating && t.handover.sendsPlainData() {
+		t.handover.mention(t.describe(fmt.Errorf("its plain outputs were set to zero, as the scan gave none for %v", t.Hold)))
+	}
+	return t.fresh
+}
+
+// noteAnswer tells of a pause in which the terminal may have switched off unasked.
+func (t *terminal) noteAnswer() {
+	now := t.master.now
+	if t.operating && t.patience > 0 && now-t.answeredAt > t.patience {
+		t.handover.mention(t.describe(fmt.Errorf("it exchanged no data for more than %v, so its watchdog may have switched its outputs off", t.patience)))
+	}
+	t.answeredAt = now
 }
 
 func (m *Master) sendCyclic() {
@@ -39,7 +63,7 @@ func (m *Master) sendCyclic() {
 		t.handover.Counters.Sent.Add(1)
 		if t.OutputSize > 0 {
 			// A PDU that is repeated is not new to FSoE, whose watchdog runs on. Plain data cannot show their age.
-			t.handover.Fill(m.addCyclic(wire.LWR, t.logical, t.OutputSize), t.operating && m.now-t.freshAt <= t.Hold)
+			t.handover.Fill(m.addCyclic(wire.LWR, t.logical, t.OutputSize), t.outputsAreFresh())
 		}
 		if t.InputSize > 0 {
 			m.addCyclic(wire.LRD, t.logical+inputsOffset, t.InputSize)
@@ -94,6 +118,7 @@ func (t *terminal) take(d wire.Datagram, cycle uint64) {
 		t.written = cycle
 	case wrote || t.OutputSize == 0 || t.written == cycle:
 		t.answered, t.misses = cycle, 0
+		t.noteAnswer()
 		if t.operating {
 			t.handover.Deliver(d.Data())
 		}

@@ -1,7 +1,9 @@
 package ethercat
 
 import (
+	"slices"
 	"strings"
+	"sync/atomic"
 
 	"github.com/fplc-runtime/fplc/channel"
 	"github.com/fplc-runtime/fplc/internal/fieldbus/ethercat/wire"
@@ -13,6 +15,8 @@ type Handover struct {
 	Counters       exchange.Counters
 	toWire, toScan *channel.Mailbox
 	notes          *exchange.Queue
+	// unseen is the latest trouble since the scan's last Receive, and shown the one before it.
+	unseen, shown atomic.Pointer[string]
 
 	// These belong to the machine.
 	ways               []way
@@ -43,13 +47,35 @@ func NewHandover(config channel.Config, station *Station) *Handover {
 }
 
 // Receive is channel.Channel's.
-func (h *Handover) Receive(f *channel.Frame) bool { return h.toScan.Take(f) }
+func (h *Handover) Receive(f *channel.Frame) bool {
+	h.shown.Store(h.unseen.Swap(nil))
+	return h.toScan.Take(f)
+}
 
 // Send is channel.Channel's.
 func (h *Handover) Send(image []byte) { h.toWire.Put(image, nil) }
 
-// Stats is channel.Channel's.
-func (h *Handover) Stats() channel.Stats { return h.Counters.Stats() }
+// Stats is channel.Channel's. A trouble that came and went between two scans is the problem for one.
+func (h *Handover) Stats() channel.Stats {
+	stats := h.Counters.Stats()
+	if shown := h.shown.Load(); shown != nil && stats.Problem == "" {
+		stats.Problem = *shown
+	}
+	return stats
+}
+
+// down says that the terminal is out of OP, and why.
+func (h *Handover) down(problem string) {
+	h.Counters.Down(problem)
+	h.mention(problem)
+}
+
+// mention makes sure that a scan learns of a trouble, however brief.
+func (h *Handover) mention(problem string) { h.unseen.Store(&problem) }
+
+func (h *Handover) sendsPlainData() bool {
+	return slices.ContainsFunc(h.ways, func(w way) bool { return w.plain && len(w.sent) > 0 })
+}
 
 // SendRecord is channel.RecordCarrier's. FSoE has no records, so it loses them, as a channel may.
 func (h *Handover) SendRecord(channel.Record) bool { return true }

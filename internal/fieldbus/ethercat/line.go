@@ -144,15 +144,19 @@ func claim(seats []seat, t *terminal) error {
 	if owner := seats[position].owner; owner != nil && owner != t {
 		return fmt.Errorf("the terminal there belongs to the station %s; put the line back in the project's order", owner.Name)
 	}
+	// If it took another terminal, its own would be free for the station whose place that now has.
+	if own := slices.IndexFunc(seats, func(s seat) bool { return s.owner == t }); own >= 0 && seats[position].owner != t {
+		return fmt.Errorf("its terminal has moved to position %d; put the line back in the project's order", own)
+	}
 	seats[position].claimant = t
 	return nil
 }
 
-// freeAddress avoids those of terminals that have moved along the line.
+// freeAddress avoids those of terminals that have moved along the line, or were replaced and may turn up again.
 func (l *line) freeAddress(position int, seats []seat) uint16 {
 	address := uint16(firstAddress + position)
 	for slices.ContainsFunc(l.master.terminals, func(t *terminal) bool {
-		return t.address == address || t.ranAt == address && t != seats[position].claimant
+		return t.address == address || t.ranAt == address
 	}) || slices.ContainsFunc(seats[position+1:], func(s seat) bool { return s.address == address && s.owner != nil }) ||
 		slices.ContainsFunc(seats[:position], func(s seat) bool { return s.address == address }) {
 		address += MaxTerminals

@@ -53,6 +53,7 @@ func NewMaster(mac [6]byte, send func(frame []byte) error) *Master {
 // Add starts a station.
 func (m *Master) Add(station *Station, handover *Handover) error {
 	t := &terminal{Station: station, master: m, handover: handover, logical: logicalSpan}
+	t.patience = station.silentWatchdog()
 	for _, other := range m.terminals {
 		if other.Place == station.Place {
 			return fmt.Errorf("the station %s is at %v too", other.Name, station.Place)

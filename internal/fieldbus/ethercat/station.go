@@ -9,6 +9,7 @@ package ethercat
 
 import (
 	"fmt"
+	"slices"
 	"time"
 
 	"github.com/fplc-runtime/fplc/internal/fieldbus/ethercat/wire"
@@ -60,6 +61,24 @@ type Station struct {
 func (s *Station) HasMailbox() bool {
 	sms := s.Device.SyncManagers
 	return len(sms) >= 2 && sms[0].Use == wire.Requests && sms[1].Use == wire.Replies
+}
+
+// silentWatchdog returns the time after which the terminal may switch its outputs off and yet stay
+// in OP, as one without a processor does. It is 0 if the watchdog is off, or a mailbox shows that there is a processor.
+func (s *Station) silentWatchdog() time.Duration {
+	armed := func(sm wire.SyncManager) bool {
+		return sm.Use == wire.Outputs && sm.Enabled && sm.Control&wire.SMWatchdog != 0
+	}
+	if s.HasMailbox() || !slices.ContainsFunc(s.Device.SyncManagers, armed) {
+		return 0
+	}
+	registers := map[uint16]uint16{wire.RegWatchdogDivider: wire.DefaultWatchdogDivider, wire.RegWatchdogTime: wire.DefaultWatchdogTime}
+	for _, step := range s.Steps {
+		if len(step.Data) >= 2 {
+			registers[step.Register] = le.Uint16(step.Data)
+		}
+	}
+	return wire.WatchdogTime(registers[wire.RegWatchdogDivider], registers[wire.RegWatchdogTime])
 }
 
 // Window is what one FMMU maps.

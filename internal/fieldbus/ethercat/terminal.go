@@ -64,7 +64,7 @@ func (t *terminal) run(c *Conversation) {
 		t.watch(c)
 		t.exchanging, t.operating, t.address = false, false, 0
 		t.handover.Counters.Errors.Add(1)
-		t.handover.Counters.Down(t.describe(c.takeError()))
+		t.handover.down(t.describe(c.takeError()))
 		if found {
 			// Without frames, a terminal whose watchdog is off would keep its outputs.
 			c.once(wire.FPWR, wire.RegControl, 2, []byte{byte(wire.Init)})
@@ -211,7 +211,7 @@ func (t *terminal) watch(c *Conversation) {
 		case c.err != nil:
 		case status.State&^wire.Error == wire.SafeOp:
 			t.operating = false
-			t.handover.Counters.Down(t.describe(fmt.Errorf("it fell back to %v", status)))
+			t.handover.down(t.describe(fmt.Errorf("it fell back to %v", status)))
 			t.enter(c, wire.SafeOp|wire.Error, t.Timeouts.Op)
 			t.operate(c)
 		case status.State != wire.Op:

@@ -52,8 +52,8 @@ func (t *Terminal) PowerOn() {
 	t.memory, t.coe = make([]byte, memorySize), newServer(t.station)
 	copy(t.memory, []byte{0x11, 0, 0, 0, wire.MaxFMMUs, wire.MaxSMs, 60, 0x0F, wire.FeatureClock | 8})
 	t.setWord(wire.RegAlias, t.station.Alias)
-	t.setWord(wire.RegWatchdogDivider, 2498)
-	t.setWord(wire.RegWatchdogTime, 1000)
+	t.setWord(wire.RegWatchdogDivider, wire.DefaultWatchdogDivider)
+	t.setWord(wire.RegWatchdogTime, wire.DefaultWatchdogTime)
 	t.setWord(wire.RegEEPROMControl, wire.EEPROMReadsEight)
 	// No two clocks are switched on together.
 	t.correction = int64(t.station.Position+1)*int64(7*time.Second) - int64(t.now)

@@ -129,8 +129,7 @@ func (t *Terminal) enter(state wire.State, code wire.StatusCode) {
 }
 
 func (t *Terminal) checkWatchdog(now time.Duration) {
-	const tick = 40 * time.Nanosecond
-	limit := (time.Duration(t.word(wire.RegWatchdogDivider)) + 2) * tick * time.Duration(t.word(wire.RegWatchdogTime))
+	limit := wire.WatchdogTime(t.word(wire.RegWatchdogDivider), t.word(wire.RegWatchdogTime))
 	if t.state() != wire.Op || limit == 0 || now-t.triggeredAt <= limit {
 		return
 	}
