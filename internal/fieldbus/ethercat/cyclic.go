@@ -16,7 +16,7 @@ const (
 
 // cyclic is a terminal's part in the exchange.
 type cyclic struct {
-	// freshAt is when the scan last handed over outputs.
+	// freshAt is when the scan last handed over outputs, and 0 before the first.
 	freshAt time.Duration
 	// written is the latest cycle whose outputs were taken, and answered the latest that was complete.
 	written, answered uint64
@@ -31,7 +31,7 @@ type cyclic struct {
 // outputsAreFresh reports whether the scan's plain outputs may go out, and tells when they are first withheld.
 func (t *terminal) outputsAreFresh() bool {
 	was := t.fresh
-	t.fresh = t.operating && t.master.now-t.freshAt <= t.Hold
+	t.fresh = t.operating && t.freshAt > 0 && t.master.now-t.freshAt <= t.Hold
 	if was && !t.fresh && t.operating && t.handover.sendsPlainData() {
 		t.handover.mention(t.describe(fmt.Errorf("its plain outputs were set to zero, as the scan gave none for %v", t.Hold)))
 	}

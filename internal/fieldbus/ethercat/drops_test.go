@@ -69,3 +69,11 @@ func TestAReplacedTerminalDoesNotHideThatItsSuccessorHasMoved(t *testing.T) {
 	assert.Contains(t, r.hosts[0].Stats().Problem, "belongs to the station s1")
 	assert.Equal(t, []byte{0}, r.devices[1].in.Image)
 }
+
+func TestALateFirstScanIsNoDrop(t *testing.T) {
+	r := newRig(t, plain(t))
+	r.hung = true
+	r.awaitAll().run(200 * ms)
+	r.hosts[0].scan()
+	assert.Empty(t, r.hosts[0].Stats().Problem)
+}
