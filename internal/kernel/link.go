@@ -7,6 +7,7 @@ import (
 
 	"github.com/fplc-runtime/fplc/channel"
 	"github.com/fplc-runtime/fplc/internal/kernel/connections"
+	"github.com/fplc-runtime/fplc/internal/kernel/layer"
 	"github.com/fplc-runtime/fplc/supervise"
 )
 
@@ -28,10 +29,10 @@ type link struct {
 	toReplay int
 }
 
-func (l *link) open(ch channel.Channel, config *channel.Config) {
+func (l *link) open(ch channel.Channel, config *channel.Config, room *layer.Room) {
 	l.channel, l.config = ch, config
 	l.carrier, _ = ch.(channel.RecordCarrier)
-	l.frame = channel.Frame{Image: make([]byte, config.ReceiveSize), Valid: make([]bool, len(config.Slots))}
+	l.frame = channel.Frame{Image: layer.Take[byte](room, config.ReceiveSize), Valid: layer.Take[bool](room, len(config.Slots))}
 }
 
 func (l *link) fetch() {

@@ -32,8 +32,9 @@ type Restored struct {
 // Start opens the connections, brings back what was retained, and enters the first state.
 func (k *Kernel) Start(start Start) {
 	k.seed, k.links = start.Seed, make([]link, len(k.plan.Stations))
+	room := new(layer.Room)
 	for i := range k.links {
-		k.links[i].open(start.Channels[i], &k.plan.Stations[i].Channel)
+		k.links[i].open(start.Channels[i], &k.plan.Stations[i].Channel, room)
 	}
 	for _, c := range k.cores {
 		start.Channels = c.attach(k.links)
@@ -65,7 +66,7 @@ func (k *core) openStations(start Start) {
 	for i := range k.plan.Stations {
 		config := &k.plan.Stations[i]
 		station := connections.Station{
-			Port:        connections.NewPort(start.Channels[i], config.Channel),
+			Port:        connections.NewPortIn(room, start.Channels[i], config.Channel),
 			Connections: layer.Take[connections.Connection](room, len(config.Connections)),
 			Counters:    connections.CountersType.At(k.memory[config.Counters:]).(*connections.Counters),
 			Diagnose:    func(r channel.Record) { k.diagnose(config, r) },

@@ -37,20 +37,23 @@ func newSpan(s channel.Span) span { return span{int32(s.Offset), int32(s.Offset 
 func (s span) of(image []byte) []byte { return image[s.start:s.end:s.end] }
 
 // NewPort wraps an open channel.
-func NewPort(ch channel.Channel, config channel.Config) *Port {
+func NewPort(ch channel.Channel, config channel.Config) *Port { return NewPortIn(nil, ch, config) }
+
+// NewPortIn is NewPort in a room.
+func NewPortIn(room *layer.Room, ch channel.Channel, config channel.Config) *Port {
 	carrier, _ := ch.(channel.RecordCarrier)
-	slots := make([]slotSpans, len(config.Slots))
+	slots := layer.Take[slotSpans](room, len(config.Slots))
 	for i, slot := range config.Slots {
 		slots[i] = slotSpans{newSpan(slot.Receive), newSpan(slot.Send)}
 	}
-	return &Port{
+	return layer.Put(room, Port{
 		Channel: ch,
 		slots:   slots,
-		frame:   channel.Frame{Image: make([]byte, config.ReceiveSize), Valid: make([]bool, len(config.Slots))},
-		image:   make([]byte, config.SendSize),
+		frame:   channel.Frame{Image: layer.Take[byte](room, config.ReceiveSize), Valid: layer.Take[bool](room, len(config.Slots))},
+		image:   layer.Take[byte](room, config.SendSize),
 		carrier: carrier,
-		ends:    make([]layer.RecordEnd, len(config.Slots)),
-	}
+		ends:    layer.Take[layer.RecordEnd](room, len(config.Slots)),
+	})
 }
 
 // Attach makes end the one that exchanges the slot's records.
