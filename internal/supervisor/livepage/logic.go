@@ -182,7 +182,12 @@ func (v *viewer) placesOf(output int) (stops []stop, places []link) {
 		return nil, nil
 	}
 	if writers := v.logic.writers[output]; len(writers) > 0 {
-		last := writers[len(writers)-1]
+		var last spot
+		for _, last = range slices.Backward(writers) {
+			if !v.mayOnlyRead(last, writers) {
+				break
+			}
+		}
 		if stops = v.trace(last); len(stops) == 0 {
 			places = append(places, link{last.where(), last.address(last)})
 		}

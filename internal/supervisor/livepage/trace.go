@@ -22,6 +22,8 @@ type stop struct {
 	spot spot
 	// pin is the output of a block that gives no power.
 	pin string
+	// wasTrue says that the element found its variable TRUE, so what switches that off later is no cause.
+	wasTrue bool
 	// Kind and Name call the element, and Is says what is the matter with it.
 	Kind, Name, Is string
 	Where, Address string
@@ -72,7 +74,7 @@ func (t *tracer) descend(depth int) {
 		}
 		s.Depth, t.stops = min(depth, maxDepth), nil
 		t.answer = append(t.answer, s)
-		if point, ok := t.logic.variable(s.spot); ok && reads(s.spot.what()) && !t.isOn(point) {
+		if point, ok := t.logic.variable(s.spot); ok && reads(s.spot.what()) && !s.wasTrue && !t.isOn(point) {
 			t.explainWriters(t.logic.writers[point])
 			t.explainPin(s.spot)
 			t.explainCallers(s.spot)
@@ -136,12 +138,17 @@ func (t *tracer) explainPin(s spot) {
 
 // explainWriters goes from the last to run, which decides, back to the first that writes in every scan.
 func (t *tracer) explainWriters(writers []spot) {
+	// Once a unit has switched the variable on, what it did before is no cause. Another unit may run later.
+	var switchedOn *unit
 	for _, s := range slices.Backward(writers) {
-		if t.explainIdle(s) {
+		e := s.what()
+		if s.unit == switchedOn || t.mayOnlyRead(s, writers) {
 			continue
 		}
-		e := s.what()
 		if e.Kind == diagram.Block {
+			if t.explainIdle(s) {
+				continue
+			}
 			if !t.seen[s] {
 				t.seen[s] = true
 				t.explainBlock(s, diagram.Pin{})
@@ -149,20 +156,30 @@ func (t *tracer) explainWriters(writers []spot) {
 			return
 		}
 		marks := cmp.Or(e.Modifier, e.Inputs[0].Modifier)
-		input := t.reading(s.unit, e.Inputs[0].Value)
+		input, onEdge := t.reading(s.unit, e.Inputs[0].Value), marks.Rising || marks.Falling
+		if marks.Reset {
+			if input.On && !onEdge && t.whyIdle(s.unit, s.network) == nil {
+				t.add(s, "has power, and resets it")
+				return
+			}
+			continue
+		}
+		if t.explainIdle(s) {
+			continue
+		}
 		switch {
 		case !input.Power:
-		case input.On && marks.Reset:
-			t.add(s, "has power, and resets it")
-			return
-		case input.On && marks.Negated:
-			t.add(s, "is negated, and has power")
-		case marks.Rising || marks.Falling:
+		case onEdge:
 			t.add(s, "waits for an edge")
-		case !input.On && !marks.Reset && !marks.Negated:
+		case input.On != marks.Negated:
+			switchedOn = s.unit
+			continue
+		case marks.Negated:
+			t.add(s, "is negated, and has power")
+		default:
 			t.explainNetwork(s)
 		}
-		if !marks.Set && !marks.Reset {
+		if !marks.Set {
 			return
 		}
 	}
@@ -236,11 +253,11 @@ func (t *tracer) explainOutput(s spot, output diagram.Pin) {
 			t.back(s, 0)
 		}
 		if state := t.reading(s.unit, e.State); e.Kind == diagram.Contact && state.Power && !state.On {
-			t.add(s, whyOpen(e.Modifier))
+			t.add(s, whyOpen(e.Modifier)).wasTrue = e.Negated
 		}
 	case diagram.Input, diagram.InOut:
 		if output.Negated {
-			t.add(s, "is TRUE, and negated")
+			t.add(s, "is TRUE, and negated").wasTrue = true
 		} else {
 			t.add(s, "is FALSE")
 		}
@@ -271,45 +288,13 @@ func (t *tracer) followConnector(s spot) {
 	}
 }
 
-var (
-	// gates pass power on, and have nothing to say themselves.
-	gates = []string{"AND", "OR", "MOVE", "BOOL_TO_SAFEBOOL", "SAFEBOOL_TO_BOOL"}
-	// permits are the pins that a library block needs TRUE to switch on.
-	permits = []string{
-		"EN", "IN", "S", "S1", "SET", "SET1", "CLK", "ACTIVATE", "S_CHANNELA", "S_CHANNELB", "S_CHANNELNC", "S_ESTOPIN", "S_ESPE_IN",
-		"S_GUARDSWITCH1", "S_GUARDSWITCH2", "S_GUARDMONITORING", "S_BUTTON1", "S_BUTTON2", "S_SAFECONTROL", "S_OUTCONTROL", "CAS_IN",
-	}
-)
-
-// explainBlock names a block after what feeds it, since that is the place to start.
-func (t *tracer) explainBlock(s spot, output diagram.Pin) {
-	e, before := s.what(), len(t.stops)
-	isGate := slices.Contains(gates, strings.ToUpper(e.Text)) && !output.Negated
-	for pin, input := range e.Inputs {
-		switch isPermit := !output.Negated && (isGate || slices.Contains(permits, strings.ToUpper(input.Name))); {
-		case !isPermit:
-		case !input.Negated && t.lacksPower(s, pin):
-			t.back(s, pin)
-		case input.Negated && t.reading(s.unit, input.Value).On:
-			for _, from := range t.sources(s, pin) {
-				if source := (spot{s.unit, s.network, from.Element}); t.reading(s.unit, source.what().Outputs[from.Pin].Value).On {
-					t.add(source, "is TRUE, at a negated pin of "+e.Text)
-				}
-			}
-		}
-	}
-	if !isGate || len(t.stops) == before {
-		t.add(s, strings.TrimSuffix("gives no power at "+output.Name, " at "))
-		t.stops[len(t.stops)-1].pin = output.Name
-	}
-}
-
-func (t *tracer) add(s spot, is string) {
+func (t *tracer) add(s spot, is string) *stop {
 	e := s.what()
 	t.stops = append(t.stops, stop{
 		spot: s, Kind: string(e.Kind), Name: cmp.Or(e.Instance, e.Text), Is: is,
 		Where: s.where(), Address: s.address(t.off),
 	})
+	return &t.stops[len(t.stops)-1]
 }
 
 // reading is unknown while the logic does not run, since a wire then has no value.

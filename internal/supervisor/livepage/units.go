@@ -61,6 +61,8 @@ type logicIndex struct {
 	*monitor.Logic
 	model *supervise.Model
 	units []*unit
+	// pous has the units' POUs, in upper case.
+	pous map[string]bool
 	// points has each point under the hash of its path, and of its address.
 	points map[uint64]int32
 	// writers has the elements that write each point, in the order in which they run, and assignments the lines that write each output.
@@ -69,7 +71,7 @@ type logicIndex struct {
 }
 
 func newLogicIndex(model *supervise.Model, logic *monitor.Logic) *logicIndex {
-	x := &logicIndex{Logic: logic, model: model, points: map[uint64]int32{}, writers: map[int][]spot{}, assignments: map[int][]line{}}
+	x := &logicIndex{Logic: logic, model: model, pous: map[string]bool{}, points: map[uint64]int32{}, writers: map[int][]spot{}, assignments: map[int][]line{}}
 	for i := range slices.Backward(model.Points) {
 		x.points[foldedHash(model.Points[i].Path)] = int32(i)
 		if address, located := strings.CutPrefix(model.Points[i].Doc, "AT "); located {
@@ -88,7 +90,7 @@ func newLogicIndex(model *supervise.Model, logic *monitor.Logic) *logicIndex {
 		}
 	}
 	for _, u := range x.units {
-		u.program = programs[u.path]
+		u.program, x.pous[strings.ToUpper(u.pou)] = programs[u.path], true
 	}
 	rank := func(u *unit) int {
 		if u.program {
@@ -157,19 +159,22 @@ func (x *logicIndex) addDrawing(body *monitor.Drawing) {
 	}
 	writers := (&unit{drawing: d}).find(writes)
 	inOuts := inOutsOf(d)
-	slices.SortStableFunc(writers, func(a, b spot) int { return cmp.Compare(a.what().Order, b.what().Order) })
 	for i, instance := range body.Instances {
 		u := &unit{path: instance.Path, pou: body.POU, drawing: d, firstProbe: body.FirstProbe[i]}
 		x.units = append(x.units, u)
+		type write struct{ variable, by spot }
+		var all []write
 		for _, s := range writers {
 			s.unit = u
-			if point, ok := x.variable(s); ok {
-				x.writers[point] = append(x.writers[point], s)
-			}
+			all = append(all, write{s, s})
 		}
 		for _, w := range inOuts {
-			if point, ok := x.variable(spot{u, w.network, w.From.Element}); ok {
-				x.writers[point] = append(x.writers[point], spot{u, w.network, w.To.Element})
+			all = append(all, write{spot{u, w.network, w.From.Element}, spot{u, w.network, w.To.Element}})
+		}
+		slices.SortStableFunc(all, func(a, b write) int { return cmp.Compare(a.by.what().Order, b.by.what().Order) })
+		for _, w := range all {
+			if point, ok := x.variable(w.variable); ok {
+				x.writers[point] = append(x.writers[point], w.by)
 			}
 		}
 	}
