@@ -104,8 +104,9 @@ func (c *circuit) copyWord(w aig.Word) aig.Word {
 func (c *circuit) After(offset, size int) aig.Word { return c.copyWord(c.model.After(offset, size)) }
 func (c *circuit) Given(offset, size int) aig.Word { return c.copyWord(c.model.Given(offset, size)) }
 func (c *circuit) Holds(p *plan.Property) aig.Lit  { return c.copier.Copy(c.model.Holds(p)) }
-func (c *circuit) SlowRuns() aig.Lit               { return c.copier.Copy(c.model.SlowRuns()) }
+func (c *circuit) TaskRuns(every uint64) aig.Lit   { return c.copier.Copy(c.model.TaskRuns(every)) }
 func (c *circuit) Lasts(d *model.Delay) aig.Lit    { return c.copier.Copy(d.Runs) }
+func (c *circuit) Begins(d *model.Delay) aig.Lit   { return c.copier.Copy(d.Begins) }
 
 func (c *circuit) Faults(site *model.Fault) aig.Lit {
 	if site == nil {

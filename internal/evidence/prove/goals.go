@@ -51,6 +51,8 @@ type interlock struct {
 	// buttons may end a trip, and debouncers are the timers that only they start.
 	buttons    []plan.Variable
 	debouncers []debouncer
+	// slowest is the interval, in scans, of the slowest task that the buttons and the inputs may wait for.
+	slowest uint64
 	// retained are the RETAIN variables that the output depends on.
 	retained []string
 }
@@ -63,7 +65,7 @@ func (p *prover) listGoals() (goals []*goal) {
 			// Functions with one output and the same buttons have goals in common.
 			key := g.failure
 			if g.interlock != nil {
-				key += fmt.Sprint(g.buttonNames(), g.debouncers)
+				key += fmt.Sprint(g.buttonNames(), g.debouncers, g.slowest)
 			}
 			if g.isOfDemand() || known[key] == nil {
 				known[key], goals, g.taught = g, append(goals, g), make(chan struct{})
@@ -89,7 +91,7 @@ func (p *prover) listGoals() (goals []*goal) {
 		for _, output := range f.Outputs {
 			i := p.newInterlock(f, output, free)
 			longest, runs = max(longest, i.budget), append(runs, i.canRun())
-			ofAll, ofRestart = append(ofAll, i.retainAssumptions()...), append(ofRestart, i.pressAssumptions()...)
+			ofAll, ofRestart = slices.Concat(ofAll, i.retainAssumptions(), i.feedbackAssumptions()), append(ofRestart, i.pressAssumptions(p.build.Project.Cycle)...)
 			restarts = append(restarts, i.afterPassivation(), i.afterStart())
 			for _, d := range f.Demands {
 				demands, losses, restarts = append(demands, i.demand(d)), append(losses, i.loss(d)), append(restarts, i.afterDemand(d))
@@ -172,6 +174,7 @@ func (p *prover) newInterlock(f *plan.Function, output plan.Signal, free map[int
 			i.buttons = append(i.buttons, v)
 		}
 	}
+	i.slowest = b.SlowestInterval(f, i.buttons, output)
 	for _, s := range p.retained {
 		if slices.Contains(behind, s.Offset) {
 			i.retained = append(i.retained, s.Path)
@@ -193,6 +196,23 @@ func (i *interlock) retainAssumptions() []string {
 		names += fmt.Sprintf(" and %d more", len(i.retained)-mostNamed)
 	}
 	return []string{"A start with other than the initial values in these RETAIN variables is not covered: " + names + "."}
+}
+
+func (i *interlock) feedbackAssumptions() (assumptions []string) {
+	for _, level := range slices.Concat(i.Demands...) {
+		if wired := i.outputBehind(level.Signal); wired != nil {
+			assumptions = append(assumptions, fmt.Sprintf("The feedback contact %s demands only while %s is on.", level.Path(), wired.Path()))
+		}
+	}
+	return assumptions
+}
+
+// outputBehind returns the function's output of which an input is the feedback contact, or nil.
+func (i *interlock) outputBehind(input plan.Signal) *plan.Signal {
+	if wired := wiredOutput(input); wired != nil && slices.Contains(i.Outputs, *wired) {
+		return wired
+	}
+	return nil
 }
 
 // budgetOf returns the logic's share of the response time, without the two cycles that pass up to the end of the

@@ -1,8 +1,6 @@
 package prove
 
 import (
-	"slices"
-
 	"github.com/fplc-runtime/fplc/fblocks"
 	"github.com/fplc-runtime/fplc/internal/evidence/prove/aig"
 	"github.com/fplc-runtime/fplc/internal/evidence/prove/model"
@@ -17,9 +15,11 @@ type view interface {
 	After(offset, size int) aig.Word
 	Given(offset, size int) aig.Word
 	Holds(*plan.Property) aig.Lit
-	SlowRuns() aig.Lit
+	TaskRuns(every uint64) aig.Lit
 	// Lasts returns whether the delay of a timer that is in use has yet to end.
 	Lasts(*model.Delay) aig.Lit
+	// Begins returns whether the scan has started the delay of a timer.
+	Begins(*model.Delay) aig.Lit
 	// Faults returns whether the runtime faults at a site. In the model nil stands for none.
 	Faults(*model.Fault) aig.Lit
 }
@@ -82,7 +82,7 @@ func (m *monitor) demand(i *interlock, d plan.Demand) (present, lost aig.Lit) {
 		bad := m.isGood(level.Cell()).Not()
 		present, lost = m.And(present, m.Or(bad, m.reads(level.Signal, uint64(level.Value)))), m.Or(lost, bad)
 		// A contact that tells of the output being off demands nothing while it is.
-		if wired := wiredOutput(level.Signal); wired != nil && slices.Contains(i.Outputs, *wired) {
+		if wired := i.outputBehind(level.Signal); wired != nil {
 			present = m.And(present, m.Previous(m.isOn(*wired)))
 		}
 	}

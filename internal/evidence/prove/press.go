@@ -75,17 +75,26 @@ func timeOf(debouncers []debouncer) (total time.Duration) {
 	return total
 }
 
-// pressAssumptions say how long a press lasts, if that is longer than the logic needs to see it.
-func (i *interlock) pressAssumptions() []string {
-	if len(i.debouncers) == 0 {
-		return nil
-	}
-	var timers []string
+// pressAssumptions say how long a press lasts, if that is more than two scans.
+func (i *interlock) pressAssumptions(cycle time.Duration) []string {
+	var timers, spans []string
 	for _, d := range i.debouncers {
 		timers = append(timers, d.timer.Path)
 	}
-	return []string{fmt.Sprintf("A press lasts for one run of %s, up to %v, even through a trip that comes and goes meanwhile.",
-		strings.Join(timers, " and "), timeOf(i.debouncers))}
+	if timers != nil {
+		spans = append(spans, fmt.Sprintf("one run of %s, up to %v", strings.Join(timers, " and "), timeOf(i.debouncers)))
+	}
+	if i.slowest > 1 {
+		span := fmt.Sprintf("two runs of a task of %v", time.Duration(i.slowest)*cycle)
+		if timers != nil {
+			span += " before and after each timer"
+		}
+		spans = append(spans, span)
+	}
+	if spans == nil {
+		return nil
+	}
+	return []string{"A press lasts for " + strings.Join(spans, ", and for ") + ", even through a trip that comes and goes meanwhile."}
 }
 
 // changes returns whether a button has been seen to move.
@@ -102,9 +111,9 @@ func (m *monitor) changes(v plan.Variable) aig.Lit {
 	return m.And(seen, m.Equal(now, before).Not())
 }
 
-// lately returns whether something has happened within two runs of the slowest task.
-func (m *monitor) lately(happens aig.Lit) aig.Lit {
-	fresh, older, runs := m.Latch(false), m.Latch(false), m.SlowRuns()
+// lately returns whether something has happened within two runs of the interlock's slowest task.
+func (m *monitor) lately(i *interlock, happens aig.Lit) aig.Lit {
+	fresh, older, runs := m.Latch(false), m.Latch(false), m.TaskRuns(i.slowest)
 	m.SetNext(fresh, m.Or(happens, m.And(fresh, runs.Not())))
 	m.SetNext(older, m.If(runs, fresh, older))
 	return m.Any(happens, fresh, older)
@@ -117,7 +126,7 @@ func (m *monitor) pressed(i *interlock) aig.Lit {
 	for _, v := range i.buttons {
 		moves = m.Or(moves, m.changes(v))
 	}
-	moved := m.lately(moves)
+	moved := m.lately(i, moves)
 	if len(i.debouncers) == 0 {
 		return moved
 	}
@@ -126,10 +135,12 @@ func (m *monitor) pressed(i *interlock) aig.Lit {
 		pin := func(name string) aig.Lit { return m.After(d.timer.Offset+model.PinOf(d.timer.Type, name).Offset, 1)[0] }
 		// A timer that is not called keeps its pins, so they alone cannot say that its time is over.
 		runs := m.All(pin("IN"), pin("Q").Not(), m.Lasts(d.delay))
-		spent := m.since(m.All(m.Previous(runs), runs.Not(), moved.Not()), moved)
+		// One that is called again within a scan can start anew, and its pins never show that it stopped.
+		ends := m.And(m.Previous(runs), m.Or(runs.Not(), m.Begins(d.delay)))
+		spent := m.since(m.And(ends, moved.Not()), moved)
 		timing = m.Or(timing, m.And(runs, spent.Not()))
 	}
-	pressed := m.Or(moved, m.lately(debouncing))
+	pressed := m.Or(moved, m.lately(i, debouncing))
 	m.SetNext(debouncing, m.And(pressed, timing))
 	return pressed
 }

@@ -33,14 +33,16 @@ type verdicts = map[string]Verdict
 // motorCase is a latched motor. Its logic sets permit and reset, which are those of the plain design unless it does.
 type motorCase struct {
 	name, variables, logic, function, more string
-	want                                   verdicts
+	// tasks is text that follows the program.
+	tasks string
+	want  verdicts
 }
 
 func (c motorCase) load(t testing.TB, blocks ...*fblocks.Type) *plan.Build {
 	return load(t, testproject.New(t,
 		stations+"functions:\n  f: {outputs: [out.motor], sil: 1, process_safety_time: 1h, "+cmp.Or(c.function, declared)+"}\n"+c.more,
 		"PROGRAM main VAR motor : SR_DO := (LATCH := TRUE); permit : SAFEBOOL; reset : BOOL; "+c.variables+" END_VAR\n"+
-			"permit := io.a; reset := panel.reset;\n"+c.logic+"\nmotor(CAS_IN := permit, RESET_IN := reset, CHANNEL := out.motor);\nEND_PROGRAM"), blocks...)
+			"permit := io.a; reset := panel.reset;\n"+c.logic+"\nmotor(CAS_IN := permit, RESET_IN := reset, CHANNEL := out.motor);\nEND_PROGRAM\n"+c.tasks), blocks...)
 }
 
 const declared = "inputs: [io.a], reset: [panel.reset]"
@@ -50,6 +52,13 @@ const (
 	armedVariables = "armed : BOOL;"
 	armedLogic     = "armed := (armed OR NOT panel.reset) AND panel.reset.Good;"
 )
+
+// slowTask runs a program of some statements in every eighth scan. It shares the variable relayed with the motor's.
+func slowTask(statements string) string {
+	return "PROGRAM other VAR_EXTERNAL relayed : BOOL; END_VAR " + statements + " END_PROGRAM\n" +
+		"CONFIGURATION c VAR_GLOBAL relayed : BOOL; END_VAR RESOURCE r ON PLC TASK fast(INTERVAL := T#10ms, PRIORITY := 0); TASK slow(INTERVAL := T#80ms, PRIORITY := 1);\n" +
+		"PROGRAM main WITH fast : main; PROGRAM other WITH slow : other; END_RESOURCE END_CONFIGURATION"
+}
 
 var (
 	bypassed = verdicts{"f.demand": Refuted, "f.loss": Refuted, "f.restart": Refuted}
@@ -74,6 +83,10 @@ var motorCases = []motorCase{
 	{name: "a stuck button whose timer is called no more", variables: "t : TON; held, blink : BOOL;" + armedVariables, want: restarts,
 		logic: armedLogic + "IF NOT (held AND panel.reset) THEN t(IN := armed AND panel.reset, PT := T#100ms); END_IF; held := armed AND t.IN;" +
 			"blink := NOT blink; reset := held AND blink;"},
+	{name: "a stuck button whose timer starts anew within a scan", variables: "t : TON;" + armedVariables, want: restarts,
+		logic: armedLogic + "t(IN := armed AND panel.reset, PT := T#100ms); reset := t.Q; IF t.Q THEN t(IN := FALSE); t(IN := TRUE); END_IF;"},
+	{name: "a press that is stored, beside a slow task", variables: "t : TP; blink : BOOL;" + armedVariables, tasks: slowTask("relayed := NOT relayed;"), want: restarts,
+		logic: armedLogic + "t(IN := armed AND panel.reset, PT := T#70ms); blink := NOT blink; reset := t.Q AND blink;"},
 	{name: "a reset that is delayed for too long", variables: "t, u : TON;", logic: "t(IN := panel.reset, PT := T#3s); u(IN := t.Q, PT := T#3s); reset := u.Q;", want: restarts},
 	{name: "a reset through two timers", variables: "t, u : TON;", logic: "t(IN := panel.reset, PT := T#50ms); u(IN := t.Q, PT := T#2s); reset := u.Q;"},
 	{name: "two resets that must be held", variables: "t, u : TON;", function: "inputs: [io.a], reset: [panel.reset, panel.start]",
@@ -146,6 +159,10 @@ func TestAPropertyNamesWhatItAssumes(t *testing.T) {
 	assert.Empty(t, assumed(motorCase{variables: "END_VAR VAR RETAIN unused : BOOL;"}))
 	assert.Contains(t, assumed(motorCase{variables: "END_VAR VAR RETAIN bypass : SAFEBOOL;", logic: "permit := io.a OR bypass;"}), "not covered: main.bypass.")
 	assert.Contains(t, assumed(motorCase{variables: "t : TON;", logic: "t(IN := panel.reset, PT := T#3s); reset := t.Q;"}), "one run of main.t, up to 3s")
+	assert.Empty(t, assumed(motorCase{tasks: slowTask("relayed := NOT relayed;")}))
+	assert.Contains(t, assumed(motorCase{
+		variables: "END_VAR VAR_EXTERNAL relayed : BOOL;", logic: "permit := io.a AND BOOL_TO_SAFEBOOL(relayed);", tasks: slowTask("relayed := io.a;"),
+	}), "two runs of a task of 80ms")
 }
 
 type passOn struct {

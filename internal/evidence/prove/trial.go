@@ -76,18 +76,26 @@ func (t *trial) Holds(p *plan.Property) aig.Lit {
 	return t.flag(func() bool { return t.faulted() && p.Always || !t.faulted() && judge(t.Memory()) })
 }
 
-func (t *trial) SlowRuns() aig.Lit {
-	return t.flag(func() bool { return uint64(t.scans)%(t.Build.Kernel.Passage/2) == 0 })
+func (t *trial) TaskRuns(every uint64) aig.Lit {
+	return t.flag(func() bool { return uint64(t.scans)%every == 0 })
 }
 
 func (t *trial) Lasts(d *model.Delay) aig.Lit { return t.flag(func() bool { return !t.ends(d) }) }
+
+func (t *trial) Begins(d *model.Delay) aig.Lit {
+	return t.flag(func() bool { return t.age(d) == 0 })
+}
+
+func (t *trial) age(d *model.Delay) time.Duration {
+	return t.now() - time.Duration(binary.NativeEndian.Uint64(t.Memory()[d.Stamp:]))
+}
 
 // ends reports whether a delay is over in the scan that is due.
 func (t *trial) ends(delay *model.Delay) bool {
 	if delay.Every != 0 {
 		return uint64(t.scans)%delay.Every == 0
 	}
-	return t.now()-time.Duration(binary.NativeEndian.Uint64(t.Memory()[delay.Stamp:])) >= delay.Limit
+	return t.age(delay) >= delay.Limit
 }
 
 func (t *trial) Faults(*model.Fault) aig.Lit { return t.flag(t.faulted) }

@@ -181,3 +181,22 @@ func (b *Build) Way(from []Signal, output Signal) map[int]bool {
 func (b *Build) SkippedScans(f *Function, output Signal) uint64 {
 	return b.newFlow().skippedScans(f.Inputs, output)
 }
+
+// SlowestInterval is that of the slowest task that a function's inputs and some buttons may wait for on their way to an output, in scans.
+func (b *Build) SlowestInterval(f *Function, buttons []Variable, output Signal) uint64 {
+	var from []int
+	for _, input := range f.Inputs {
+		from = append(from, input.Cell().Offset)
+	}
+	for _, v := range buttons {
+		from = append(from, v.Offset)
+	}
+	skipped, slowest := b.Program.Between(from, output.Cell().Offset, b.newFlow().outside).SkippedScans, uint64(1)
+	for _, entry := range b.Kernel.Code.Entries {
+		// A task that skips more scans than the whole way does cannot be on it.
+		if entry.Every <= skipped+1 {
+			slowest = max(slowest, entry.Every)
+		}
+	}
+	return slowest
+}

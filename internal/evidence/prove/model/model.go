@@ -32,7 +32,8 @@ type Model struct {
 	// Opaque names the block types whose outputs are free.
 	Opaque []string
 
-	slowRuns     aig.Lit
+	// due says for each interval whether its tasks run.
+	due          map[uint64]aig.Lit
 	given, after map[int]octet
 	holds        map[*plan.Property]aig.Lit
 }
@@ -110,8 +111,8 @@ func wordAt(octets map[int]octet, offset, size int) (w aig.Word) {
 // Holds returns a property's condition at the end of a scan.
 func (m *Model) Holds(p *plan.Property) aig.Lit { return m.holds[p] }
 
-// SlowRuns holds in the scans in which the slowest task runs.
-func (m *Model) SlowRuns() aig.Lit { return m.slowRuns }
+// TaskRuns holds in the scans in which the tasks of one of the project's intervals run.
+func (m *Model) TaskRuns(every uint64) aig.Lit { return m.due[every] }
 
 // refusal is the panic for logic that the model cannot hold.
 type refusal struct{ error }
@@ -167,7 +168,10 @@ func (m *Model) reduce(ctx context.Context) {
 			*l = image.Of(*l)
 		}
 	}
-	update(&m.Beyond, &m.slowRuns)
+	update(&m.Beyond)
+	for every, l := range m.due {
+		m.due[every] = image.Of(l)
+	}
 	for _, lever := range m.Levers {
 		lever.Bits = aig.Each(lever.Bits, lever.Bits, func(l, _ aig.Lit) aig.Lit { return image.Of(l) })
 	}

@@ -27,8 +27,6 @@ type scan struct {
 	// found has the octets that are latches, and state their offsets in order.
 	found map[int]octet
 	state []int
-	// due says for each interval whether its tasks run.
-	due map[uint64]aig.Lit
 }
 
 func newScan(ctx context.Context, build *plan.Build, known *knowledge) *scan {
@@ -37,9 +35,10 @@ func newScan(ctx context.Context, build *plan.Build, known *knowledge) *scan {
 		Model: &Model{
 			Graph: g, Clocks: map[aig.Lit]int{}, Seams: map[aig.Lit]int{},
 			given: map[int]octet{}, after: map[int]octet{}, holds: map[*plan.Property]aig.Lit{},
+			due: map[uint64]aig.Lit{0: aig.True, 1: aig.True},
 		},
 		knowledge: known, numbers: newNumbers(g, known.tables), ctx: ctx, g: g, build: build, plan: &build.Kernel,
-		found: map[int]octet{}, due: map[uint64]aig.Lit{0: aig.True, 1: aig.True},
+		found: map[int]octet{},
 	}
 	s.memory = newMemory(len(known.image), s.find, func(offset int) {
 		if !known.written[offset] {
@@ -64,7 +63,6 @@ func (s *scan) find(offset int) octet {
 }
 
 func (s *scan) run(keepAll bool) {
-	s.slowRuns = s.isDue(s.plan.Passage / 2)
 	s.advanceClocks()
 	free := s.build.FreeVariables()
 	for _, v := range free {
