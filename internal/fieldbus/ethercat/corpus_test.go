@@ -55,11 +55,10 @@ func twinCATWrites(t *testing.T, terminal string) (writes []string) {
 var (
 	onlyTwinCAT = []string{
 		"0010=",         // the address, which the line writes by position before
-		"0800=00000000", // so too the clearing of sync managers
+		"0800=00000000", // it clears sync managers one by one
 		"0810=00000000",
 		"0502=00010a", // our terminal reads eight octets at a time, so the product code comes with the vendor's
 		"0620=0100",   // an FMMU for the mailbox's state, which we poll
-		"0120=0100",   // INIT, which we ask for with an acknowledgement
 		"0120=1200",   // we have acknowledged in INIT, and ask for PRE-OP without
 	}
 	onlyOurs = []string{
@@ -68,6 +67,10 @@ var (
 		"0120=0200",   // PRE-OP
 		"0502=00010c", // the revision, which we report even where no rule compares it
 		"0500=01",     // the EEPROM is handed over even to a terminal without a processor
+		// The reset, which leaves nothing of an earlier set-up.
+		"0120=0100", "0980=0000", "0300=0000000000000000",
+		comparableWrite(wire.RegFMMU, make([]byte, wire.MaxFMMUs*wire.FMMUSize)),
+		comparableWrite(wire.RegSM, make([]byte, 2*wire.MaxSMs*wire.SMSize)),
 	}
 )
 

@@ -25,3 +25,8 @@ func Delays(passed ...[]uint32) (delays []int64) {
 	}
 	return delays
 }
+
+// Holds returns the address of the terminal that a station has taken, or 0, and whether that runs.
+func (m *Master) Holds(station int) (address uint16, runs bool) {
+	return m.terminals[station].address, m.terminals[station].operating
+}

@@ -14,9 +14,13 @@ const (
 	MaxTerminals = 1024
 	// firstAddress is the station address at position 0, as other masters have it.
 	firstAddress = 1001
+	// firstSpareAddress follows the last position's.
+	firstSpareAddress = firstAddress + MaxTerminals
 	// surveyTime is the pause between two counts of the terminals.
 	surveyTime = 50 * time.Millisecond
 )
+
+var errChanged = errors.New("the line changed while it was surveyed")
 
 // line gives each terminal its address, and each station its terminal. Only it addresses by
 // position, so that a line that changes cannot make two stations set up the same terminal.
@@ -24,6 +28,10 @@ type line struct {
 	master *Master
 	// given holds, by position, the address that the terminal got when it was last reset.
 	given []uint16
+	// issued holds every address that was given. Its terminal may be away, and come back with it.
+	issued map[uint16]bool
+	// turn counts through the addresses beyond those of the positions.
+	turn int
 }
 
 // seat is what a position holds.
@@ -37,9 +45,25 @@ type seat struct {
 	unique bool
 }
 
-// keepsAddress reports whether the address is the one by which the owner knows the terminal.
-func (s *seat) keepsAddress() bool {
-	return s.unique && s.owner != nil && s.address == s.owner.ranAt && (s.claimant == nil || s.claimant == s.owner)
+func (s seat) sameTerminal(other seat) bool {
+	return s.address == other.address && s.alias == other.alias
+}
+
+func readSeat(c *Conversation) seat {
+	data := c.read(wire.RegAddress, 4)
+	return seat{address: le.Uint16(data), alias: le.Uint16(data[2:])}
+}
+
+// confirm fails unless the line is still as the seats have it. A branch that is plugged in shifts positions at any moment.
+func confirm(c *Conversation, seats []seat) {
+	for position, s := range seats {
+		if c.atPosition(position); !s.sameTerminal(readSeat(c)) {
+			c.fail(errChanged)
+		}
+	}
+	if c.countTerminals() != len(seats) {
+		c.fail(errChanged)
+	}
 }
 
 func (l *line) run(c *Conversation) {
@@ -62,14 +86,16 @@ func (l *line) survey(c *Conversation, count int) {
 	seats := make([]seat, count)
 	for position := range seats {
 		c.atPosition(position)
-		data := c.read(wire.RegAddress, 4)
-		s := seat{address: le.Uint16(data), alias: le.Uint16(data[2:])}
+		s := readSeat(c)
 		for _, t := range l.master.terminals {
 			if t.address != 0 && t.address == s.address {
 				s.user = t
 			}
 		}
 		seats[position] = s
+	}
+	if confirm(c, seats); c.err != nil {
+		return
 	}
 	l.findOwners(seats)
 	for _, t := range l.master.terminals {
@@ -85,17 +111,17 @@ func (l *line) survey(c *Conversation, count int) {
 		s := &seats[position]
 		// A terminal that no station has may still hold another master's set-up.
 		if s.user == nil && (s.claimant != nil || !s.unique || s.address != l.given[position]) {
-			if !s.keepsAddress() {
-				s.address = l.freeAddress(position, seats)
-			}
-			c.atPosition(position)
-			reset(c, s.address)
+			l.address(c, position, seats)
+			reset(c)
 		}
 		l.given[position] = s.address
 		needsClock = needsClock || s.claimant != nil && s.claimant.Sync != nil
 	}
 	if needsClock {
 		l.master.setClocks(c, seats)
+	}
+	if slices.ContainsFunc(seats, func(s seat) bool { return s.claimant != nil }) {
+		confirm(c, seats)
 	}
 	for _, s := range seats {
 		if s.claimant != nil && s.claimant.seeking && c.err == nil {
@@ -152,26 +178,47 @@ func claim(seats []seat, t *terminal) error {
 	return nil
 }
 
-// freeAddress avoids those of terminals that have moved along the line, or were replaced and may turn up again.
+// address turns the conversation to a seat's terminal, by an address that no other terminal has or had.
+func (l *line) address(c *Conversation, position int, seats []seat) {
+	s := &seats[position]
+	ranForAnother := func(t *terminal) bool { return t.ranAt == s.address && t != s.owner }
+	if !s.unique || !l.issued[s.address] || slices.ContainsFunc(l.master.terminals, ranForAnother) {
+		if c.atPosition(position); !s.sameTerminal(readSeat(c)) {
+			c.fail(errChanged)
+		}
+		if c.err != nil {
+			return
+		}
+		s.address = l.freeAddress(position, seats)
+		l.issued[s.address] = true
+		// It is not repeated, since the position may be another terminal's by then.
+		if _, count := c.once(wire.APWR, wire.RegAddress, 2, le.AppendUint16(nil, s.address)); count != 1 {
+			c.fail(errSilent)
+		}
+	}
+	c.atAddress(s.address)
+}
+
+// freeAddress gives a position's own address once, and then the spare ones in turn.
 func (l *line) freeAddress(position int, seats []seat) uint16 {
 	address := uint16(firstAddress + position)
-	for slices.ContainsFunc(l.master.terminals, func(t *terminal) bool {
-		return t.address == address || t.ranAt == address
-	}) || slices.ContainsFunc(seats[position+1:], func(s seat) bool { return s.address == address && s.owner != nil }) ||
-		slices.ContainsFunc(seats[:position], func(s seat) bool { return s.address == address }) {
-		address += MaxTerminals
+	held := func(s seat) bool { return s.address == address }
+	known := func(t *terminal) bool { return t.address == address || t.ranAt == address }
+	for address < firstSpareAddress && l.issued[address] || slices.ContainsFunc(l.master.terminals, known) ||
+		slices.ContainsFunc(seats[:position], held) || slices.ContainsFunc(seats[position+1:], held) {
+		address = uint16(firstSpareAddress + l.turn)
+		l.turn = (l.turn + 1) % (1<<16 - firstSpareAddress)
 	}
 	return address
 }
 
 // reset takes a terminal to INIT, and leaves nothing of an earlier set-up.
-func reset(c *Conversation, address uint16) {
+func reset(c *Conversation) {
 	c.write(wire.RegControl, byte(wire.Init|wire.Error), 0)
 	c.offer(wire.RegFMMU, wire.MaxFMMUs*wire.FMMUSize)
 	clearSyncManagers(c)
 	c.offer(wire.RegSyncActivation, 2)
 	c.offer(wire.RegErrorCounters, 8)
-	c.write(wire.RegAddress, le.AppendUint16(nil, address)...)
 	// A terminal without a processor would show the acknowledgement as an error.
 	c.write(wire.RegControl, byte(wire.Init), 0)
 }

@@ -61,7 +61,7 @@ func (m *Master) Add(station *Station, handover *Handover) error {
 		t.logical = max(t.logical, other.logical+logicalSpan)
 	}
 	if m.line == nil {
-		m.line = &line{master: m}
+		m.line = &line{master: m, issued: map[uint16]bool{}}
 		m.Converse(m.line.run)
 	}
 	t.conversation = m.Converse(t.run)

@@ -109,3 +109,6 @@ func (l *Line) Stop(time.Duration) { l.stopped = true }
 
 // Stopped reports whether Stop was called.
 func (l *Line) Stopped() bool { return l.stopped }
+
+// Recable puts terminals of the line into another order. Those left out keep their power.
+func (l *Line) Recable(order []*Terminal) { l.order = order }
