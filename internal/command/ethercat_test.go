@@ -1,6 +1,7 @@
 package command
 
 import (
+	"fmt"
 	"strings"
 	"testing"
 
@@ -50,4 +51,20 @@ func TestUnusedChannelsMakeOneWarningForEachStation(t *testing.T) {
 	assert.Contains(t, said, "3 outputs of the station a are never written, so they stay off: valves.Out1, valves.Out2, lamps.Lamp2;")
 	assert.Contains(t, said, "the output panel.green is never written", "the project has named it")
 	assert.Equal(t, 3, strings.Count(said, "never written"))
+}
+
+func TestCheckWarnsOfTerminalsThatOnlyPositionsTellApart(t *testing.T) {
+	esi := corpus.InRepository("examples", "ethercat", "devices", "fplc-demo-terminals.xml")
+	yaml := "stations:\n"
+	for _, s := range [][3]string{
+		{"a", "eth1?position=0", "DIO2"}, {"b", "eth1?position=1&device=DIO2", "DIO2"}, {"c", "eth1?position=2", "DIO2"},
+		{"aliased", "eth1?alias=7", "DIO2"}, {"elsewhere", "eth2?position=0", "DIO2"}, {"different", "eth1?position=3", "SDO2"},
+	} {
+		yaml += fmt.Sprintf("  %s: {channel: 'ethercat://%s', esi: '%s', connections: {%[1]s_io: {profile: plain, module: %[4]s}}}\n", s[0], s[1], esi, s[2])
+	}
+	got := fplc(t, "check", testproject.New(t, yaml, "PROGRAM main END_PROGRAM"))
+	said := got.stdout + got.stderr
+	assert.Zero(t, got.status, said)
+	assert.Contains(t, said, "the stations a, b, c are terminals of one type")
+	assert.Equal(t, 1, strings.Count(said, "only their positions"))
 }

@@ -160,6 +160,7 @@ func read(dir string, file *yamlfile.File, profiles []profile.Profile) (*Project
 	}
 	l.resolveFollows()
 	l.compareAddresses()
+	l.compareTerminals()
 	l.Bindings = fields.Get("bind").Entries()
 	l.Functions = fields.Get("functions").Entries()
 	l.Properties = fields.Get("properties").Entries()
