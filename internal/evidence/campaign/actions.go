@@ -119,6 +119,8 @@ type loss struct {
 	name       string
 	connection *plan.Connection
 	fault      action
+	// outputs are those that it switches off at the device.
+	outputs []plan.Signal
 }
 
 // lossesOf returns each way to lose the signals, once.
@@ -127,13 +129,17 @@ func lossesOf(signals []plan.Signal) (losses []loss) {
 	for _, s := range signals {
 		c := s.Connection
 		if !connections[c] {
-			connections[c], losses = true, append(losses, loss{c.Name, c, cut(c)})
+			connections[c], losses = true, append(losses, loss{c.Name, c, cut(c), outputsAmong(c.List()...)})
 		}
 		if !channels[s] && failsAlone(s) {
-			channels[s], losses = true, append(losses, loss{s.Path(), c, breakChannel(s)})
+			channels[s], losses = true, append(losses, loss{s.Path(), c, breakChannel(s), outputsAmong(s)})
 		}
 	}
 	return losses
+}
+
+func outputsAmong(signals ...plan.Signal) []plan.Signal {
+	return slices.DeleteFunc(slices.Clone(signals), plan.Signal.IsInput)
 }
 
 // lose lets faults last until they have had their effect.
@@ -150,5 +156,27 @@ func (s *script) restore(losses ...loss) {
 		s.act("the repair of "+l.name, repair(l.connection))
 	}
 	s.wait(s.outage)
+	s.acknowledge()
+}
+
+// loseBriefly lets faults last only until the devices are off and the logic has seen them. An off-delay may then still run.
+func (s *script) loseBriefly(losses ...loss) {
+	for _, l := range losses {
+		s.act("the loss of "+l.name, l.fault)
+	}
+	for _, l := range losses {
+		s.await(func() bool { return s.pins(l.connection).StoredFault && !slices.ContainsFunc(l.outputs, s.isOn) })
+	}
+	s.wait(2 * s.slowest)
+}
+
+// restoreAtOnce repairs faults, and acknowledges them as soon as that is asked for.
+func (s *script) restoreAtOnce(losses ...loss) {
+	for _, l := range losses {
+		s.act("the repair of "+l.name, repair(l.connection))
+	}
+	for _, l := range losses {
+		s.await(func() bool { return s.pins(l.connection).AckRequest || s.pins(l.connection).ChannelAckRequest })
+	}
 	s.acknowledge()
 }

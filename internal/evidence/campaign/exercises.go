@@ -237,6 +237,14 @@ func (u *subject) tryRestarts() {
 	nothing := func(*script) {}
 	all, some := u.trips(slices.Concat(u.Inputs, u.Outputs), true), u.trips(u.Outputs, false)
 	after(all, "restart", " ends", nothing, nothing)
+	for _, l := range lossesOf(u.Outputs) {
+		u.add("restart", "the loss of "+l.name+" is acknowledged at once", func(s *script) {
+			s.loseBriefly(l)
+			s.hold(u.Outputs, unreset+"; "+interlock)
+			s.restoreAtOnce(l)
+			s.settle(u.variables)
+		})
+	}
 	for _, l := range lossesOf(signalsOf(slices.Concat(u.others, u.resets))) {
 		after(some, "returning-signal", " ends, and "+l.name+" is lost and comes back", nothing, func(s *script) {
 			s.lose(l)

@@ -31,8 +31,10 @@ functions:
 `
 	onlyA    = "inputs: [io.a], reset: [panel.reset]"
 	anyTwo   = "inputs: [io.a, io.b, io.c], demand: [{io.a: false, io.b: false}, {io.a: false, io.c: false}, {io.b: false, io.c: false}]"
-	declared = "PROGRAM main VAR m : SR_DO := (LATCH := TRUE); t, u : TON; edge : R_TRIG; run, old : SAFEBOOL; screen, seen : BOOL; command : INT; n : DINT; END_VAR\n"
-	pressing = "steps:\n  - run: 1s\n  - press: panel.reset\n  - run: 200ms\n"
+	declared = "PROGRAM main VAR m : SR_DO := (LATCH := TRUE); stop : SF_EmergencyStop; delay : TOF; t, u : TON; edge : R_TRIG; run, old : SAFEBOOL; screen, seen : BOOL; command : INT; n : DINT; END_VAR\n"
+	// offDelayed goes on permitting its output for a while after the interlock has seen the loss.
+	offDelayed = "stop(Activate := TRUE, S_EStopIn := io.a AND out.motor.Good, Reset := panel.reset); delay(IN := stop.S_EStopOut, PT := T#300ms); out.motor := delay.Q;"
+	pressing   = "steps:\n  - run: 1s\n  - press: panel.reset\n  - run: 200ms\n"
 )
 
 func latched(permit, reset string) string {
@@ -67,13 +69,17 @@ func runCabinet(t *testing.T, function, statements string) (*plan.Build, *Result
 
 func TestSoundFunctionsPass(t *testing.T) {
 	for name, c := range map[string][2]string{
-		"a latching output":      {onlyA, latched("io.a", "panel.reset")},
-		"each input alone":       {"inputs: [io.a, io.b], reset: [panel.reset]", latched("io.a AND io.b", "panel.reset")},
-		"two out of three":       {anyTwo, latched("io.a AND io.b OR io.a AND io.c OR io.b AND io.c", "panel.reset")},
-		"both, as one map":       {"inputs: [io.a, io.b], demand: {io.a: false, io.b: false}", latched("io.a OR io.b", "panel.reset")},
-		"a reset from a screen":  {"inputs: [io.a], reset: [panel.reset, main.screen]", latched("io.a", "panel.reset") + "resource_block.CLR_FSTATE := screen;"},
-		"a declared override":    {"inputs: [io.a, io.key], demand: {io.a: false}, reset: [panel.reset]", latched("io.a OR io.key", "panel.reset")},
-		"a stop button":          {onlyA, latched("io.a AND NOT screen", "panel.reset")},
+		"a latching output":     {onlyA, latched("io.a", "panel.reset")},
+		"each input alone":      {"inputs: [io.a, io.b], reset: [panel.reset]", latched("io.a AND io.b", "panel.reset")},
+		"two out of three":      {anyTwo, latched("io.a AND io.b OR io.a AND io.c OR io.b AND io.c", "panel.reset")},
+		"both, as one map":      {"inputs: [io.a, io.b], demand: {io.a: false, io.b: false}", latched("io.a OR io.b", "panel.reset")},
+		"a reset from a screen": {"inputs: [io.a], reset: [panel.reset, main.screen]", latched("io.a", "panel.reset") + "resource_block.CLR_FSTATE := screen;"},
+		"a declared override":   {"inputs: [io.a, io.key], demand: {io.a: false}, reset: [panel.reset]", latched("io.a OR io.key", "panel.reset")},
+		"a stop button":         {onlyA, latched("io.a AND NOT screen", "panel.reset")},
+		"a channel's own interlock": {
+			"inputs: [io.a], reset: [panel.reset], logic_delay: 320ms", "stop(Activate := TRUE, S_EStopIn := out.motor.Good, Reset := panel.reset);" +
+				"m(CAS_IN := io.a, RESET_IN := panel.reset); delay(IN := m.OUT, PT := T#300ms); out.motor := delay.Q AND stop.S_EStopOut;",
+		},
 		"hold to run":            {"inputs: [io.a], restart: automatic", "out.motor := io.a;"},
 		"a trip by activate_FV":  {"inputs: [io.a], restart: automatic", "out.activate_FV_C := NOT io.a; out.motor := io.b;"},
 		"a blinker on the way":   {onlyA, "t(IN := NOT t.Q, PT := T#730ms);" + latched("io.a AND (t.Q OR NOT t.Q)", "panel.reset")},
@@ -115,6 +121,7 @@ func TestEachMistakeIsFoundAndReplays(t *testing.T) {
 			onlyA, "IF NOT io.a THEN n := 0; ELSIF n < 900 THEN n := n + 1; END_IF;" + latched("io.a", "panel.reset OR n = 900"), "restart", "9.0",
 		},
 		"an output unwatched":    {onlyA, "m(CAS_IN := io.a, RESET_IN := panel.reset); out.motor := m.OUT;", "restart", "after the acknowledgement"},
+		"a late off-delay":       {onlyA + ", logic_delay: 320ms", offDelayed, "restart", "after the acknowledgement"},
 		"acknowledging resets":   {onlyA, latched("io.a", "panel.reset OR panel.ack"), "other-button", "the change of panel.ack"},
 		"a command resets":       {onlyA, latched("io.a", "panel.reset OR command = 3"), "other-button", "the change of main.command"},
 		"a screen resets":        {onlyA, latched("io.a", "panel.reset OR screen"), "other-button", "the change of main.screen"},
@@ -162,6 +169,7 @@ func TestWarnings(t *testing.T) {
 		"only the link":    {onlyA, strings.Replace(sealed("panel.reset"), "out.motor.Good", "NOT out.FV_activated_S", 1), pressing, "once out.motor has been lost"},
 		"only the output":  {onlyA, latched("TRUE", "panel.reset") + "out.activate_FV_C := FALSE; out.motor := m.OUT AND io.a;", pressing, "once io has been lost"},
 		"after a delay":    {onlyA, "t(IN := out.motor.Good, PT := T#20s);" + sealed("panel.reset OR t.Q"), pressing, "out.motor comes back on"},
+		"an off-delay":     {onlyA + ", logic_delay: 320ms", offDelayed, pressing, "out.motor comes back on"},
 		"never on":         {onlyA, latched("io.a", "panel.reset"), idle, "cannot tell whether an acknowledgement alone would switch an output on: out.motor does not come on"},
 		"a failing start":  {onlyA, latched("io.a", "panel.reset"), idle + "  - expect: {io.a: false}\n", "the start scenario fails"},
 		"an endless count": {onlyA, "n := n + 1;" + latched("io.a AND n > 0", "panel.reset"), pressing, "main.n still changes after"},

@@ -128,10 +128,21 @@ func (s *script) hold(outputs []plan.Signal, why string) {
 	s.held, s.why = slices.DeleteFunc(slices.Clone(outputs), s.isOn), why
 }
 
+// await waits for what a fault or its repair brings about, for no longer than that can take.
+func (s *script) await(done func() bool) {
+	for left := s.outage; left > 0 && !done(); left-- {
+		s.wait(1)
+	}
+}
+
+func (s *script) pins(c *plan.Connection) *connections.Pins {
+	return connections.PinsType.At(s.Memory()[c.Place.Pins:]).(*connections.Pins)
+}
+
 // unacknowledged returns a connection that is passivated, wholly or in part, or nil.
 func (s *script) unacknowledged() *connection {
 	for _, c := range s.connections {
-		if connections.PinsType.At(s.Memory()[c.Place.Pins:]).(*connections.Pins).StoredFault {
+		if s.pins(c.Connection).StoredFault {
 			return c
 		}
 	}

@@ -5,6 +5,7 @@ import (
 	"slices"
 	"strings"
 
+	"github.com/fplc-runtime/fplc/fblocks"
 	"github.com/fplc-runtime/fplc/internal/evidence/scenario"
 	"github.com/fplc-runtime/fplc/internal/project/plan"
 	"github.com/fplc-runtime/fplc/internal/text/diag"
@@ -28,7 +29,10 @@ func Warnings(build *plan.Build, scenarios []*scenario.Scenario) (warnings diag.
 	p.patience = quickPatience
 	found := findings{}
 	for _, r := range p.rounds(manual) {
-		p.tryRound(r, found)
+		p.tryRound(r, found, (*script).lose, (*script).restore)
+		if slices.ContainsFunc(r.losses, func(l loss) bool { return len(l.outputs) > 0 }) && p.hasTimes(r.outputs) {
+			p.tryRound(r, found, (*script).loseBriefly, (*script).restoreAtOnce)
+		}
 	}
 	said := map[string]bool{}
 	for _, f := range manual {
@@ -121,7 +125,12 @@ func (r *round) add(f *plan.Function, l loss, needs map[*plan.Connection]bool) {
 	}
 }
 
-func (p *plant) tryRound(r *round, found findings) {
+// hasTimes reports whether a timer may lie behind the outputs, so that the length of a loss can matter.
+func (p *plant) hasTimes(outputs []plan.Signal) bool {
+	return slices.ContainsFunc(p.behind(outputs), func(v plan.Variable) bool { return v.Type.Kind == fblocks.KindTime })
+}
+
+func (p *plant) tryRound(r *round, found findings, lose, restore func(*script, ...loss)) {
 	s, err := p.begin(nil)
 	if err != nil {
 		found.undecided(r.outputs, strings.Join(strings.Fields(err.Error()), " "))
@@ -139,7 +148,7 @@ func (p *plant) tryRound(r *round, found findings) {
 			found.undecided([]plan.Signal{o}, o.Path()+" does not come on; "+p.startCure())
 		}
 	}
-	s.lose(r.losses...)
+	lose(s, r.losses...)
 	tripped := slices.DeleteFunc(running, s.isOn)
 	s.restarted = func(o plan.Signal) {
 		if !found[o].restarts {
@@ -148,7 +157,7 @@ func (p *plant) tryRound(r *round, found findings) {
 		}
 	}
 	s.hold(tripped, unreset)
-	s.restore(r.losses...)
+	restore(s, r.losses...)
 	s.settle(p.behind(tripped))
 	if s.problem != nil {
 		found.undecided(tripped, s.problem.what)
