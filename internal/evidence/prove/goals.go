@@ -278,13 +278,20 @@ func (i *interlock) loss(d plan.Demand) *goal {
 func (i *interlock) afterDemand(d plan.Demand) *goal {
 	return i.goal(signalsOf(d), fmt.Sprintf("comes on with no reset, after the demand %v or the loss of its signal", d), func(m *monitor) aig.Lit {
 		present, _ := m.demand(i, d)
-		return m.restarts(i, m.Or(m.isDue(present), m.All(present, m.Previous(m.isOn(i.output)), m.isOn(i.output).Not())))
+		on, pressed := m.isOn(i.output), m.pressed(i)
+		wasOn := m.Previous(on)
+		stopping := m.And(present, wasOn)
+		if i.budget > 0 {
+			// A short demand may have gone by the time that it stops the output.
+			stopping = m.since(stopping, m.Or(pressed, wasOn.Not()))
+		}
+		return m.restarts(i, m.Or(m.isDue(present), m.And(stopping, on.Not())), pressed)
 	})
 }
 
 func (i *interlock) afterPassivation() *goal {
 	return i.goal([]plan.Signal{i.output}, "comes on with no reset, after it was passivated", func(m *monitor) aig.Lit {
-		return m.restarts(i, m.isPassivated(i.output))
+		return m.restarts(i, m.isPassivated(i.output), m.pressed(i))
 	})
 }
 

@@ -117,8 +117,8 @@ func (m *monitor) isDue(condition aig.Lit) aig.Lit {
 }
 
 // restarts returns whether the output comes on although no button was pressed since it was last off for a cause.
-func (m *monitor) restarts(i *interlock, cause aig.Lit) aig.Lit {
-	waiting, on, pressed := m.Latch(false), m.isOn(i.output), m.pressed(i)
+func (m *monitor) restarts(i *interlock, cause, pressed aig.Lit) aig.Lit {
+	waiting, on := m.Latch(false), m.isOn(i.output)
 	m.SetNext(waiting, m.If(cause, m.Or(waiting, on.Not()), m.And(waiting, pressed.Not())))
 	return m.All(waiting, on, pressed.Not())
 }

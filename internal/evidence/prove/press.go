@@ -21,6 +21,8 @@ const longestDebounce = 5 * time.Second
 type debouncer struct {
 	timer *kernel.Block
 	delay *model.Delay
+	// row has the debouncers that feed it, however indirectly, and itself.
+	row []*kernel.Block
 }
 
 func (p *prover) findDebouncers(i *interlock, behind []int, free map[int]plan.Variable) {
@@ -42,7 +44,7 @@ func (p *prover) findDebouncers(i *interlock, behind []int, free map[int]plan.Va
 			pressed, others = pressed || isButton, others || !isButton && (isSignal || isFree)
 		}
 		if delay := p.longestDelayOf(timer); pressed && !others && delay != nil {
-			found = append(found, debouncer{timer, delay})
+			found = append(found, debouncer{timer: timer, delay: delay})
 		}
 	}
 	for _, d := range found {
@@ -52,6 +54,9 @@ func (p *prover) findDebouncers(i *interlock, behind []int, free map[int]plan.Va
 		}
 		chain := slices.DeleteFunc(slices.Clone(found), func(other debouncer) bool { return !feeds[p.build.Kernel.BlockAt(other.timer.Offset)] })
 		if timeOf(chain) <= longestDebounce {
+			for _, feeder := range chain {
+				d.row = append(d.row, feeder.timer)
+			}
 			i.debouncers = append(i.debouncers, d)
 		}
 	}
@@ -75,6 +80,23 @@ func timeOf(debouncers []debouncer) (total time.Duration) {
 	return total
 }
 
+// longestPress returns for how many scans after a button's move the monitor can hold it to be pressed.
+func (i *interlock) longestPress() uint64 {
+	pause := 2 * i.slowest
+	longest := pause
+	for _, last := range i.debouncers {
+		// The second pause follows a run that ends within the first.
+		scans := 2 * pause
+		for _, d := range i.debouncers {
+			if slices.Contains(last.row, d.timer) {
+				scans += d.delay.Scans + pause
+			}
+		}
+		longest = max(longest, scans)
+	}
+	return longest
+}
+
 // pressAssumptions say how long a press lasts, if that is more than two scans.
 func (i *interlock) pressAssumptions(cycle time.Duration) []string {
 	var timers, spans []string
@@ -82,19 +104,16 @@ func (i *interlock) pressAssumptions(cycle time.Duration) []string {
 		timers = append(timers, d.timer.Path)
 	}
 	if timers != nil {
-		spans = append(spans, fmt.Sprintf("one run of %s, up to %v", strings.Join(timers, " and "), timeOf(i.debouncers)))
+		spans = append(spans, "one run of "+strings.Join(timers, " and "))
 	}
 	if i.slowest > 1 {
-		span := fmt.Sprintf("two runs of a task of %v", time.Duration(i.slowest)*cycle)
-		if timers != nil {
-			span += " before and after each timer"
-		}
-		spans = append(spans, span)
+		spans = append(spans, fmt.Sprintf("two runs of a task of %v", time.Duration(i.slowest)*cycle))
 	}
 	if spans == nil {
 		return nil
 	}
-	return []string{"A press lasts for " + strings.Join(spans, ", and for ") + ", even through a trip that comes and goes meanwhile."}
+	return []string{fmt.Sprintf("A press lasts for up to %v, even through a trip that comes and goes meanwhile. That allows for %s.",
+		time.Duration(i.longestPress())*cycle, strings.Join(spans, ", and for "))}
 }
 
 // changes returns whether a button has been seen to move.
@@ -119,28 +138,38 @@ func (m *monitor) lately(i *interlock, happens aig.Lit) aig.Lit {
 	return m.Any(happens, fresh, older)
 }
 
-// pressed returns whether a button has moved so lately that the logic may still be answering: through one run of each
-// debouncer, and two runs of its slowest task. With more runs, a stuck button that feeds a blinker would be pressed for ever.
+// pressed returns whether a button has moved so lately that the logic may still be answering.
 func (m *monitor) pressed(i *interlock) aig.Lit {
 	moves := aig.False
 	for _, v := range i.buttons {
 		moves = m.Or(moves, m.changes(v))
 	}
+	return m.prolonged(i, moves)
+}
+
+// prolonged holds each move for at most longestPress scans, whatever the logic does. Only a new move gives a debouncer
+// another run, a run ends by the clock, and it counts only if it follows the move or a run in its own row without a break.
+func (m *monitor) prolonged(i *interlock, moves aig.Lit) aig.Lit {
 	moved := m.lately(i, moves)
-	if len(i.debouncers) == 0 {
-		return moved
-	}
-	debouncing, timing := m.Latch(false), aig.False
+	pressed := moved
+	counts, lingers := map[*kernel.Block]aig.Lit{}, map[*kernel.Block]aig.Lit{}
 	for _, d := range i.debouncers {
+		counts[d.timer] = m.Latch(false)
+		lingers[d.timer] = m.lately(i, counts[d.timer])
+		pressed = m.Or(pressed, lingers[d.timer])
+	}
+	for _, d := range i.debouncers {
+		follows := moved
+		for _, feeder := range d.row {
+			follows = m.Or(follows, lingers[feeder])
+		}
 		pin := func(name string) aig.Lit { return m.After(d.timer.Offset+model.PinOf(d.timer.Type, name).Offset, 1)[0] }
 		// A timer that is not called keeps its pins, so they alone cannot say that its time is over.
 		runs := m.All(pin("IN"), pin("Q").Not(), m.Lasts(d.delay))
 		// One that is called again within a scan can start anew, and its pins never show that it stopped.
 		ends := m.And(m.Previous(runs), m.Or(runs.Not(), m.Begins(d.delay)))
 		spent := m.since(m.And(ends, moved.Not()), moved)
-		timing = m.Or(timing, m.And(runs, spent.Not()))
+		m.SetNext(counts[d.timer], m.All(follows, runs, spent.Not()))
 	}
-	pressed := m.Or(moved, m.lately(i, debouncing))
-	m.SetNext(debouncing, m.And(pressed, timing))
 	return pressed
 }

@@ -88,6 +88,9 @@ var motorCases = []motorCase{
 	{name: "a press that is stored, beside a slow task", variables: "t : TP; blink : BOOL;" + armedVariables, tasks: slowTask("relayed := NOT relayed;"), want: restarts,
 		logic: armedLogic + "t(IN := armed AND panel.reset, PT := T#70ms); blink := NOT blink; reset := t.Q AND blink;"},
 	{name: "a reset that is delayed for too long", variables: "t, u : TON;", logic: "t(IN := panel.reset, PT := T#3s); u(IN := t.Q, PT := T#3s); reset := u.Q;", want: restarts},
+	{name: "a reset whose timers take turns without feeding each other", variables: "t, u : TON; p : TP;" + armedVariables, want: restarts,
+		logic: armedLogic + "reset := armed AND panel.reset; t(IN := reset, PT := T#4s); p(IN := reset, PT := T#4s);" +
+			"u(IN := reset AND NOT p.Q, PT := T#4s); reset := t.Q AND u.Q;"},
 	{name: "a reset through two timers", variables: "t, u : TON;", logic: "t(IN := panel.reset, PT := T#50ms); u(IN := t.Q, PT := T#2s); reset := u.Q;"},
 	{name: "two resets that must be held", variables: "t, u : TON;", function: "inputs: [io.a], reset: [panel.reset, panel.start]",
 		logic: "t(IN := panel.reset, PT := T#3s); u(IN := panel.start, PT := T#3s); reset := t.Q OR u.Q;"},
@@ -98,6 +101,8 @@ var motorCases = []motorCase{
 	{name: "a reset by another button", logic: "reset := panel.reset OR panel.start;", want: restarts},
 	{name: "any button, with none declared", logic: "reset := panel.reset OR panel.start;", function: "inputs: [io.a]"},
 	{name: "a reset by an operator", variables: "go : BOOL;", logic: "reset := go; go := FALSE;", function: "inputs: [io.a], reset: [main.go]", more: "writable: [main.go]"},
+	{name: "an operator's reset that the logic moves", variables: "go : BOOL; t : TON;", logic: "reset := go; t(IN := io.a, PT := T#1s); go := t.Q;",
+		function: "inputs: [io.a], reset: [main.go]", more: "writable: [main.go]", want: restarts},
 	{name: "a dead machine", logic: "permit := io.a AND NOT panel.reset;", want: verdicts{"f.can_run": Refuted}},
 	{name: "a key that suspends the demand", logic: "permit := io.a OR io.b;", function: "inputs: [io.a, io.b], demand: {io.a: false}, reset: [panel.reset]"},
 	{name: "a key whose bypass stays", variables: "stays : SAFEBOOL;", logic: "stays := stays OR io.b; permit := io.a OR stays;",
@@ -158,7 +163,7 @@ func TestAPropertyNamesWhatItAssumes(t *testing.T) {
 	}
 	assert.Empty(t, assumed(motorCase{variables: "END_VAR VAR RETAIN unused : BOOL;"}))
 	assert.Contains(t, assumed(motorCase{variables: "END_VAR VAR RETAIN bypass : SAFEBOOL;", logic: "permit := io.a OR bypass;"}), "not covered: main.bypass.")
-	assert.Contains(t, assumed(motorCase{variables: "t : TON;", logic: "t(IN := panel.reset, PT := T#3s); reset := t.Q;"}), "one run of main.t, up to 3s")
+	assert.Contains(t, assumed(motorCase{variables: "t : TON;", logic: "t(IN := panel.reset, PT := T#3s); reset := t.Q;"}), "up to 3.06s, even through a trip that comes and goes meanwhile. That allows for one run of main.t.")
 	assert.Empty(t, assumed(motorCase{tasks: slowTask("relayed := NOT relayed;")}))
 	assert.Contains(t, assumed(motorCase{
 		variables: "END_VAR VAR_EXTERNAL relayed : BOOL;", logic: "permit := io.a AND BOOL_TO_SAFEBOOL(relayed);", tasks: slowTask("relayed := io.a;"),
