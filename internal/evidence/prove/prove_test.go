@@ -88,9 +88,9 @@ var motorCases = []motorCase{
 	{name: "a press that is stored, beside a slow task", variables: "t : TP; blink : BOOL;" + armedVariables, tasks: slowTask("relayed := NOT relayed;"), want: restarts,
 		logic: armedLogic + "t(IN := armed AND panel.reset, PT := T#70ms); blink := NOT blink; reset := t.Q AND blink;"},
 	{name: "a reset that is delayed for too long", variables: "t, u : TON;", logic: "t(IN := panel.reset, PT := T#3s); u(IN := t.Q, PT := T#3s); reset := u.Q;", want: restarts},
-	{name: "a reset whose timers take turns without feeding each other", variables: "t, u : TON; p : TP;" + armedVariables, want: restarts,
-		logic: armedLogic + "reset := armed AND panel.reset; t(IN := reset, PT := T#4s); p(IN := reset, PT := T#4s);" +
-			"u(IN := reset AND NOT p.Q, PT := T#4s); reset := t.Q AND u.Q;"},
+	{name: "a reset whose timers take turns without feeding each other", variables: "t, u : TON; p : TP; held : BOOL;" + armedVariables, want: restarts,
+		logic: armedLogic + "held := armed AND panel.reset; t(IN := held, PT := T#4s); p(IN := held, PT := T#4s);" +
+			"u(IN := held AND NOT p.Q, PT := T#4s); reset := t.Q AND u.Q;"},
 	{name: "a reset through two timers", variables: "t, u : TON;", logic: "t(IN := panel.reset, PT := T#50ms); u(IN := t.Q, PT := T#2s); reset := u.Q;"},
 	{name: "two resets that must be held", variables: "t, u : TON;", function: "inputs: [io.a], reset: [panel.reset, panel.start]",
 		logic: "t(IN := panel.reset, PT := T#3s); u(IN := panel.start, PT := T#3s); reset := t.Q OR u.Q;"},
