@@ -1,6 +1,7 @@
 package tests
 
 import (
+	"io/fs"
 	"os"
 	"path/filepath"
 	"regexp"
@@ -51,4 +52,37 @@ func anchorsOf(t *testing.T, page string) map[string]bool {
 		anchors[strings.ReplaceAll(notInAnchor.ReplaceAllString(strings.ToLower(heading[1]), ""), " ", "-")] = true
 	}
 	return anchors
+}
+
+// testSources returns all the module's tests as one text.
+func testSources(t *testing.T, module fs.FS) string {
+	var all strings.Builder
+	require.NoError(t, fs.WalkDir(module, ".", func(path string, entry fs.DirEntry, err error) error {
+		switch {
+		case err != nil:
+		case entry.Name() == "node_modules" || entry.Name() == ".git" && entry.IsDir():
+			return fs.SkipDir
+		case strings.HasSuffix(path, "_test.go"):
+			var source []byte
+			source, err = fs.ReadFile(module, path)
+			all.Write(source)
+		}
+		return err
+	}))
+	return all.String()
+}
+
+func TestTheProtocolsPagesNameTestsThatExist(t *testing.T) {
+	module := os.DirFS("..")
+	pages, err := fs.Glob(module, "docs/protocols/*.md")
+	require.NoError(t, err)
+	require.NotEmpty(t, pages)
+	sources := testSources(t, module)
+	for _, path := range pages {
+		page, err := fs.ReadFile(module, path)
+		require.NoError(t, err)
+		for _, name := range regexp.MustCompile(`\bTest[A-Z]\w+`).FindAllString(string(page), -1) {
+			assert.True(t, strings.Contains(sources, "\nfunc "+name+"("), "%s: there is no %s", path, name)
+		}
+	}
 }
