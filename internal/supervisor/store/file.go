@@ -15,6 +15,7 @@ import (
 	"io"
 	"os"
 	"path/filepath"
+	"runtime"
 	"runtime/debug"
 	"slices"
 	"strconv"
@@ -85,7 +86,10 @@ func (f File) transact(readOnly bool, body func(*bolt.Tx) error) (err error) {
 	defer debug.SetPanicOnFault(debug.SetPanicOnFault(true))
 	defer func() {
 		if cause := recover(); cause != nil {
-			_ = opened.Close() // it is closed already, unless the panic came while opening
+			_ = opened.Close()                                // it is closed already, unless the panic came while opening
+			if _, isFault := cause.(runtime.Error); isFault { // its text would read as a crash of fplc
+				cause = "it is cut short, or its pages do not fit together"
+			}
 			err = fmt.Errorf("%w: %v", errDamaged, cause)
 		}
 	}()

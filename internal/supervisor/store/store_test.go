@@ -204,6 +204,15 @@ func TestDamageNeverPassesForAGoodStore(t *testing.T) {
 	assert.Greater(t, setAside, 4)
 }
 
+func TestStoreThatIsCutShortIsNotReportedAsACrash(t *testing.T) {
+	file := usedFile(t, true)
+	require.NoError(t, os.Truncate(string(file), int64(2*os.Getpagesize())))
+	retained, _, err := file.Recall(newModel())
+	require.NoError(t, err)
+	assert.Contains(t, retained.Hold, "damaged")
+	assert.NotContains(t, retained.Hold, "runtime error")
+}
+
 func TestNewerFormatIsLeftAlone(t *testing.T) {
 	file := usedFile(t, true)
 	require.NoError(t, file.transact(false, func(tx *bolt.Tx) error { return put(tx.Bucket(metaBucket), formatKey, []byte("2")) }))
