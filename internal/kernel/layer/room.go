@@ -21,12 +21,13 @@ func (*shelf[T]) isShelf() {}
 const largestGrowth = 256 << 10
 
 // Take returns count zero values, with no spare capacity through which to reach their neighbours.
+// It never returns nil: an empty PDU is a sign of life, and nil is none.
 func Take[T any](r *Room, count int) []T {
 	if r == nil {
 		return make([]T, count)
 	}
 	s := shelfOf[T](r)
-	if count > len(s.free) {
+	if count > len(s.free) || s.free == nil {
 		var item T
 		s.free = make([]T, max(count, min(s.taken, largestGrowth/int(unsafe.Sizeof(item)))))
 	}
