@@ -279,13 +279,11 @@ func (i *interlock) afterDemand(d plan.Demand) *goal {
 	return i.goal(signalsOf(d), fmt.Sprintf("comes on with no reset, after the demand %v or the loss of its signal", d), func(m *monitor) aig.Lit {
 		present, _ := m.demand(i, d)
 		on, pressed := m.isOn(i.output), m.pressed(i)
-		wasOn := m.Previous(on)
-		stopping := m.And(present, wasOn)
-		if i.budget > 0 {
-			// A short demand may have gone by the time that it stops the output.
-			stopping = m.since(stopping, m.Or(pressed, wasOn.Not()))
-		}
-		return m.restarts(i, m.Or(m.isDue(present), m.And(stopping, on.Not())), pressed)
+		// A short demand may have gone by the time that it stops the output, or have come before the output was on.
+		stops := m.All(m.since(present, pressed), m.Previous(on), on.Not())
+		// No press counts while a demand that has stopped the output lasts, however short that is.
+		lasts := m.since(m.And(stops, m.isPassivated(i.output).Not()), present.Not())
+		return m.restarts(i, m.Any(m.isDue(present), stops, lasts), pressed)
 	})
 }
 

@@ -1,6 +1,7 @@
 package prove
 
 import (
+	"cmp"
 	"testing"
 
 	"github.com/stretchr/testify/assert"
@@ -86,4 +87,34 @@ END_PROGRAM`))
 	}
 	assert.Equal(t, restarts, unproved(proveAll(t, project("io.a OR last"))))
 	requireAllProved(t, proveAll(t, project("last")))
+}
+
+func TestEveryStopAfterADemandIsATripUntilTheDemandHasGone(t *testing.T) {
+	const (
+		storesAPress = `t(IN := NOT io.a, PT := T#300ms); run := (run OR press) AND NOT t.Q AND (io.a OR NOT last);
+out.motor := BOOL_TO_SAFEBOOL(run) AND io.a;`
+		waitsForAPress = "run := (run OR press) AND io.a; out.motor := BOOL_TO_SAFEBOOL(run) AND io.a;"
+		missesAtAStart = `run := (run OR press AND io.a AND last) AND (io.a OR last AND NOT wasOn);
+wasOn := run AND last AND panel.start; out.motor := BOOL_TO_SAFEBOOL(wasOn) AND last;`
+		missesOneScan = "run := (run OR press AND io.a AND last) AND (io.a OR last); out.motor := BOOL_TO_SAFEBOOL(run) AND last;"
+	)
+	for name, c := range map[string]struct {
+		delay, logic string
+		want         Verdict
+	}{
+		"a press early in a short demand":    {"500ms", storesAPress, Refuted},
+		"a press only after the demand":      {"500ms", waitsForAPress, Proved},
+		"a demand in the scan of a start":    {"20ms", missesAtAStart, Refuted},
+		"a late stop with no delay declared": {"0ms", missesOneScan, Refuted},
+	} {
+		t.Run(name, func(t *testing.T) {
+			result := proveAll(t, load(t, testproject.New(t,
+				stations+"functions:\n  f: {outputs: [out.motor], sil: 1, process_safety_time: 1h, logic_delay: "+c.delay+", "+declared+"}\n",
+				`PROGRAM main VAR run, press, wasOn : BOOL; last : SAFEBOOL; held : BOOL := TRUE; t : TON; END_VAR
+press := panel.reset AND NOT held AND out.motor.Good; held := panel.reset OR NOT panel.reset.Good;
+run := run AND out.motor.Good;
+`+c.logic+"\nlast := io.a;\nEND_PROGRAM")))
+			assert.Equal(t, c.want, cmp.Or(unproved(result)["f.restart"], Proved), result.Properties[2].Reason)
+		})
+	}
 }
