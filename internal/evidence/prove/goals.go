@@ -281,9 +281,10 @@ func (i *interlock) afterDemand(d plan.Demand) *goal {
 		on, pressed := m.isOn(i.output), m.pressed(i)
 		// A short demand may have gone by the time that it stops the output, or have come before the output was on.
 		stops := m.All(m.since(present, pressed), m.Previous(on), on.Not())
-		// No press counts while a demand that has stopped the output lasts, however short that is.
-		lasts := m.since(m.And(stops, m.isPassivated(i.output).Not()), present.Not())
-		return m.restarts(i, m.Any(m.isDue(present), stops, lasts), pressed)
+		// A press during that demand must not be stored. It may start the output at once: the stop may have had
+		// another cause, while the logic still filters the demand.
+		lasts := m.since(stops, m.Or(present.Not(), on))
+		return m.restarts(i, m.Or(m.isDue(present), lasts), pressed)
 	})
 }
 

@@ -75,6 +75,8 @@ var motorCases = []motorCase{
 	{name: "a delay that is a cycle too long", variables: "t : TOF;", logic: "t(IN := io.a, PT := T#5s); permit := t.Q;",
 		function: "inputs: [io.a], restart: automatic, logic_delay: 4990ms", want: late},
 	{name: "two delays in a row", variables: "t, u : TOF;", logic: "t(IN := io.a, PT := T#2s); u(IN := t.Q, PT := T#1s); permit := u.Q;", function: declared + ", logic_delay: 3s"},
+	{name: "a delay on one of two demands", variables: "t : TOF;", logic: "t(IN := io.b, PT := T#100ms); permit := io.a AND t.Q;",
+		function: "inputs: [io.a, io.b], reset: [panel.reset], logic_delay: 100ms"},
 	{name: "a value that waits a scan", variables: "last : SAFEBOOL;", logic: "permit := last; last := io.a;", want: late},
 	{name: "a reset on release", variables: "up : F_TRIG;", logic: "up(CLK := panel.reset); reset := up.Q;"},
 	{name: "a debounced reset", variables: "t : TON;", logic: "t(IN := panel.reset, PT := T#50ms); reset := t.Q;"},
