@@ -257,7 +257,9 @@ func TestOAReqIsSentExactlyWhileAnAcknowledgementIsAwaited(t *testing.T) {
 				}
 			}
 		})
-		require.True(t, prompted[Fault(layer.PeerReset)] && prompted[Fault(layer.Timeout)], "the runs reach too little: %v", prompted)
+		if !testing.Short() { // rapid then makes only a fifth of the runs
+			require.True(t, prompted[Fault(layer.PeerReset)] && prompted[Fault(layer.Timeout)], "the runs reach too little: %v", prompted)
+		}
 	})
 }
 
