@@ -18,6 +18,9 @@ func evidenceCase(t *testing.T, name string) string {
 
 // Each project is unsafe, as its right.test.yaml shows. The report must find that without it.
 func TestTheReportFailsUnsafeProjects(t *testing.T) {
+	if testing.Short() {
+		t.Skip("its many proofs are slow under the race detector, which other tests give the same code")
+	}
 	for name, why := range map[string]string{
 		"or-for-and":        "the demand io.a = FALSE: 220ms after the demand, out.motor was still on",
 		"bypass-stays":      "io.b changes for a moment, and the demand io.a = FALSE comes later",

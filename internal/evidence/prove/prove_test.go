@@ -126,6 +126,9 @@ var motorCases = []motorCase{
 }
 
 func TestMotors(t *testing.T) {
+	if testing.Short() {
+		t.Skip("its many proofs are slow under the race detector, which other tests give the same code")
+	}
 	for _, c := range motorCases {
 		t.Run(c.name, func(t *testing.T) {
 			result := proveAll(t, c.load(t))
