@@ -104,7 +104,7 @@ func (p *prover) listGoals() (goals []*goal) {
 		add(f.Name+".demand", "Each demand has the outputs off "+inTime+", and keeps them off.", demands...).assume(ofAll...)
 		add(f.Name+".loss", "So does the loss of the inputs that a demand needs.", losses...).assume(ofAll...)
 		if !f.RestartsItself {
-			add(f.Name+".restart", "After a demand, a passivation or the start, the outputs stay off until "+untilWhat(f)+".", restarts...).
+			add(f.Name+".restart", "After a demand, such a loss, an output's passivation or the start, the outputs stay off until "+untilWhat(f)+".", restarts...).
 				assume(slices.Concat(ofAll, ofRestart)...)
 		}
 		add(f.Name+".can_run", "Each output can come on.", runs...)
