@@ -17,6 +17,8 @@ type abstraction struct {
 	exact map[int]bool
 	// near, if it is not nil, has the only blocks whose outputs are not free.
 	near map[int]bool
+	// compares has the run without losses beside the real one. Otherwise any loss may have made a difference.
+	compares bool
 	// pace, if it is not 0, confines the world to what a scenario can do, and lets it act only in every so many scans.
 	// Such a circuit can do less than the real thing, so it serves only to find a trace.
 	pace int
@@ -33,14 +35,17 @@ type circuit struct {
 
 	model  *model.Model
 	copier *aig.Copier
+	// input makes what stands for one of the model's inputs or free cuts.
+	input func(node aig.Lit) aig.Lit
+	abstraction
 }
 
 func (s *search) newCircuit(a abstraction) *circuit {
 	m, copier := s.model, aig.NewCopier(s.model.Graph)
-	c := &circuit{Graph: copier.To, taps: map[aig.Lit]aig.Lit{}, model: m, copier: copier}
-	input := func(aig.Lit) aig.Lit { return c.Input() }
+	c := &circuit{Graph: copier.To, taps: map[aig.Lit]aig.Lit{}, model: m, copier: copier, abstraction: a}
+	c.input = func(aig.Lit) aig.Lit { return c.Input() }
 	if a.pace > 0 {
-		input = c.paced(a.pace)
+		c.input = c.paced(a.pace)
 	}
 	copier.Replace = func(node aig.Lit) (aig.Lit, bool) {
 		clock, isCut := m.Clocks[node]
@@ -49,7 +54,7 @@ func (s *search) newCircuit(a abstraction) *circuit {
 		} else if m.Graph.Nodes[node.Node()].Kind != aig.Input && (!isCut || a.exact[clock]) {
 			return 0, false
 		}
-		c.taps[node] = input(node)
+		c.taps[node] = c.input(node)
 		return c.taps[node], true
 	}
 	t := terms{budget: a.budget, atRest: a.atRest}
@@ -60,15 +65,19 @@ func (s *search) newCircuit(a abstraction) *circuit {
 	return c
 }
 
-// paced returns what makes the inputs of a circuit with a pace.
-func (c *circuit) paced(pace int) func(node aig.Lit) aig.Lit {
-	kinds := map[aig.Lit]*model.Lever{}
+func (c *circuit) leversByBit() map[aig.Lit]*model.Lever {
+	levers := map[aig.Lit]*model.Lever{}
 	for _, lever := range c.model.Levers {
 		for _, bit := range lever.Bits {
-			kinds[bit] = lever
+			levers[bit] = lever
 		}
 	}
-	acts := c.Latch(true)
+	return levers
+}
+
+// paced returns what makes the inputs of a circuit with a pace.
+func (c *circuit) paced(pace int) func(node aig.Lit) aig.Lit {
+	kinds, acts := c.leversByBit(), c.Latch(true)
 	last, between := acts, acts
 	for phase := 1; phase < pace; phase++ {
 		if last = c.Previous(last); phase == pace/2 {
@@ -97,9 +106,7 @@ func (c *circuit) paced(pace int) func(node aig.Lit) aig.Lit {
 	}
 }
 
-func (c *circuit) copyWord(w aig.Word) aig.Word {
-	return aig.Each(w, w, func(l, _ aig.Lit) aig.Lit { return c.copier.Copy(l) })
-}
+func (c *circuit) copyWord(w aig.Word) aig.Word { return w.Map(c.copier.Copy) }
 
 func (c *circuit) After(offset, size int) aig.Word { return c.copyWord(c.model.After(offset, size)) }
 func (c *circuit) Given(offset, size int) aig.Word { return c.copyWord(c.model.Given(offset, size)) }
@@ -178,7 +185,7 @@ func (c *circuit) courseOf(trace aig.Trace) *course {
 	var words []aig.Word
 	for _, lever := range c.model.Levers {
 		if lever.Kind != model.Diagnosis && slices.ContainsFunc(lever.Bits, func(l aig.Lit) bool { return c.taps[l] != aig.False }) {
-			result.levers, words = append(result.levers, lever), append(words, aig.Each(lever.Bits, lever.Bits, func(l, _ aig.Lit) aig.Lit { return c.taps[l] }))
+			result.levers, words = append(result.levers, lever), append(words, lever.Bits.Map(func(l aig.Lit) aig.Lit { return c.taps[l] }))
 		}
 	}
 	delays := slices.DeleteFunc(slices.Clone(c.model.Delays), func(d *model.Delay) bool { _, used := c.copier.Copied(d.Ends); return !used })

@@ -67,18 +67,29 @@ func (d *driver) take(step courseStep, hold int) {
 		}
 	}
 	d.want = step.bits
-	for i, lever := range d.levers {
-		if lever.Kind == model.Acknowledge && d.want[i] != 0 && d.awaitsAck(lever.Signal) {
-			d.do(acknowledging(lever.Signal))
-		}
-	}
+	d.acknowledge(true)
 	// A device that has failed is doubted for ten seconds.
 	const patience = 12 * time.Second
 	d.hold(1)
 	for began := d.now(); !d.over && d.now()-began < patience+4*d.longestWatchdog() && !d.arrived(); {
 		d.hold(1)
 	}
+	// In the model a channel can be repaired and acknowledged in one step.
+	if d.acknowledge(false) {
+		d.hold(1)
+	}
 	d.hold(hold)
+}
+
+// acknowledge does so where that is wanted and asked for, and reports whether it has.
+func (d *driver) acknowledge(connectionsToo bool) (done bool) {
+	for i, lever := range d.levers {
+		s := lever.Signal
+		if lever.Kind == model.Acknowledge && d.want[i] != 0 && (connectionsToo || s.Index != connections.Whole) && d.awaitsAck(s) {
+			done = d.do(acknowledging(s)) || done
+		}
+	}
+	return done
 }
 
 func (d *driver) longestWatchdog() (longest time.Duration) {
@@ -90,17 +101,6 @@ func (d *driver) longestWatchdog() (longest time.Duration) {
 	return longest
 }
 
-func (d *driver) state(c *plan.Connection) connections.State {
-	return connections.State(d.Memory()[c.Place.Pins+statePin])
-}
-
-func (d *driver) awaitsAck(s plan.Signal) bool {
-	if s.Index == connections.Whole {
-		return d.state(s.Connection) == connections.AwaitingAck
-	}
-	return d.state(s.Connection) == connections.Running && s.Cell().Load(d.Memory()).Status == fblocks.BadUnacknowledged
-}
-
 func (d *driver) pulled(kind model.LeverKind, s plan.Signal) bool {
 	for i, lever := range d.levers {
 		if lever.Kind == kind && lever.Signal == s {
@@ -108,6 +108,12 @@ func (d *driver) pulled(kind model.LeverKind, s plan.Signal) bool {
 		}
 	}
 	return false
+}
+
+// isLost reports whether a signal is lost, or about to be.
+func (d *driver) isLost(s plan.Signal) bool {
+	whole := plan.Signal{Connection: s.Connection, Index: connections.Whole}
+	return !s.Cell().Load(d.Memory()).Status.IsGood() || d.pulled(model.Broken, s) || d.pulled(model.Down, whole)
 }
 
 // hold scans with the levers where they are wanted, even if the logic or a simulated wire moves them.
@@ -124,6 +130,9 @@ func (d *driver) move(lever *model.Lever, bits uint64) {
 	memory, signal := d.Memory(), lever.Signal
 	switch lever.Kind {
 	case model.Value:
+		if d.comparison.hasSeen(signal) && d.isLost(signal) {
+			return
+		}
 		v := lever.Variable
 		if want := bits ^ lever.Rest; flatmem.LoadBits(memory[v.Offset:], v.Type.Kind.Size()) != want || !v.Cell().Load(memory).Status.IsGood() {
 			if value := valueOf(v.Type.Kind, want); v.Fits(value) {

@@ -14,6 +14,8 @@ import (
 type goal struct {
 	happens func(*monitor) aig.Lit
 	wanted  bool
+	// isRelative says that its monitor asks what would have happened without the losses.
+	isRelative bool
 	// failure says what is wrong if the goal is missed, and check is the step of a scenario that then fails.
 	failure, check string
 	*interlock
@@ -96,6 +98,9 @@ func (p *prover) listGoals() (goals []*goal) {
 			for _, d := range f.Demands {
 				demands, losses, restarts = append(demands, i.demand(d)), append(losses, i.loss(d)), append(restarts, i.afterDemand(d))
 			}
+			if !i.tripsOnEveryLoss() {
+				restarts = append(restarts, i.afterInputLoss())
+			}
 		}
 		inTime := "in the scan that sees it"
 		if longest > 0 {
@@ -104,7 +109,7 @@ func (p *prover) listGoals() (goals []*goal) {
 		add(f.Name+".demand", "Each demand has the outputs off "+inTime+", and keeps them off.", demands...).assume(ofAll...)
 		add(f.Name+".loss", "So does the loss of the inputs that a demand needs.", losses...).assume(ofAll...)
 		if !f.RestartsItself {
-			add(f.Name+".restart", "After a demand, such a loss, an output's passivation or the start, the outputs stay off until "+untilWhat(f)+".", restarts...).
+			add(f.Name+".restart", "After a demand, a passivation or the start, the outputs stay off until "+untilWhat(f)+".", restarts...).
 				assume(slices.Concat(ofAll, ofRestart)...)
 		}
 		add(f.Name+".can_run", "Each output can come on.", runs...)
@@ -169,7 +174,7 @@ func (p *prover) newInterlock(f *plan.Function, output plan.Signal, free map[int
 		case len(f.Resets) > 0:
 		case isFree:
 			i.buttons = append(i.buttons, v)
-		case isSignal && signal.IsInput() && !slices.Contains(f.Inputs, signal) && !isDemanded(signal):
+		case isSignal && signal.IsInput() && !slices.Contains(f.Inputs, signal) && !isDemanded(signal) && i.outputBehind(signal) == nil:
 			v, _ = b.Resolve(signal.Path()) // every signal has its path
 			i.buttons = append(i.buttons, v)
 		}
@@ -271,7 +276,7 @@ func (i *interlock) demand(d plan.Demand) *goal {
 func (i *interlock) loss(d plan.Demand) *goal {
 	return i.goal(signalsOf(d), fmt.Sprintf("is on although a loss may be hiding the demand %v", d), func(m *monitor) aig.Lit {
 		present, lost := m.demand(i, d)
-		return m.All(m.isDue(present), m.since(lost, present.Not()), m.isOn(i.output))
+		return m.All(m.isDue(present), m.Since(lost, present.Not()), m.isOn(i.output))
 	})
 }
 
@@ -280,10 +285,10 @@ func (i *interlock) afterDemand(d plan.Demand) *goal {
 		present, _ := m.demand(i, d)
 		on, pressed := m.isOn(i.output), m.pressed(i)
 		// A short demand may have gone by the time that it stops the output, or have come before the output was on.
-		stops := m.All(m.since(present, pressed), m.Previous(on), on.Not())
+		stops := m.All(m.Since(present, pressed), m.Previous(on), on.Not())
 		// A press during that demand must not be stored. It may start the output at once: the stop may have had
 		// another cause, while the logic still filters the demand.
-		lasts := m.since(stops, m.Or(present.Not(), on))
+		lasts := m.Since(stops, m.Or(present.Not(), on))
 		return m.restarts(i, m.Or(m.isDue(present), lasts), pressed)
 	})
 }
@@ -294,9 +299,29 @@ func (i *interlock) afterPassivation() *goal {
 	})
 }
 
+// tripsOnEveryLoss reports whether the loss of any one input is a demand at once, which leaves afterInputLoss nothing to find.
+func (i *interlock) tripsOnEveryLoss() bool {
+	return i.budget == 0 && !slices.ContainsFunc(i.Inputs, func(input plan.Signal) bool {
+		return i.outputBehind(input) != nil || !slices.ContainsFunc(i.Demands, func(d plan.Demand) bool { return len(d) == 1 && d[0].Signal == input })
+	})
+}
+
+// afterInputLoss is about the losses that the logic may ride out. The output may go on being switched, but not by them.
+func (i *interlock) afterInputLoss() *goal {
+	g := i.goal([]plan.Signal{i.output}, "comes on with no reset, after the loss of an input of "+i.Name, func(m *monitor) aig.Lit {
+		on, pressed, lost := m.isOn(i.output), m.pressed(i), aig.False
+		for _, input := range i.Inputs {
+			lost = m.Or(lost, m.isGood(input.Cell()).Not())
+		}
+		return m.All(on, m.Previous(on).Not(), pressed.Not(), m.Since(lost, pressed), m.Diverted(i, on, pressed))
+	})
+	g.isRelative = true
+	return g
+}
+
 func (i *interlock) afterStart() *goal {
 	return i.goal([]plan.Signal{i.output}, "comes on with no reset, after the start", func(m *monitor) aig.Lit {
-		return m.And(m.isOn(i.output), m.since(m.pressed(i), aig.False).Not())
+		return m.And(m.isOn(i.output), m.Since(m.pressed(i), aig.False).Not())
 	})
 }
 

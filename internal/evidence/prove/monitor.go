@@ -22,6 +22,9 @@ type view interface {
 	Begins(*model.Delay) aig.Lit
 	// Faults returns whether the runtime faults at a site. In the model nil stands for none.
 	Faults(*model.Fault) aig.Lit
+	// Diverted returns whether the output, which comes on, would be off or would have been on sooner,
+	// had none of the function's inputs been lost since the last press.
+	Diverted(i *interlock, on, pressed aig.Lit) aig.Lit
 }
 
 // terms say how a monitor reads its goal. Any that the search chooses ask at least as much as the goal does.
@@ -58,22 +61,16 @@ func (m *monitor) reads(s plan.Signal, value uint64) aig.Lit {
 	return m.Is(m.value(s.Cell()), scalar.Bits(s.Type().Kind, scalar.Value(value)))
 }
 
+func (m *monitor) state(c *plan.Connection) aig.Word { return m.After(c.Place.Pins+statePin, 1) }
+
 func (m *monitor) isPassivated(output plan.Signal) aig.Lit {
-	state, status := m.After(output.Connection.Place.Pins+statePin, 1), m.status(output.Cell())
+	state, status := m.state(output.Connection), m.status(output.Cell())
 	return m.Any(
 		m.Is(state, uint64(connections.Passivated)), m.Is(state, uint64(connections.AwaitingAck)),
 		m.Is(status, uint64(fblocks.BadSensorFailure)), m.Is(status, uint64(fblocks.BadUnacknowledged)))
 }
 
 var statePin = model.PinOf(connections.PinsType, "State").Offset
-
-// since returns whether something has happened, now or before, with no end after it.
-func (m *monitor) since(happens, ends aig.Lit) aig.Lit {
-	before := m.Latch(false)
-	since := m.Or(happens, m.And(before, ends.Not()))
-	m.SetNext(before, since)
-	return since
-}
 
 // demand returns whether each of a demand's inputs has its value or is lost, and whether any is lost.
 func (m *monitor) demand(i *interlock, d plan.Demand) (present, lost aig.Lit) {
@@ -99,7 +96,7 @@ func (m *monitor) isDue(condition aig.Lit) aig.Lit {
 	counts := condition
 	for _, w := range m.waits {
 		wasUsed := m.Latch(false)
-		spent := m.since(m.All(condition, wasUsed, w.begins), condition.Not())
+		spent := m.Since(m.All(condition, wasUsed, w.begins), condition.Not())
 		spared := m.And(w.runs, spent.Not())
 		m.SetNext(wasUsed, m.And(condition, m.Or(wasUsed, spared)))
 		counts = m.And(counts, spared.Not())
@@ -113,7 +110,7 @@ func (m *monitor) isDue(condition aig.Lit) aig.Lit {
 	if len(m.waits) == 0 {
 		return counts
 	}
-	return m.since(counts, condition.Not())
+	return m.Since(counts, condition.Not())
 }
 
 // restarts returns whether the output comes on although no button was pressed since it was last off for a cause.

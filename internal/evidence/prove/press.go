@@ -168,7 +168,7 @@ func (m *monitor) prolonged(i *interlock, moves aig.Lit) aig.Lit {
 		runs := m.All(pin("IN"), pin("Q").Not(), m.Lasts(d.delay))
 		// One that is called again within a scan can start anew, and its pins never show that it stopped.
 		ends := m.And(m.Previous(runs), m.Or(runs.Not(), m.Begins(d.delay)))
-		spent := m.since(m.And(ends, moved.Not()), moved)
+		spent := m.Since(m.And(ends, moved.Not()), moved)
 		m.SetNext(counts[d.timer], m.All(follows, runs, spent.Not()))
 	}
 	return pressed

@@ -144,6 +144,15 @@ func TestMotors(t *testing.T) {
 	}
 }
 
+func TestAFeedbackContactIsNoPress(t *testing.T) {
+	project := strings.Replace(stations, "simulate: {a: true}", "simulate: {a: true}}\n      k: {profile: profisafe, source: 1, destination: 102, watchdog: 50ms, "+
+		"inputs: [dropped], outputs: [coil], simulate: {dropped: NOT coil}", 1)
+	result := proveAll(t, load(t, testproject.New(t,
+		project+"functions:\n  f: {inputs: [io.a], outputs: [k.coil], sil: 1, process_safety_time: 1h}\n",
+		"PROGRAM main VAR coil : SR_DO := (LATCH := TRUE); END_VAR coil(CAS_IN := io.a, RESET_IN := k.dropped, CHANNEL := k.coil); END_PROGRAM")))
+	assert.Equal(t, Refuted, unproved(result)["f.restart"])
+}
+
 func TestUnsafeProjectsAreRefuted(t *testing.T) {
 	for name, want := range map[string]verdicts{
 		"bypass-stays": bypassed, "or-for-and": bypassed, "slow-task-globals": bypassed, "restart-on-ack": restarts, "self-restart-2s": restarts, "false-alarm-fstate": {},
@@ -216,6 +225,9 @@ func TestPeerABCGivesTheSameVerdicts(t *testing.T) {
 		if !strings.HasSuffix(c.name, " scans") {
 			results = append(results, proveAll(t, c.load(t)))
 		}
+	}
+	for _, c := range votingCases {
+		results = append(results, proveAll(t, c.load(t)))
 	}
 	for seed := range uint64(10) {
 		build, _ := randomProject(t, seed)

@@ -194,7 +194,7 @@ func (s *search) narrate(actions script, scans int) (steps, failure string) {
 		var news []string
 		from := t.scans
 		t.play(nil, a.scan, func() {
-			if s.interlock != nil && (s.output.Cell().Load(t.Memory()).Value != 0) != wasOn {
+			if s.interlock != nil && t.isOn(s.output) != wasOn {
 				wasOn = !wasOn
 				news = append(news[:min(len(news), 2)], s.output.Path()+map[bool]string{true: " comes on", false: " goes off"}[wasOn])
 			}

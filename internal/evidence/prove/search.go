@@ -103,6 +103,10 @@ func (s *search) refine() (outcome, error) {
 			}
 			continue
 		}
+		if s.isRelative && !a.compares {
+			a.compares, a.near = true, nil
+			continue
+		}
 		if result, ok := s.follow(c.courseOf(trace)); ok {
 			return result, nil
 		}

@@ -6,10 +6,12 @@ import (
 	"slices"
 	"time"
 
+	"github.com/fplc-runtime/fplc/fblocks"
 	"github.com/fplc-runtime/fplc/internal/engine"
 	"github.com/fplc-runtime/fplc/internal/evidence/prove/aig"
 	"github.com/fplc-runtime/fplc/internal/evidence/prove/model"
 	"github.com/fplc-runtime/fplc/internal/kernel"
+	"github.com/fplc-runtime/fplc/internal/kernel/connections"
 	"github.com/fplc-runtime/fplc/internal/kernel/flatmem"
 	"github.com/fplc-runtime/fplc/internal/project/plan"
 	"github.com/fplc-runtime/fplc/supervise"
@@ -23,6 +25,9 @@ type trial struct {
 	// before and after feed the monitors around each scan.
 	before, after []probe
 	happens       []aig.Lit
+
+	// comparison is set if the first goal is relative.
+	comparison *comparison
 
 	scans  int
 	script script
@@ -102,6 +107,19 @@ func (t *trial) Faults(*model.Fault) aig.Lit { return t.flag(t.faulted) }
 
 func (t *trial) faulted() bool { return t.Status().State != supervise.Run }
 
+func (t *trial) state(c *plan.Connection) connections.State {
+	return connections.State(t.Memory()[c.Place.Pins+statePin])
+}
+
+func (t *trial) awaitsAck(s plan.Signal) bool {
+	if s.Index == connections.Whole {
+		return t.state(s.Connection) == connections.AwaitingAck
+	}
+	return t.state(s.Connection) == connections.Running && s.Cell().Load(t.Memory()).Status == fblocks.BadUnacknowledged
+}
+
+func (t *trial) isOn(output plan.Signal) bool { return output.Cell().Load(t.Memory()).Value != 0 }
+
 func (t *trial) feed(probes []probe) {
 	for _, p := range probes {
 		value := p.read()
@@ -122,8 +140,10 @@ func (t *trial) scan() {
 	t.feed(t.after)
 	t.run.Step()
 	t.scans++
-	t.happened = t.run.Get(t.happens[0])
-	t.over = t.happened || t.faulted() || t.scans%256 == 0 && t.interrupt() != nil
+	if t.happened = t.run.Get(t.happens[0]); t.comparison != nil {
+		t.happened = t.comparison.confirms(t)
+	}
+	t.over = t.happened || t.faulted() || t.comparison.isSpent() || t.scans%256 == 0 && t.interrupt() != nil
 }
 
 // do carries an action out, and notes it unless the controller refuses.
@@ -136,22 +156,32 @@ func (t *trial) do(a action) bool {
 	return true
 }
 
-// play follows a script for at most so many scans, and calls each after every one.
-func (t *trial) play(s script, scans int, each func()) {
+// act carries out the actions that are due, and returns the others.
+func (t *trial) act(s script) script {
+	for ; len(s) > 0 && s[0].scan <= t.scans; s = s[1:] {
+		t.do(s[0])
+	}
+	return s
+}
+
+// play follows a script for at most so many scans, calls each after every one, and returns what is left.
+func (t *trial) play(s script, scans int, each func()) script {
 	for t.scans < scans && !t.over {
-		for ; len(s) > 0 && s[0].scan <= t.scans; s = s[1:] {
-			t.do(s[0])
-		}
+		s = t.act(s)
 		if t.scan(); each != nil {
 			each()
 		}
 	}
+	return s
 }
+
+// noGoal is that of a trial that only runs.
+var noGoal = &goal{happens: func(*monitor) aig.Lit { return aig.False }}
 
 // tryUsualStart presses each button in turn, a few times. That switches most outputs on, and far sooner than a search would.
 func (p *prover) tryUsualStart(ctx context.Context, goals []*goal) {
 	const warmUp, rounds, mostInTurn = 50, 3, 4
-	watched := []*goal{{happens: func(*monitor) aig.Lit { return aig.False }}}
+	watched := []*goal{noGoal}
 	var presses script
 	pause := 10 + int(p.build.Kernel.Passage)
 	for _, g := range goals {

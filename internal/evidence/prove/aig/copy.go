@@ -17,6 +17,11 @@ func NewCopier(from *Graph) *Copier {
 	return &Copier{To: New(), from: from, copies: map[Lit]Lit{False: False}}
 }
 
+// Beside returns a copier that makes a second copy in the same graph.
+func (c *Copier) Beside() *Copier {
+	return &Copier{To: c.To, from: c.from, copies: map[Lit]Lit{False: False}}
+}
+
 // Copy returns a literal's counterpart.
 func (c *Copier) Copy(l Lit) Lit {
 	copied := c.copy(l)

@@ -107,6 +107,14 @@ func (g *Graph) Previous(l Lit) Lit {
 	return latch
 }
 
+// Since returns whether something has happened, now or before, with no end after it.
+func (g *Graph) Since(happens, ends Lit) Lit {
+	before := g.Latch(false)
+	since := g.Or(happens, g.And(before, ends.Not()))
+	g.SetNext(before, since)
+	return since
+}
+
 // Cut adds a node that stands for exact.
 func (g *Graph) Cut(exact Lit) Lit { return g.add(Node{A: exact, Kind: Cut}) }
 

@@ -41,7 +41,12 @@ func (w Word) Resize(width int, signed bool) Word {
 }
 
 // Not returns the word with every bit negated.
-func (w Word) Not() Word { return Each(w, w, func(a, _ Lit) Lit { return a.Not() }) }
+func (w Word) Not() Word { return w.Map(Lit.Not) }
+
+// Map replaces each bit.
+func (w Word) Map(replace func(Lit) Lit) Word {
+	return Each(w, w, func(a, _ Lit) Lit { return replace(a) })
+}
 
 // Each combines two words bit by bit.
 func Each(x, y Word, combine func(a, b Lit) Lit) Word {

@@ -39,7 +39,7 @@ func reachable(g *aig.Graph, bad aig.Lit) bool {
 		for inputs := range 4 {
 			trace, found, next := append(queue[0][:len(queue[0]):len(queue[0])], []bool{inputs&1 != 0, inputs&2 != 0}), false, uint64(0)
 			trace.Play(g, func(_ int, r *aig.Run) bool {
-				found, next = r.Get(bad), r.Word(aig.Each(g.Latches, g.Latches, func(l, _ aig.Lit) aig.Lit { return g.Next(l) }))
+				found, next = r.Get(bad), r.Word(aig.Word(g.Latches).Map(g.Next))
 				return true
 			})
 			if found {

@@ -22,7 +22,10 @@ const (
 	// The next bits say, for each of a standard timer's stamps in turn, that this one is known to be at least as old.
 	firstOrder  = keptBit + 1
 	mostOrdered = 4
-	firstLimit  = firstOrder + mostOrdered
+	// The origin says where this scan has taken the stamp from. Now is 0.
+	firstOrigin = firstOrder + mostOrdered
+	originBits  = 6
+	firstLimit  = firstOrigin + originBits
 )
 
 // clock is what is known of an instance's use of time.
@@ -59,6 +62,24 @@ func (s *scan) eachStamp(each func(at int, c *clock, field circuits.Field)) {
 	}
 }
 
+// source is a stamp as the scan finds it, or the moment so long ago.
+type source struct {
+	field string
+	ago   uint64
+}
+
+func (s *scan) origin(at int, from source) aig.Word {
+	if !slices.Contains(s.sources[at], from) {
+		s.sources[at] = append(s.sources[at], from)
+	}
+	if number := slices.Index(s.sources[at], from) + 1; number < 1<<originBits {
+		return aig.Const(uint64(number), originBits)
+	}
+	return s.g.Fresh(originBits)
+}
+
+func originOf(stamp aig.Word) aig.Word { return stamp[firstOrigin:firstLimit] }
+
 func (s *scan) advanceClocks() {
 	g := s.g
 	s.eachStamp(func(at int, c *clock, field circuits.Field) {
@@ -67,7 +88,8 @@ func (s *scan) advanceClocks() {
 		age = g.Count(age, g.All(age...).Not())
 		next := age.Resize(64, false)
 		next[keptBit] = aig.True
-		copy(next[firstOrder:firstLimit], stamp[firstOrder:])
+		copy(next[firstOrder:firstOrigin], stamp[firstOrder:])
+		copy(next[firstOrigin:], s.origin(at, source{field: field.Name}))
 		for i, limit := range c.limits {
 			d := &Delay{Stamp: at + field.Offset, Limit: limit, Scans: s.scansIn(limit)}
 			d.Ends = s.cut(g.Less(age, aig.Const(d.Scans, len(age)), false).Not(), at)
@@ -144,6 +166,7 @@ func (s *scan) finishDelays() {
 			inUse = IsGood(s.g, s.memory.load(at+PinOf(c.t, "CAS_IN").Offset+1, 1)).Not()
 		}
 		stamp := s.memory.load(at+field.Offset, 8)
+		s.Origins[at] = append(s.Origins[at], originOf(stamp)...)
 		for i, d := range byStamp[at+field.Offset] {
 			d.Runs, d.Begins = s.g.And(inUse, stamp[firstLimit+i].Not()), stamp[keptBit].Not()
 		}
@@ -164,7 +187,8 @@ func (c *call) reached(stamp, limit aig.Word) aig.Lit {
 		return stamp[firstLimit+i]
 	}
 	clock.varies, c.grew = true, c.grew || !clock.varies
-	return c.cut(c.g.Less(c.exactly(stamp), limit, true).Not(), c.at)
+	reached := c.cut(c.g.Less(c.exactly(stamp), limit, true).Not(), c.at)
+	return c.guess(aig.Word{reached}, originOf(stamp), limit)[0]
 }
 
 func (c *call) exactly(stamp aig.Word) aig.Word {
@@ -186,7 +210,7 @@ func (c *call) elapsed(stamp aig.Word) aig.Word {
 				time[i] = c.cut(l, c.at)
 			}
 		}
-		c.elapsedTimes[key] = time
+		c.elapsedTimes[key] = c.guess(time, originOf(stamp))
 	}
 	return c.elapsedTimes[key]
 }
@@ -195,11 +219,12 @@ func (c *call) elapsed(stamp aig.Word) aig.Word {
 func (c *call) stampBefore(ago aig.Word) aig.Word {
 	width := c.ageWidth(c.clock())
 	// A time that is not a known number of scans may be any.
-	age := c.g.Fresh(width)
+	age, origin := c.g.Fresh(width), c.g.Fresh(originBits)
 	if value, constant := ago.Value(); constant && int64(value) >= 0 && value%uint64(c.plan.Cycle) == 0 {
-		age = aig.Const(min(value/uint64(c.plan.Cycle), 1<<width-1), width)
+		age, origin = aig.Const(min(value/uint64(c.plan.Cycle), 1<<width-1), width), c.origin(c.at, source{ago: value})
 	}
 	stamp := age.Resize(64, false)
+	copy(originOf(stamp), origin)
 	for i, limit := range c.clock().limits {
 		stamp[firstLimit+i] = c.g.Less(ago, aig.Const(uint64(limit), 64), true).Not()
 	}
@@ -225,7 +250,7 @@ func (c *call) storedStamp(store circuits.Store) aig.Word {
 	}
 	stamp := slices.Clone(c.value(store.Node).Word)
 	stamp[keptBit] = isKept(store.Node)
-	clear(stamp[firstOrder:firstLimit])
+	clear(stamp[firstOrder:firstOrigin])
 	for j, other := range orderedStamps(c.t) {
 		i := slices.IndexFunc(c.Own, func(s circuits.Store) bool { return s.Field == other })
 		if i < 0 {

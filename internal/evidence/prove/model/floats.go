@@ -48,10 +48,17 @@ type numbers struct {
 	unknowns     map[resultKey]outcome
 	elapsedTimes map[wordKey]aig.Word
 	tabulated    map[tableKey]*table
+	guesses      []Guess
 }
 
 func newNumbers(g *aig.Graph, tables map[tableKey]*table) *numbers {
-	return &numbers{g, map[wordKey][]alternative{}, map[resultKey]outcome{}, map[wordKey]aig.Word{}, tables}
+	return &numbers{g, map[wordKey][]alternative{}, map[resultKey]outcome{}, map[wordKey]aig.Word{}, tables, nil}
+}
+
+// guess notes what some free bits really follow from, and returns them.
+func (n *numbers) guess(bits aig.Word, operands ...aig.Word) aig.Word {
+	n.guesses = append(n.guesses, Guess{bits, slices.Concat(operands...)})
+	return bits
 }
 
 func (n *numbers) alternativesOf(w aig.Word) []alternative {
@@ -177,7 +184,8 @@ func (n *numbers) applyTo(op operation, a, b alternative) (result alternative, f
 func (n *numbers) unknown(op operation, x, y aig.Word) outcome {
 	key := resultKey{op, keyOf(x), keyOf(y)}
 	if _, known := n.unknowns[key]; !known {
-		n.unknowns[key] = outcome{n.g.Fresh(widthOf(op.to)), n.g.And(n.g.Input(), aig.Bool(op.checked && scalar.IsFloat(op.from)))}
+		free := n.guess(n.g.Fresh(1+widthOf(op.to)), x, y)
+		n.unknowns[key] = outcome{free[1:], n.g.And(free[0], aig.Bool(op.checked && scalar.IsFloat(op.from)))}
 	}
 	return n.unknowns[key]
 }

@@ -29,6 +29,10 @@ type Model struct {
 	Clocks map[aig.Lit]int
 	// Seams has the outputs of the blocks, each with the offset of its instance.
 	Seams map[aig.Lit]int
+	// Origins has, for the timers in Clocks, where a scan has taken their readings of the clock from.
+	// In two runs that have agreed in this, a timer has the same age.
+	Origins map[int]aig.Word
+	Guesses []Guess
 	// Opaque names the block types whose outputs are free.
 	Opaque []string
 
@@ -37,6 +41,10 @@ type Model struct {
 	given, after map[int]octet
 	holds        map[*plan.Property]aig.Lit
 }
+
+// Guess is inputs that stand for a result which the model does not compute, or cuts. In two runs they
+// are the same if the operands are, and for cuts the timer's age too.
+type Guess struct{ Bits, Operands aig.Word }
 
 // LeverKind is what a lever does.
 type LeverKind uint8
@@ -173,7 +181,13 @@ func (m *Model) reduce(ctx context.Context) {
 		m.due[every] = image.Of(l)
 	}
 	for _, lever := range m.Levers {
-		lever.Bits = aig.Each(lever.Bits, lever.Bits, func(l, _ aig.Lit) aig.Lit { return image.Of(l) })
+		lever.Bits = lever.Bits.Map(image.Of)
+	}
+	for i, g := range m.Guesses {
+		m.Guesses[i] = Guess{g.Bits.Map(image.Of), g.Operands.Map(image.Of)}
+	}
+	for clock, origins := range m.Origins {
+		m.Origins[clock] = origins.Map(image.Of)
 	}
 	for _, d := range m.Delays {
 		update(&d.Ends, &d.Runs, &d.Begins)

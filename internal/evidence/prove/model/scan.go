@@ -27,18 +27,20 @@ type scan struct {
 	// found has the octets that are latches, and state their offsets in order.
 	found map[int]octet
 	state []int
+	// sources has, for each timer, what the origins of its stamps stand for.
+	sources map[int][]source
 }
 
 func newScan(ctx context.Context, build *plan.Build, known *knowledge) *scan {
 	g := aig.New()
 	s := &scan{
 		Model: &Model{
-			Graph: g, Clocks: map[aig.Lit]int{}, Seams: map[aig.Lit]int{},
+			Graph: g, Clocks: map[aig.Lit]int{}, Seams: map[aig.Lit]int{}, Origins: map[int]aig.Word{},
 			given: map[int]octet{}, after: map[int]octet{}, holds: map[*plan.Property]aig.Lit{},
 			due: map[uint64]aig.Lit{0: aig.True, 1: aig.True},
 		},
 		knowledge: known, numbers: newNumbers(g, known.tables), ctx: ctx, g: g, build: build, plan: &build.Kernel,
-		found: map[int]octet{},
+		found: map[int]octet{}, sources: map[int][]source{},
 	}
 	s.memory = newMemory(len(known.image), s.find, func(offset int) {
 		if !known.written[offset] {
@@ -100,6 +102,7 @@ func (s *scan) run(keepAll bool) {
 		latches := s.found[offset]
 		s.g.SetNextWord(latches[:], s.memory.load(offset, 1))
 	}
+	s.Guesses = s.guesses
 }
 
 // PinOf returns a pin that a block type is known to have.

@@ -94,7 +94,7 @@ func extended(ranges []sourceRange, source uint64) []sourceRange {
 // among returns whether a source is in one of some ranges, which is left free if they are many.
 func (n *numbers) among(source aig.Word, ranges []sourceRange) aig.Lit {
 	if len(ranges) > mostRanges {
-		return n.g.Input()
+		return n.guess(n.g.Fresh(1), source)[0]
 	}
 	among := aig.False
 	for _, r := range ranges {
