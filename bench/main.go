@@ -25,6 +25,7 @@ type section struct {
 var sections = []section{
 	{"interlocks", "interlocks.st against the same logic in C", (*bench).interlocks},
 	{"scale", "1,000 PROFIsafe connections and 10,000 blocks, and ten times that", (*bench).scale},
+	{"load", "Loading those two plants", (*bench).load},
 	{"trials", "Scenarios and the campaign, against the last commit without a twin", (*bench).trials},
 	{"memory", "fplc run with 1,000 connections over UDP and 10,000 blocks", (*bench).memory},
 	{"wake", "fplc run at a 1 ms cycle with 5,000 monitored items, beside cyclictest", (*bench).wake},
@@ -93,7 +94,7 @@ func choose(names []string) (chosen []section, err error) {
 	return chosen, nil
 }
 
-const figureFormat = "  %-52s %10.2f %-5s"
+const figureFormat = "  %-60s %10.2f %-5s"
 
 // figure prints a figure that has no target.
 func (*bench) figure(what string, value float64, unit string) {

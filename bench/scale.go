@@ -22,7 +22,7 @@ const (
 	mostGrowth = 12
 )
 
-// The costs of a plant, each the least of several rounds.
+// The costs of loading a plant.
 const (
 	loadCost = iota
 	modelCost
@@ -30,61 +30,62 @@ const (
 	costCount
 )
 
-type costs struct {
-	least [costCount]time.Duration
-	scans *scanTimes
-}
+// costs are in milliseconds of CPU time.
+type costs [costCount]series
 
-func (c *costs) see(cost int, took time.Duration) {
-	if c.least[cost] == 0 || took < c.least[cost] {
-		c.least[cost] = took
-	}
+func (c *costs) see(cost int, took time.Duration) { c[cost] = append(c[cost], took.Seconds()*1e3) }
+
+func (b *bench) writePlants() (small, large string, err error) {
+	small, errSmall := b.writePlant(plantCells)
+	large, errLarge := b.writePlant(10 * plantCells)
+	return small, large, errors.Join(errSmall, errLarge)
 }
 
 func (b *bench) scale() error {
-	const rounds = 2
-	sizes := [2]costs{{scans: newScanTimes()}, {scans: newScanTimes()}}
-	for range rounds {
-		for i, cells := range []int{plantCells, 10 * plantCells} {
-			if err := b.measurePlant(cells, &sizes[i]); err != nil {
-				return err
-			}
-		}
+	const rounds = 60
+	smallDir, largeDir, err := b.writePlants()
+	if err != nil {
+		return err
 	}
-	small, large := sizes[0].least, sizes[1].least
-	b.plantScans(sizes[0].scans, sizes[1].scans)
-	names := [costCount]string{"load", "supervisors' model", "OPC UA address space"}
-	for cost, name := range names {
-		b.figure(name+", CPU time", small[cost].Seconds()*1e3, "ms")
+	var s scanners
+	small, errSmall := s.open(smallDir)
+	large, errLarge := s.open(largeDir)
+	if err := errors.Join(errSmall, errLarge); err != nil {
+		return err
 	}
-	for cost, name := range names {
-		what := fmt.Sprintf("ten times the size: %s (%.1f ms)", name, large[cost].Seconds()*1e3)
-		b.target(what, float64(large[cost])/float64(small[cost]), "times", mostGrowth)
+	all, err := s.race(rounds, append(small, large...)...)
+	if err != nil {
+		return err
+	}
+	twin, native, interpreted := all[0], all[1], all[2]
+	b.figures("scan, twin", twin, "µs")
+	b.figures("scan, native", native, "µs")
+	b.targets("scan, interpreted", interpreted, "µs", 250)
+	b.targets("twin against interpreted", twin.over(interpreted), "times", 2.2)
+	b.target("allocations a scan, at either size", s.allocationsPerScan(), "", 0)
+	for i, execution := range []kernel.Execution{kernel.Twin, kernel.Native, kernel.Interpreted} {
+		b.targets(fmt.Sprint("ten times the size: scan, ", execution), all[len(small)+i].over(all[i]), "times", mostGrowth)
 	}
 	return nil
 }
 
-func (b *bench) plantScans(small, large *scanTimes) {
-	b.figure("scan, twin, with the snapshot", small.least[kernel.Twin]/1e3, "µs")
-	b.figure("scan, native, with the snapshot", small.least[kernel.Native]/1e3, "µs")
-	b.target("scan, interpreted, with the snapshot", small.least[kernel.Interpreted]/1e3, "µs", 250)
-	b.target("twin against interpreted", small.twinCost(), "times", 2.2)
-	b.target("allocations a scan, at either size", max(small.allocations, large.allocations), "", 0)
-	for _, execution := range kernel.Executions {
-		what := fmt.Sprintf("ten times the size: scan, %s (%.1f ms)", execution, large.least[execution]/1e6)
-		b.target(what, large.least[execution]/small.least[execution], "times", mostGrowth)
-	}
-}
-
-func (b *bench) measurePlant(cells int, c *costs) error {
-	dir, err := b.writePlant(cells)
+func (b *bench) load() error {
+	const rounds = 5
+	smallDir, largeDir, err := b.writePlants()
 	if err != nil {
 		return err
 	}
-	if err := c.scans.measure(b, dir); err != nil {
-		return err
+	var small, large costs
+	for range rounds {
+		if err := errors.Join(measureLoad(smallDir, &small), measureLoad(largeDir, &large)); err != nil {
+			return err
+		}
 	}
-	return measureLoad(dir, c)
+	for cost, name := range [costCount]string{"load", "supervisors' model", "OPC UA address space"} {
+		b.figures(name+", CPU time", small[cost], "ms")
+		b.targets("ten times the size: "+name, large[cost].over(small[cost]), "times", mostGrowth)
+	}
+	return nil
 }
 
 func measureLoad(dir string, c *costs) error {
@@ -103,13 +104,15 @@ func measureLoad(dir string, c *costs) error {
 
 	// The server also makes a certificate, which has nothing to do with the size, so that is done first.
 	source, config := fanout.New(model, controller.Do), opcua.Config{Address: "127.0.0.1:0", Dir: dir}
-	for range 2 {
+	for _, counts := range []bool{false, true} {
 		lap()
 		server, err := opcua.Listen(source, config)
 		if err != nil {
 			return errors.Join(err, controller.Close())
 		}
-		c.see(spaceCost, lap())
+		if counts {
+			c.see(spaceCost, lap())
+		}
 		if err := server.Close(); err != nil {
 			return errors.Join(err, controller.Close())
 		}

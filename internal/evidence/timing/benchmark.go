@@ -95,8 +95,11 @@ func (r *Rig) fault() error {
 	return nil
 }
 
-// Close ends the rig.
-func (r *Rig) Close() error { return r.controller.Close() }
+// Executors says what runs the logic.
+func (r *Rig) Executors() kernel.Executors { return r.controller.Executors() }
+
+// Close ends the rig. Its error is ErrFault if the scans have not run the logic to the end.
+func (r *Rig) Close() error { return errors.Join(r.fault(), r.controller.Close()) }
 
 // Scans measures what a scan of the build costs.
 func Scans(build *plan.Build) (Result, error) {
@@ -110,7 +113,7 @@ func Scans(build *plan.Build) (Result, error) {
 	for scans, began := 0, time.Now(); scans < fewestScans || scans < mostScans && time.Since(began) < enough; scans++ {
 		meter.Record(0, r.Scan(), 0)
 	}
-	timing, executors := meter.Stop(), r.controller.Executors()
+	timing, executors := meter.Stop(), r.Executors()
 	result := Result{
 		Scans: timing.Scans, ScanNs: timing.ScanNs, AllocsPerScan: perScan(timing),
 		Connections: len(build.Connections), NotRunning: r.NotRunning(), Execution: executors.Execution,
@@ -118,7 +121,7 @@ func Scans(build *plan.Build) (Result, error) {
 	if executors.NoNative != nil {
 		result.NoNative = executors.NoNative.Error()
 	}
-	return result, errors.Join(r.fault(), r.Close())
+	return result, r.Close()
 }
 
 // perScan rounds to hundredths, since Go's runtime allocates a few objects of its own as it starts threads.
