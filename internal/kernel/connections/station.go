@@ -36,6 +36,8 @@ type Station struct {
 	untold   untold
 	// chatter has the station's own, and then each connection's.
 	chatter []chatter
+	// mayHold spares a scan the walk through them while none holds a diagnosis back.
+	mayHold bool
 }
 
 // Attach connects the open connections to the port's records.
@@ -56,14 +58,19 @@ func (s *Station) LogTo(log *diagnosis.Log) {
 
 // Fetch takes what the channel has brought. If the channel panics, Receive finds nothing new.
 func (s *Station) Fetch(scan *Scan) {
-	for i := range s.chatter {
-		s.chatter[i].catchUp(scan.Now, s.Diagnose)
+	if s.mayHold {
+		s.mayHold = false
+		for i := range s.chatter {
+			s.chatter[i].catchUp(scan.Now, s.Diagnose)
+			s.mayHold = s.mayHold || s.chatter[i].held > 0
+		}
 	}
 	s.Port.Receive(scan.Now, func(r channel.Record) {
 		source := 0
 		if r.Slot >= 0 && r.Slot < len(s.Connections) {
 			source = 1 + r.Slot
 		}
+		s.mayHold = true
 		s.chatter[source].take(scan.Now, r, s.Diagnose)
 	})
 	stats := s.Port.Channel.Stats()

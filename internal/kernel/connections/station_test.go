@@ -227,6 +227,7 @@ func TestAChatteringModuleNeitherFloodsTheJournalNorHidesAnother(t *testing.T) {
 
 	told = nil
 	report(3599, -1, "port down")
+	s.Fetch(&Scan{Now: 3599 * time.Second})
 	s.Fetch(&Scan{Now: time.Hour})
 	s.Fetch(&Scan{Now: 2 * time.Hour})
 	assert.Equal(t, []string{"port down", "59 diagnoses were left out", "gone"}, told)

@@ -189,9 +189,12 @@ func (a *amd64) divide(signed bool) {
 func (a *amd64) compare(x, y register) { a.onRegister(wide(amd64Compare<<3|3), amd64Registers[x], y) }
 
 func (a *amd64) compareConstant(x register, n uint64) {
-	if fitsInt32(n) {
+	switch {
+	case n == 0:
+		a.onRegister(wide(0x85), amd64Registers[x], x) // TEST
+	case fitsInt32(n):
 		a.withImmediate(amd64Compare, x, n)
-	} else {
+	default:
 		a.constant(spare, n)
 		a.compare(x, spare)
 	}
@@ -212,8 +215,11 @@ func (a *amd64) compareMemory(size int, x address, n uint64) {
 	}
 }
 
+// storeCondition goes through a register, since a SETcc to memory is slow to reach the load that follows.
 func (a *amd64) storeCondition(to address, c condition) {
-	a.onMemory(opcode{code: 0x0F90 | uint16(amd64Conditions[c])}, 0, to)
+	a.constant(r0, 0)
+	a.onRegister(opcode{code: 0x0F90 | uint16(amd64Conditions[c])}, 0, r0)
+	a.store(1, to, r0)
 }
 
 func (a *amd64) branch(to label, code ...byte) {
