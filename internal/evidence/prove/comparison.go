@@ -31,7 +31,7 @@ type comparison struct {
 func (t *trial) Diverted(i *interlock, on, pressed aig.Lit) aig.Lit {
 	t.comparison = &comparison{interlock: i, on: on, pressed: pressed, seen: map[plan.Signal]supervise.Value{}}
 	for k := range t.Build.Connections {
-		if c := &t.Build.Connections[k]; i.hasInputOn(c) {
+		if c := &t.Build.Connections[k]; i.hasSignalOn(c) {
 			t.comparison.neighbours = append(t.comparison.neighbours, slices.DeleteFunc(c.List(), func(s plan.Signal) bool { return !s.IsInput() })...)
 		}
 	}
@@ -85,12 +85,12 @@ func (c *comparison) hasSeen(s plan.Signal) bool {
 }
 
 func (c *comparison) heal(t *trial) {
-	for _, input := range c.Inputs {
-		device := &input.Connection.Device
+	for _, other := range c.others() {
+		device := &other.Connection.Device
 		t.Set(device.Link, 0)
 		t.Set(device.Failed, 0)
-		t.Set(device.Broken[input.Index], 0)
-		for _, s := range []plan.Signal{{Connection: input.Connection, Index: connections.Whole}, input} {
+		t.Set(device.Broken[other.Index], 0)
+		for _, s := range []plan.Signal{{Connection: other.Connection, Index: connections.Whole}, other} {
 			if t.awaitsAck(s) {
 				t.do(acknowledging(s))
 			}

@@ -2,6 +2,7 @@ package prove
 
 import (
 	"encoding/binary"
+	"slices"
 	"time"
 
 	"github.com/fplc-runtime/fplc/fblocks"
@@ -26,8 +27,8 @@ func (s *search) follow(c *course) (outcome, bool) {
 	for _, try := range []struct {
 		hold int
 		// warm lets the connections come up first: unlike the model's, one that has never been up asks for no acknowledgement.
-		warm bool
-	}{{0, false}, {2, false}, {10, false}, {idle, false}, {2, true}} {
+		warm, faultsFirst bool
+	}{{}, {hold: 2}, {hold: 10}, {hold: idle}, {hold: 2, warm: true}, {hold: 2, warm: true, faultsFirst: true}} {
 		hold := try.hold
 		if hold*len(c.steps) > mostIdle {
 			continue
@@ -37,6 +38,9 @@ func (s *search) follow(c *course) (outcome, bool) {
 			d.take(courseStep{bits: d.want}, settling)
 		}
 		for _, step := range c.steps {
+			if try.faultsFirst {
+				d.take(d.faultsOf(step), 0)
+			}
 			d.take(step, hold)
 		}
 		d.hold(idle)
@@ -58,6 +62,19 @@ type driver struct {
 	*trial
 	*course
 	want []uint64
+}
+
+// faultsOf returns the part of a step that needs a watchdog's time to arrive, and so would be overtaken by the rest.
+func (d *driver) faultsOf(step courseStep) courseStep {
+	bits := slices.Clone(d.want)
+	for i, lever := range d.levers {
+		if lever.Kind == model.Acknowledge {
+			bits[i] = 0
+		} else if lever.Kind != model.Value {
+			bits[i] |= step.bits[i]
+		}
+	}
+	return courseStep{bits: bits}
 }
 
 func (d *driver) take(step courseStep, hold int) {

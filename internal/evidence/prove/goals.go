@@ -99,7 +99,7 @@ func (p *prover) listGoals() (goals []*goal) {
 				demands, losses, restarts = append(demands, i.demand(d)), append(losses, i.loss(d)), append(restarts, i.afterDemand(d))
 			}
 			if !i.tripsOnEveryLoss() {
-				restarts = append(restarts, i.afterInputLoss())
+				restarts = append(restarts, i.afterLoss())
 			}
 		}
 		inTime := "in the scan that sees it"
@@ -109,7 +109,7 @@ func (p *prover) listGoals() (goals []*goal) {
 		add(f.Name+".demand", "Each demand has the outputs off "+inTime+", and keeps them off.", demands...).assume(ofAll...)
 		add(f.Name+".loss", "So does the loss of the inputs that a demand needs.", losses...).assume(ofAll...)
 		if !f.RestartsItself {
-			add(f.Name+".restart", "After a demand, a passivation or the start, the outputs stay off until "+untilWhat(f)+".", restarts...).
+			add(f.Name+".restart", "After a demand, a passivation of its signals or the start, the outputs stay off until "+untilWhat(f)+".", restarts...).
 				assume(slices.Concat(ofAll, ofRestart)...)
 		}
 		add(f.Name+".can_run", "Each output can come on.", runs...)
@@ -299,19 +299,28 @@ func (i *interlock) afterPassivation() *goal {
 	})
 }
 
-// tripsOnEveryLoss reports whether the loss of any one input is a demand at once, which leaves afterInputLoss nothing to find.
+// tripsOnEveryLoss reports whether the other goals cover the loss of each of the function's signals, which leaves afterLoss nothing to find.
 func (i *interlock) tripsOnEveryLoss() bool {
-	return i.budget == 0 && !slices.ContainsFunc(i.Inputs, func(input plan.Signal) bool {
+	return i.budget == 0 && len(i.Outputs) == 1 && !slices.ContainsFunc(i.Inputs, func(input plan.Signal) bool {
 		return i.outputBehind(input) != nil || !slices.ContainsFunc(i.Demands, func(d plan.Demand) bool { return len(d) == 1 && d[0].Signal == input })
 	})
 }
 
-// afterInputLoss is about the losses that the logic may ride out. The output may go on being switched, but not by them.
-func (i *interlock) afterInputLoss() *goal {
-	g := i.goal([]plan.Signal{i.output}, "comes on with no reset, after the loss of an input of "+i.Name, func(m *monitor) aig.Lit {
+// others returns the function's signals apart from the output itself.
+func (i *interlock) others() []plan.Signal {
+	return slices.DeleteFunc(slices.Concat(i.Inputs, i.Outputs), func(s plan.Signal) bool { return s == i.output })
+}
+
+// afterLoss is about the losses that the logic may ride out. The output may go on being switched, but not by them.
+func (i *interlock) afterLoss() *goal {
+	g := i.goal([]plan.Signal{i.output}, "comes on with no reset, after the loss of a signal of "+i.Name, func(m *monitor) aig.Lit {
 		on, pressed, lost := m.isOn(i.output), m.pressed(i), aig.False
-		for _, input := range i.Inputs {
-			lost = m.Or(lost, m.isGood(input.Cell()).Not())
+		for _, s := range i.others() {
+			if s.IsInput() {
+				lost = m.Or(lost, m.isGood(s.Cell()).Not())
+			} else {
+				lost = m.Or(lost, m.isPassivated(s))
+			}
 		}
 		return m.All(on, m.Previous(on).Not(), pressed.Not(), m.Since(lost, pressed), m.Diverted(i, on, pressed))
 	})

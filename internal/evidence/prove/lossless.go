@@ -10,7 +10,7 @@ import (
 )
 
 // lossless is a second run of the model in a circuit. Each press gives it the state of the first. From there on it
-// has the same world, except that a function's inputs are sound. What the first run cannot see keeps its last value.
+// has the same world, except that a function's other signals are sound. What the first run cannot see keeps its last value.
 type lossless struct {
 	*circuit
 	*interlock
@@ -51,8 +51,8 @@ func (c *circuit) Diverted(i *interlock, on, pressed aig.Lit) aig.Lit {
 	return c.Or(wouldBeOn.Not(), c.Since(c.And(c.Or(c.And(wouldBeOn, on.Not()), beyond), pressed.Not()), pressed))
 }
 
-func (i *interlock) hasInputOn(c *plan.Connection) bool {
-	return slices.ContainsFunc(i.Inputs, func(input plan.Signal) bool { return input.Connection == c })
+func (i *interlock) hasSignalOn(c *plan.Connection) bool {
+	return slices.ContainsFunc(i.others(), func(s plan.Signal) bool { return s.Connection == c })
 }
 
 func (l *lossless) findDifferences() {
@@ -66,7 +66,7 @@ func (l *lossless) findDifferences() {
 		operands, isGuess := l.operands[node]
 		switch lever := l.levers[node]; {
 		case lever != nil:
-			return lever.Kind == model.Diagnosis || l.hasInputOn(lever.Signal.Connection)
+			return lever.Kind == model.Diagnosis || l.hasSignalOn(lever.Signal.Connection)
 		case n.Kind == aig.Cut && slices.ContainsFunc(l.model.Origins[l.model.Clocks[node]], differs):
 			return true
 		}
@@ -122,7 +122,7 @@ func (l *lossless) isApart(clock int) aig.Lit {
 // withoutLoss returns a bit of a lever on one of the function's connections.
 func (l *lossless) withoutLoss(lever *model.Lever, bit aig.Lit) aig.Lit {
 	signal, first := lever.Signal, &monitor{Graph: l.Graph, view: l.circuit}
-	if lever.Kind != model.Value && (signal.Index == connections.Whole || slices.Contains(l.Function.Inputs, signal)) {
+	if lever.Kind != model.Value && (signal.Index == connections.Whole || slices.Contains(l.others(), signal)) {
 		return aig.Bool(lever.Kind == model.Acknowledge)
 	}
 	seen := l.Is(first.state(signal.Connection), uint64(connections.Running))

@@ -85,10 +85,23 @@ func TestALossThatIsRiddenOutSwitchesNothing(t *testing.T) {
 			restart := result.Properties[2]
 			assert.Equal(t, c.want, restart.Verdict, "%s\n%s", restart.Reason, restart.Counterexample)
 			if c.want == Refuted {
-				assert.Contains(t, restart.Reason, "after the loss of an input of f")
+				assert.Contains(t, restart.Reason, "after the loss of a signal of f")
 				assert.Less(t, strings.Count(restart.Counterexample, "\n"), 40, restart.Counterexample)
 			}
 		})
+	}
+}
+
+func TestOneOutputsPassivationDoesNotRestartAnother(t *testing.T) {
+	project := strings.NewReplacer("outputs: [out.motor]", "outputs: [out.motor, aux.fan]",
+		"      panel:", "      aux: {profile: profisafe, source: 1, destination: 103, watchdog: 50ms, outputs: [fan]}\n      panel:").Replace(votingProject)
+	for gate, want := range map[string]Verdict{"TRUE": Proved, "panel.start": Proved, "aux.State = RUNNING": Refuted, "aux.FV_activated_S": Refuted} {
+		result := proveAll(t, load(t, testproject.New(t, project, `PROGRAM main VAR motor, fan : SR_DO := (LATCH := TRUE); END_VAR
+motor(CAS_IN := x.a OR y.b, RESET_IN := panel.reset, CHANNEL := out.motor);
+fan(CAS_IN := x.a OR y.b, RESET_IN := panel.reset, CHANNEL := aux.fan);
+out.motor := out.motor AND BOOL_TO_SAFEBOOL(`+gate+`);
+END_PROGRAM`)))
+		assert.Equal(t, want, result.Properties[2].Verdict, "%s: %s", gate, result.Properties[2].Reason)
 	}
 }
 
@@ -135,4 +148,13 @@ func TestNoLossSwitchesAnOutputOfWhichThatIsProved(t *testing.T) {
 	if t.Log(counts); !testing.Short() {
 		require.Greater(t, min(counts[Proved], counts[Refuted]), 2*counts[Unknown])
 	}
+}
+
+func TestALossAndAPressOfOneStepArriveTogether(t *testing.T) {
+	project := strings.Replace(votingProject, "demand: {x.a: false, y.b: false}", "demand: {x.a: false}", 1)
+	result := proveAll(t, load(t, testproject.New(t, project, `PROGRAM main VAR run : SAFEBOOL; up : BOOL; END_VAR
+run := (x.a OR NOT y.b.Good) AND out.motor.Good AND (run OR panel.reset AND up);
+up := panel.reset.Good AND NOT panel.reset; out.motor := run;
+END_PROGRAM`)))
+	assert.Equal(t, bypassed, unproved(result))
 }

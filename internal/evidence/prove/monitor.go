@@ -23,7 +23,7 @@ type view interface {
 	// Faults returns whether the runtime faults at a site. In the model nil stands for none.
 	Faults(*model.Fault) aig.Lit
 	// Diverted returns whether the output, which comes on, would be off or would have been on sooner,
-	// had none of the function's inputs been lost since the last press.
+	// had none of the function's other signals been lost since the last press.
 	Diverted(i *interlock, on, pressed aig.Lit) aig.Lit
 }
 

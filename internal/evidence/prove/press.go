@@ -14,8 +14,9 @@ import (
 	"github.com/fplc-runtime/fplc/internal/project/plan"
 )
 
-// longestDebounce bounds the time of a debouncer together with those that feed it.
-const longestDebounce = 5 * time.Second
+// longestDebounce bounds the time of a debouncer together with those that feed it. A press that lasted longer
+// could be made during a trip, and start the machine when that ends.
+const longestDebounce = 500 * time.Millisecond
 
 // debouncer is a TON that only buttons start, with the longest time that it is given.
 type debouncer struct {
@@ -112,7 +113,7 @@ func (i *interlock) pressAssumptions(cycle time.Duration) []string {
 	if spans == nil {
 		return nil
 	}
-	return []string{fmt.Sprintf("A press lasts for up to %v, even through a trip that comes and goes meanwhile. That allows for %s.",
+	return []string{fmt.Sprintf("A press lasts for up to %v, so one that comes that soon before a trip ends still counts. That allows for %s.",
 		time.Duration(i.longestPress())*cycle, strings.Join(spans, ", and for "))}
 }
 

@@ -89,13 +89,16 @@ var motorCases = []motorCase{
 		logic: armedLogic + "t(IN := armed AND panel.reset, PT := T#100ms); reset := t.Q; IF t.Q THEN t(IN := FALSE); t(IN := TRUE); END_IF;"},
 	{name: "a press that is stored, beside a slow task", variables: "t : TP; blink : BOOL;" + armedVariables, tasks: slowTask("relayed := NOT relayed;"), want: restarts,
 		logic: armedLogic + "t(IN := armed AND panel.reset, PT := T#70ms); blink := NOT blink; reset := t.Q AND blink;"},
-	{name: "a reset that is delayed for too long", variables: "t, u : TON;", logic: "t(IN := panel.reset, PT := T#3s); u(IN := t.Q, PT := T#3s); reset := u.Q;", want: restarts},
+	{name: "a reset that may be held from during a trip", variables: "t : TON;", logic: "t(IN := panel.reset, PT := T#3s); reset := t.Q;", want: restarts},
+	{name: "a reset that must be held from after the trip", variables: "t : TON;" + armedVariables,
+		logic: "armed := (armed OR NOT panel.reset) AND panel.reset.Good AND io.a AND out.motor.Good; t(IN := armed AND panel.reset, PT := T#3s); reset := t.Q;"},
+	{name: "a reset that is delayed for too long", variables: "t, u : TON;", logic: "t(IN := panel.reset, PT := T#300ms); u(IN := t.Q, PT := T#300ms); reset := u.Q;", want: restarts},
 	{name: "a reset whose timers take turns without feeding each other", variables: "t, u : TON; p : TP; held : BOOL;" + armedVariables, want: restarts,
-		logic: armedLogic + "held := armed AND panel.reset; t(IN := held, PT := T#4s); p(IN := held, PT := T#4s);" +
-			"u(IN := held AND NOT p.Q, PT := T#4s); reset := t.Q AND u.Q;"},
-	{name: "a reset through two timers", variables: "t, u : TON;", logic: "t(IN := panel.reset, PT := T#50ms); u(IN := t.Q, PT := T#2s); reset := u.Q;"},
-	{name: "two resets that must be held", variables: "t, u : TON;", function: "inputs: [io.a], reset: [panel.reset, panel.start]",
-		logic: "t(IN := panel.reset, PT := T#3s); u(IN := panel.start, PT := T#3s); reset := t.Q OR u.Q;"},
+		logic: armedLogic + "held := armed AND panel.reset; t(IN := held, PT := T#400ms); p(IN := held, PT := T#400ms);" +
+			"u(IN := held AND NOT p.Q, PT := T#400ms); reset := t.Q AND u.Q;"},
+	{name: "a reset through two timers", variables: "t, u : TON;", logic: "t(IN := panel.reset, PT := T#50ms); u(IN := t.Q, PT := T#400ms); reset := u.Q;"},
+	{name: "two debounced resets", variables: "t, u : TON;", function: "inputs: [io.a], reset: [panel.reset, panel.start]",
+		logic: "t(IN := panel.reset, PT := T#300ms); u(IN := panel.start, PT := T#300ms); reset := t.Q OR u.Q;"},
 	{name: "a request for an acknowledgement", more: "properties: {asks: {possible: io.OA_Req_S}, never: {always: io.State <> AWAITING_ACK}}", want: verdicts{"never": Refuted}},
 	{name: "a reset by its level", logic: "reset := panel.reset AND io.a.Good AND BOOL_TO_INT(motor.STATE = AWAITING_RESET) = 1;", want: restarts},
 	{name: "a reset by a returning signal", variables: "vouched : BOOL_SIGNAL;", logic: "vouched := panel.reset; vouched.Status := 16#80; reset := vouched;", want: restarts},
@@ -177,7 +180,7 @@ func TestAPropertyNamesWhatItAssumes(t *testing.T) {
 	}
 	assert.Empty(t, assumed(motorCase{variables: "END_VAR VAR RETAIN unused : BOOL;"}))
 	assert.Contains(t, assumed(motorCase{variables: "END_VAR VAR RETAIN bypass : SAFEBOOL;", logic: "permit := io.a OR bypass;"}), "not covered: main.bypass.")
-	assert.Contains(t, assumed(motorCase{variables: "t : TON;", logic: "t(IN := panel.reset, PT := T#3s); reset := t.Q;"}), "up to 3.06s, even through a trip that comes and goes meanwhile. That allows for one run of main.t.")
+	assert.Contains(t, assumed(motorCase{variables: "t : TON;", logic: "t(IN := panel.reset, PT := T#300ms); reset := t.Q;"}), "up to 360ms, so one that comes that soon before a trip ends still counts. That allows for one run of main.t.")
 	assert.Empty(t, assumed(motorCase{tasks: slowTask("relayed := NOT relayed;")}))
 	assert.Contains(t, assumed(motorCase{
 		variables: "END_VAR VAR_EXTERNAL relayed : BOOL;", logic: "permit := io.a AND BOOL_TO_SAFEBOOL(relayed);", tasks: slowTask("relayed := io.a;"),
