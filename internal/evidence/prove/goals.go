@@ -324,7 +324,7 @@ func (i *interlock) afterLoss() *goal {
 		}
 		return m.All(on, m.Previous(on).Not(), pressed.Not(), m.Since(lost, pressed), m.Diverted(i, on, pressed))
 	})
-	g.isRelative = true
+	g.isRelative, g.kin = true, fmt.Sprint(i.Outputs[0].Path(), i.buttonNames())
 	return g
 }
 
