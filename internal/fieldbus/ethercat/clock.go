@@ -105,18 +105,22 @@ func (m *Master) setClocks(c *Conversation, seats []seat) {
 	if first < 0 {
 		return
 	}
-	// While others follow the reference, its time must not jump.
-	inUse := slices.ContainsFunc(seats, func(s seat) bool { return s.user != nil && s.user.Sync != nil })
+	// While others follow the reference, its time must not jump. A new one, as after a power cut, gets it from them.
+	keeper := slices.IndexFunc(seats, seat.followsClock)
+	goesOn := keeper >= 0 && seats[first].address == m.clock.reference
+	if goesOn {
+		keeper = first
+	}
 	systemTime := uint64(latchedAt)
-	if inUse {
-		c.atPosition(first)
-		systemTime = all[first].latched + le.Uint64(c.read(wire.RegTimeOffset, 8))
+	if keeper >= 0 {
+		c.atPosition(keeper)
+		systemTime = all[keeper].latched + le.Uint64(c.read(wire.RegTimeOffset, 8)) - uint64(max(all[keeper].delay-all[first].delay, 0))
 	} else {
 		m.clock = clock{time: systemTime, readAt: latchedAt}
 	}
 	for position, s := range seats {
 		joins := s.claimant != nil && s.claimant.Sync != nil && all[position].hasClock
-		if position == first && inUse || position != first && !joins {
+		if position == first && goesOn || position != first && !joins {
 			continue
 		}
 		delay := max(all[position].delay-all[first].delay, 0)
@@ -126,7 +130,16 @@ func (m *Master) setClocks(c *Conversation, seats []seat) {
 		c.write(wire.RegSpeedStart, 0x00, 0x10)
 		c.write(wire.RegTimeFilter, 0x00, 0x0C)
 	}
-	m.clock.reference = seats[first].address
+	if c.err == nil {
+		m.clock.reference = seats[first].address
+	}
+}
+
+func (s seat) followsClock() bool { return s.user != nil && s.user.Sync != nil }
+
+// lacksReference reports whether running terminals follow a clock that is no longer at its address.
+func (k *clock) lacksReference(seats []seat) bool {
+	return slices.ContainsFunc(seats, seat.followsClock) && !slices.ContainsFunc(seats, func(s seat) bool { return s.address == k.reference })
 }
 
 // periods returns what the registers of SYNC0 and SYNC1 hold for a cycle.

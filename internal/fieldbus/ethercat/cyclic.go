@@ -50,7 +50,8 @@ func (t *terminal) noteAnswer() {
 func (m *Master) sendCyclic() {
 	m.cycle++
 	if m.clock.reference != 0 {
-		m.addCyclic(wire.FRMW, wire.Physical(m.clock.reference, wire.RegSystemTime), 8)
+		// The reference overwrites our estimate. While it is missing, zeros would pull the other clocks away.
+		le.PutUint64(m.addCyclic(wire.FRMW, wire.Physical(m.clock.reference, wire.RegSystemTime), 8), m.clock.at(m.now))
 	}
 	for _, t := range m.terminals {
 		if t.handover.Refresh() {

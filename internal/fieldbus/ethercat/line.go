@@ -117,7 +117,7 @@ func (l *line) survey(c *Conversation, count int) {
 		l.given[position] = s.address
 		needsClock = needsClock || s.claimant != nil && s.claimant.Sync != nil
 	}
-	if needsClock {
+	if needsClock || l.master.clock.lacksReference(seats) {
 		l.master.setClocks(c, seats)
 	}
 	if slices.ContainsFunc(seats, func(s seat) bool { return s.claimant != nil }) {

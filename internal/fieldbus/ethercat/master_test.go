@@ -319,25 +319,32 @@ func TestALeavingStationSendsItsLastOutputsAndSwitchesOff(t *testing.T) {
 }
 
 func TestClocksAgreeAndTheCycleFollowsThem(t *testing.T) {
-	r := newRig(t, coupler(t), drive(t, ""), plain(t), drive(t, ""))
-	r.line.At(0).Drift, r.line.At(1).Drift, r.line.At(3).Drift = 90, -80, 30
-	r.awaitAll().run(5 * time.Second) // longer than 32 bits of nanoseconds
-	r.line.At(3).PowerOn()
-	r.run(50 * ms)
-	r.awaitAll().run(100 * ms)
-	r.lose = func(back bool, datagrams []wire.Datagram) bool {
-		if reference := r.line.At(0).SystemTime(r.now); back && datagrams[0].Command() == wire.FRMW {
-			assert.InDelta(t, 500_000, reference%uint64(ms), 5000)
-			assert.InDelta(t, reference, r.line.At(1).SystemTime(r.now), 20)
-			assert.InDelta(t, reference, r.line.At(3).SystemTime(r.now), 20)
-		}
-		return false
+	for name, restarted := range map[string]int{"a follower restarts": 3, "the reference restarts": 0} {
+		t.Run(name, func(t *testing.T) {
+			r := newRig(t, coupler(t), drive(t, ""), plain(t), drive(t, ""))
+			r.line.At(0).Drift, r.line.At(1).Drift, r.line.At(3).Drift = 90, -80, 30
+			r.awaitAll().run(5 * time.Second) // longer than 32 bits of nanoseconds
+			r.line.At(restarted).PowerOn()
+			r.run(50 * ms)
+			r.awaitAll().run(100 * ms)
+			readings := 0
+			r.lose = func(back bool, datagrams []wire.Datagram) bool {
+				if reference := r.line.At(0).SystemTime(r.now); back && datagrams[0].Command() == wire.FRMW {
+					readings++
+					assert.InDelta(t, 500_000, reference%uint64(ms), 5000)
+					assert.InDelta(t, reference, r.line.At(1).SystemTime(r.now), 20)
+					assert.InDelta(t, reference, r.line.At(3).SystemTime(r.now), 20)
+				}
+				return false
+			}
+			r.run(10 * ms)
+			assert.Positive(t, readings)
+			for _, position := range []int{1, 3} {
+				assert.Zero(t, binary.LittleEndian.Uint64(r.line.At(position).Register(wire.RegSyncStart, 8))%uint64(ms))
+			}
+			assert.Zero(t, r.hosts[1].Stats().Reconnects)
+		})
 	}
-	r.run(10 * ms)
-	for _, position := range []int{1, 3} {
-		assert.Zero(t, binary.LittleEndian.Uint64(r.line.At(position).Register(wire.RegSyncStart, 8))%uint64(ms))
-	}
-	assert.Zero(t, r.hosts[1].Stats().Reconnects)
 }
 
 func TestDelaysInATree(t *testing.T) {
