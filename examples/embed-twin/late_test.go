@@ -49,5 +49,15 @@ func TestTheProcessorsAgreeAgainAfterOneHasMissedADigest(t *testing.T) {
 			command(action)
 		}
 		assert.True(t, module.motorOn())
+
+		// A fault state that only one was given stays, until both have it.
+		require.NoError(t, both[late].Apply(supervise.Command{Action: supervise.SetFaultState}))
+		require.NoError(t, c.run(time.Second))
+		command(supervise.Restart)
+		assert.Contains(t, both[late].Status().Cause, "set that on both")
+		for _, action := range []supervise.Action{supervise.SetFaultState, supervise.Restart, supervise.Acknowledge, supervise.ClearLatch} {
+			command(action)
+		}
+		assert.True(t, module.motorOn())
 	}
 }

@@ -98,10 +98,15 @@ func (m *memoryFlags) run(cmd *cobra.Command, build *plan.Build, flags campaignF
 	} else {
 		err = printFlips(out, result, flags.seed)
 	}
-	if err == nil && result.Dangerous > 0 {
+	switch {
+	case err != nil:
+		return err
+	case result.Dangerous > 0:
 		return errFailed
+	case result.Undecided != "":
+		return errors.New("this is no pass: " + result.Undecided)
 	}
-	return err
+	return nil
 }
 
 func printFlips(out io.Writer, r *campaign.MemoryResult, seed uint64) error {

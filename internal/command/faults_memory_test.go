@@ -11,6 +11,7 @@ import (
 	"github.com/stretchr/testify/require"
 
 	"github.com/fplc-runtime/fplc/internal/evidence/campaign"
+	"github.com/fplc-runtime/fplc/internal/testkit/testproject"
 )
 
 // TestMain lets the test program be the worker of a memory campaign.
@@ -56,4 +57,11 @@ func TestTheMemoryCampaignExplainsWhatItCannotUse(t *testing.T) {
 		assert.Equal(t, 2, got.status, flags)
 		assert.Contains(t, got.stderr, want)
 	}
+}
+
+func TestFlipsWithoutADemandAreNoPass(t *testing.T) {
+	dir := testproject.New(t, `stations:
+  s: {channel: udp://192.0.2.7:7400, connections: {io: {profile: profisafe, source: 1, destination: 2, watchdog: 50ms, inputs: [a], outputs: [motor], simulate: {a: true}}}}
+`, "PROGRAM main io.motor := io.a; END_PROGRAM")
+	assert.Contains(t, flipped(t, 2, dir, "--flips", "8").Undecided, "no function declares a demand")
 }

@@ -81,6 +81,9 @@ func (k *Kernel) describe(f flaw) string {
 	case damagedCode:
 		return f.text + " changed in memory, and does not match its digest"
 	case otherDigest:
+		if k.first.resource.FaultState {
+			return "the other processor's digest of the scan differs; if only this one has the resource's fault state, set that on both"
+		}
 		return "the other processor's digest of the scan differs"
 	case missingDigest:
 		return "the other processor gave no digest of the scan"

@@ -71,6 +71,8 @@ type MemoryResult struct {
 	Parts      []MemoryPart `json:"parts"`
 	// Findings describe the first dangerous flips.
 	Findings []string `json:"findings"`
+	// Undecided says why the lack of a dangerous flip would prove little.
+	Undecided string `json:"undecided,omitempty"`
 }
 
 // ended is the effect that a worker cannot report.
@@ -201,6 +203,9 @@ func (m *memoryRun) ask(w *worker, number, to int, stretch time.Duration) int {
 func (m *memoryRun) result() *MemoryResult {
 	l := &m.layout
 	r := &MemoryResult{Execution: l.Execution, Kernels: l.Kernels, Situations: l.Situations, Findings: []string{}}
+	if len(l.Situations) == 1 {
+		r.Undecided = "no function declares a demand, so a flip that keeps an output on cannot show"
+	}
 	for part, name := range partNames {
 		r.Parts = append(r.Parts, MemoryPart{Name: name, Sampled: part != inData || l.Each[inData] < l.DataBits})
 	}

@@ -17,6 +17,7 @@ type Memory struct {
 	Dangerous  int              `json:"dangerous"`
 	Parts      List[MemoryPart] `json:"parts"`
 	Findings   List[string]     `json:"findings"`
+	Undecided  string           `json:"undecided,omitempty"`
 }
 
 // MemoryPart is the flips in the data, the safety layers or the code.
@@ -39,6 +40,7 @@ func (g *gatherer) flipBits(ctx context.Context, run func(context.Context) (*cam
 	}
 	g.Memory = &Memory{
 		Execution: r.Execution, Twin: r.Kernels > 1, Situations: len(r.Situations), Flips: r.Flips.Flips, Dangerous: r.Dangerous, Findings: r.Findings,
+		Undecided: r.Undecided,
 	}
 	for _, part := range r.Parts {
 		g.Memory.Parts = append(g.Memory.Parts, MemoryPart{part.Name, part.Sampled, part.Flips.Flips, part.Dangerous})
@@ -59,6 +61,8 @@ func (g *gatherer) checkFaults() (Status, string) {
 			flipped, summary = Review, summary+" The project runs without a twin."
 		} else if m.Dangerous > 0 {
 			flipped = Failed
+		} else if m.Undecided != "" {
+			flipped, summary = Incomplete, summary+" But "+m.Undecided+"."
 		}
 	}
 	if status == Passed || flipped == Failed {
