@@ -5,6 +5,7 @@ import (
 
 	"github.com/fplc-runtime/fplc/internal/evidence/prove/aig"
 	"github.com/fplc-runtime/fplc/internal/evidence/prove/model"
+	"github.com/fplc-runtime/fplc/internal/kernel/connections"
 	"github.com/fplc-runtime/fplc/internal/project/plan"
 )
 
@@ -17,7 +18,7 @@ type abstraction struct {
 	exact map[int]bool
 	// near, if it is not nil, has the only blocks whose outputs are not free.
 	near map[int]bool
-	// compares has the run without losses beside the real one. Otherwise any loss may have made a difference.
+	// compares has an unharmed run beside the real one. Otherwise its output is free.
 	compares bool
 	// pace, if it is not 0, confines the world to what a scenario can do, and lets it act only in every so many scans.
 	// Such a circuit can do less than the real thing, so it serves only to find a trace.
@@ -38,6 +39,8 @@ type circuit struct {
 	// input makes what stands for one of the model's inputs or free cuts.
 	input func(node aig.Lit) aig.Lit
 	abstraction
+	// disagrees stands in for the second run, unless that is compared.
+	disagrees aig.Lit
 }
 
 func (s *search) newCircuit(a abstraction) *circuit {
@@ -97,8 +100,13 @@ func (c *circuit) paced(pace int) func(node aig.Lit) aig.Lit {
 			return c.And(acts, c.Input())
 		case lever.Kind == model.Rare:
 			return aig.False
-		case lever.Kind == model.Slow:
+		case lever.Kind == model.Slow && (lever.Signal.Index != connections.Whole || lever.Signal.Connection.Plain()):
 			return c.And(starting, aig.Bool(!lever.Signal.Connection.Plain()))
+		case lever.Kind == model.Slow:
+			// A device may be switched on late.
+			waited := c.Latch(false)
+			c.SetNext(waited, c.Or(starting, c.And(waited, c.Or(acts.Not(), c.Input()))))
+			return c.Next(waited)
 		}
 		held := c.Latch(false)
 		c.SetNext(held, c.If(acts, c.Input(), held))

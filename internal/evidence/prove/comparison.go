@@ -9,63 +9,61 @@ import (
 	"github.com/fplc-runtime/fplc/supervise"
 )
 
-// mostComparisons bounds those of one trial, since each runs it again from power-on.
-const mostComparisons = 8
-
-// comparison is to a trial what lossless is to a circuit.
+// comparison is to a trial what unharmed is to a circuit: a second run of the real engine beside the first.
 type comparison struct {
 	*interlock
-	on, pressed aig.Lit
-	// wasOn has the output in each scan since the last press.
-	wasOn []bool
+	demand        plan.Demand
+	pressed       aig.Lit
+	first, second *trial
+	// hasBegun says that there has been a press.
+	hasBegun bool
+
 	// neighbours are the inputs on the function's connections.
 	neighbours []plan.Signal
 	// seen has their last good values. If one has moved while it was lost,
-	// the other run would see more than this one, and the two are not compared until the next press.
+	// the second run would see more than the first, and the two are not compared until the next press.
 	seen    map[plan.Signal]supervise.Value
 	isBlind bool
-	made    int
 }
 
-// Diverted leaves the answer to confirms, which is asked only once all else has happened.
-func (t *trial) Diverted(i *interlock, on, pressed aig.Lit) aig.Lit {
-	t.comparison = &comparison{interlock: i, on: on, pressed: pressed, seen: map[plan.Signal]supervise.Value{}}
+func (t *trial) Unharmed(i *interlock, d plan.Demand, _, pressed aig.Lit) aig.Lit {
+	c := &comparison{interlock: i, demand: d, pressed: pressed, first: t, seen: map[plan.Signal]supervise.Value{}}
 	for k := range t.Build.Connections {
-		if c := &t.Build.Connections[k]; i.hasSignalOn(c) {
-			t.comparison.neighbours = append(t.comparison.neighbours, slices.DeleteFunc(c.List(), func(s plan.Signal) bool { return !s.IsInput() })...)
+		if connection := &t.Build.Connections[k]; i.hasSignalOn(connection) {
+			c.neighbours = append(c.neighbours, slices.DeleteFunc(connection.List(), func(s plan.Signal) bool { return !s.IsInput() })...)
 		}
 	}
-	return aig.True
+	t.comparison = c
+	return t.flag(c.wouldBeOn)
 }
 
-func (c *comparison) isSpent() bool { return c != nil && c.made == mostComparisons }
-
-// confirms follows each scan of a trial. If the output has come on, it returns whether that would have been otherwise without the losses.
-func (c *comparison) confirms(t *trial) bool {
-	if c.wasOn = append(c.wasOn, t.run.Get(c.on)); t.run.Get(c.pressed) {
-		c.wasOn, c.isBlind = c.wasOn[:0], false
+// wouldBeOn follows each scan of the first run, while its monitor still shows the scan before.
+func (c *comparison) wouldBeOn() bool {
+	first := c.first
+	wasPressed := first.run.Get(c.pressed)
+	if wasPressed {
+		c.close()
+		c.hasBegun, c.isBlind = true, false
 	}
-	if c.watch(t.Memory()); !t.happened || c.isBlind {
-		return false
+	// A device takes a scan to pass anything on, so the runs cannot differ at once.
+	if c.watch(); wasPressed || !c.hasBegun || c.isBlind {
+		return first.isOn(c.output)
 	}
-	c.made++
-	other := newTrial(t.Build, t.interrupt, noGoal)
-	defer other.Close()
-	rest, wouldBeOn := other.play(t.script, t.scans-len(c.wasOn), nil), false
-	for _, on := range c.wasOn {
-		rest = other.act(rest)
-		c.heal(other)
-		if other.scan(); other.over {
-			return false
-		}
-		if wouldBeOn = other.isOn(c.output); wouldBeOn && !on {
-			return true
-		}
+	if c.second == nil {
+		c.second = newTrial(first.Build, first.interrupt, noGoal)
+		c.second.play(first.script, first.scans-1, nil)
 	}
-	return !wouldBeOn
+	for c.second.scans <= first.scans && !c.second.over {
+		c.repeatActions()
+		c.heal()
+		c.withholdDemand()
+		c.second.scan()
+	}
+	return c.second.isOn(c.output)
 }
 
-func (c *comparison) watch(memory []byte) {
+func (c *comparison) watch() {
+	memory := c.first.Memory()
 	for _, s := range c.neighbours {
 		if now := s.Cell().Load(memory); now.Status.IsGood() {
 			c.seen[s] = now.Value
@@ -84,16 +82,45 @@ func (c *comparison) hasSeen(s plan.Signal) bool {
 	return wasGood
 }
 
-func (c *comparison) heal(t *trial) {
-	for _, other := range c.others() {
+func (c *comparison) repeatActions() {
+	due, _ := slices.BinarySearchFunc(c.first.script, c.second.scans, func(a action, scan int) int { return a.scan - scan })
+	for _, a := range c.first.script[due:] {
+		if a.scan == c.second.scans && !slices.ContainsFunc(c.demand, func(level plan.Level) bool { return level.Path() == a.path }) {
+			c.second.do(a)
+		}
+	}
+}
+
+func (c *comparison) heal() {
+	for _, other := range c.others {
 		device := &other.Connection.Device
-		t.Set(device.Link, 0)
-		t.Set(device.Failed, 0)
-		t.Set(device.Broken[other.Index], 0)
+		c.second.Set(device.Link, 0)
+		c.second.Set(device.Failed, 0)
+		c.second.Set(device.Broken[other.Index], 0)
 		for _, s := range []plan.Signal{{Connection: other.Connection, Index: connections.Whole}, other} {
-			if t.awaitsAck(s) {
-				t.do(acknowledging(s))
+			if c.second.awaitsAck(s) {
+				c.second.do(acknowledging(s))
 			}
 		}
+	}
+}
+
+// withholdDemand passes on the values of the demand's inputs while they make none. A feedback contact is left to its wire.
+func (c *comparison) withholdDemand() {
+	value := func(level plan.Level) supervise.Value { return level.SimulatedCell().Load(c.first.Memory()).Value }
+	if !slices.ContainsFunc(c.demand, func(level plan.Level) bool { return value(level) != level.Value }) {
+		return
+	}
+	for _, level := range c.demand {
+		if c.outputBehind(level.Signal) == nil {
+			c.second.Set(level.SimulatedCell(), value(level))
+		}
+	}
+}
+
+func (c *comparison) close() {
+	if c != nil && c.second != nil {
+		c.second.Close()
+		c.second = nil
 	}
 }

@@ -27,13 +27,13 @@ func (s *search) follow(c *course) (outcome, bool) {
 	for _, try := range []struct {
 		hold int
 		// warm lets the connections come up first: unlike the model's, one that has never been up asks for no acknowledgement.
-		warm, faultsFirst bool
-	}{{}, {hold: 2}, {hold: 10}, {hold: idle}, {hold: 2, warm: true}, {hold: 2, warm: true, faultsFirst: true}} {
+		warm, faultsFirst, startsLate bool
+	}{{}, {hold: 2}, {hold: 10}, {hold: idle}, {hold: 2, warm: true}, {hold: 2, warm: true, faultsFirst: true}, {hold: 10, startsLate: true}} {
 		hold := try.hold
 		if hold*len(c.steps) > mostIdle {
 			continue
 		}
-		d := &driver{trial: newTrial(s.build, s.interrupt, s.goal), course: c, want: make([]uint64, len(c.levers))}
+		d := &driver{trial: newTrial(s.build, s.interrupt, s.goal), course: c, want: make([]uint64, len(c.levers)), startsLate: try.startsLate}
 		if try.warm {
 			d.take(courseStep{bits: d.want}, settling)
 		}
@@ -44,7 +44,7 @@ func (s *search) follow(c *course) (outcome, bool) {
 			d.take(step, hold)
 		}
 		d.hold(idle)
-		if _ = d.Close(); !d.happened { // simulated channels close without fail
+		if d.Close(); !d.happened {
 			continue
 		}
 		if s.wanted {
@@ -62,6 +62,8 @@ type driver struct {
 	*trial
 	*course
 	want []uint64
+	// startsLate keeps a device away for as long as its first start is to be slow.
+	startsLate bool
 }
 
 // faultsOf returns the part of a step that needs a watchdog's time to arrive, and so would be overtaken by the rest.
@@ -158,6 +160,9 @@ func (d *driver) move(lever *model.Lever, bits uint64) {
 		}
 	case model.Down:
 		device := &signal.Connection.Device
+		if d.startsLate && d.state(signal.Connection) == connections.Starting && d.pulled(model.Slow, signal) {
+			bits = 1
+		}
 		if isDown := memory[device.Link.Offset]|memory[device.Failed.Offset] != 0; isDown && bits == 0 {
 			d.do(repairing(signal))
 		} else if !isDown && bits != 0 {

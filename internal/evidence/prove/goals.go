@@ -14,8 +14,6 @@ import (
 type goal struct {
 	happens func(*monitor) aig.Lit
 	wanted  bool
-	// isRelative says that its monitor asks what would have happened without the losses.
-	isRelative bool
 	// failure says what is wrong if the goal is missed, and check is the step of a scenario that then fails.
 	failure, check string
 	*interlock
@@ -40,23 +38,6 @@ type outcome struct {
 	reason, scenario, assumption string
 	circuit                      *Circuit
 	lesson                       *lesson
-}
-
-// interlock is one output of a function.
-type interlock struct {
-	*plan.Function
-	output plan.Signal
-	// budget is how many scans the output may stay on, from the first that sees a demand.
-	budget uint64
-	// bystanders are the function's inputs that no demand names. They may suspend one, as muting sensors do.
-	bystanders []plan.Signal
-	// buttons may end a trip, and debouncers are the timers that only they start.
-	buttons    []plan.Variable
-	debouncers []debouncer
-	// slowest is the interval, in scans, of the slowest task that the buttons and the inputs may wait for.
-	slowest uint64
-	// retained are the RETAIN variables that the output depends on.
-	retained []string
 }
 
 func (p *prover) listGoals() (goals []*goal) {
@@ -134,13 +115,6 @@ func untilWhat(f *plan.Function) string {
 	return strings.Join((&interlock{buttons: f.Resets}).buttonNames(), " or ") + " is pressed"
 }
 
-func (i *interlock) buttonNames() (names []string) {
-	for _, v := range i.buttons {
-		names = append(names, v.Path)
-	}
-	return names
-}
-
 func (p *prover) faultGoals() (goals []*goal) {
 	// This one stands for a model that could not be made, and for loops that it cannot follow to their end.
 	goals = []*goal{{happens: func(m *monitor) aig.Lit { return m.Faults(nil) }, failure: "the runtime faults", check: faultCheck}}
@@ -154,93 +128,6 @@ func (p *prover) faultGoals() (goals []*goal) {
 		})
 	}
 	return slices.Concat(goals[1:], goals[:1])
-}
-
-func (p *prover) newInterlock(f *plan.Function, output plan.Signal, free map[int]plan.Variable) *interlock {
-	b := p.build
-	i := &interlock{Function: f, output: output, budget: p.budgetOf(f, output), buttons: f.Resets}
-	isDemanded := func(s plan.Signal) bool {
-		return slices.ContainsFunc(slices.Concat(f.Demands...), func(l plan.Level) bool { return l.Signal == s })
-	}
-	for _, input := range f.Inputs {
-		if !isDemanded(input) && wiredOutput(input) == nil && !f.IsReset(input.Cell().Offset) {
-			i.bystanders = append(i.bystanders, input)
-		}
-	}
-	behind := b.Causes(output).Offsets
-	for _, offset := range behind {
-		signal, isSignal := b.SignalAt(offset)
-		switch v, isFree := free[offset]; {
-		case len(f.Resets) > 0:
-		case isFree:
-			i.buttons = append(i.buttons, v)
-		case isSignal && signal.IsInput() && !slices.Contains(f.Inputs, signal) && !isDemanded(signal) && i.outputBehind(signal) == nil:
-			v, _ = b.Resolve(signal.Path()) // every signal has its path
-			i.buttons = append(i.buttons, v)
-		}
-	}
-	i.slowest = b.SlowestInterval(f, i.buttons, output)
-	for _, s := range p.retained {
-		if slices.Contains(behind, s.Offset) {
-			i.retained = append(i.retained, s.Path)
-		}
-	}
-	if p.model != nil {
-		p.findDebouncers(i, behind, free)
-	}
-	return i
-}
-
-func (i *interlock) retainAssumptions() []string {
-	const mostNamed = 5
-	if len(i.retained) == 0 {
-		return nil
-	}
-	names := strings.Join(i.retained[:min(len(i.retained), mostNamed)], ", ")
-	if len(i.retained) > mostNamed {
-		names += fmt.Sprintf(" and %d more", len(i.retained)-mostNamed)
-	}
-	return []string{"A start with other than the initial values in these RETAIN variables is not covered: " + names + "."}
-}
-
-func (i *interlock) feedbackAssumptions() (assumptions []string) {
-	for _, level := range slices.Concat(i.Demands...) {
-		if wired := i.outputBehind(level.Signal); wired != nil {
-			assumptions = append(assumptions, fmt.Sprintf("The feedback contact %s demands only while %s is on.", level.Path(), wired.Path()))
-		}
-	}
-	return assumptions
-}
-
-// outputBehind returns the function's output of which an input is the feedback contact, or nil.
-func (i *interlock) outputBehind(input plan.Signal) *plan.Signal {
-	if wired := wiredOutput(input); wired != nil && slices.Contains(i.Outputs, *wired) {
-		return wired
-	}
-	return nil
-}
-
-// budgetOf returns the logic's share of the response time, without the two cycles that pass up to the end of the
-// first scan. Where the function is too slow, it is what the process safety time leaves.
-func (p *prover) budgetOf(f *plan.Function, output plan.Signal) uint64 {
-	cycle := p.build.Project.Cycle
-	share := time.Duration(p.build.SkippedScans(f, output))*cycle + f.LogicDelay
-	for _, part := range f.Response.Parts {
-		if part.Name == "logic" {
-			share = min(share, part.Duration-2*cycle+f.ProcessSafetyTime-f.Response.Standard)
-		}
-	}
-	return uint64(max(share, 0) / cycle)
-}
-
-// wiredOutput returns the output that the simulation wires to an input, as to a contactor's feedback contact.
-func wiredOutput(input plan.Signal) *plan.Signal {
-	for _, wire := range input.Connection.Feedback {
-		if wire.Input == input.Index {
-			return &plan.Signal{Connection: input.Connection, Index: wire.Output}
-		}
-	}
-	return nil
 }
 
 func (i *interlock) goal(focus []plan.Signal, failure string, happens func(*monitor) aig.Lit) *goal {
@@ -286,6 +173,11 @@ func (i *interlock) afterDemand(d plan.Demand) *goal {
 		on, pressed := m.isOn(i.output), m.pressed(i)
 		// A short demand may have gone by the time that it stops the output, or have come before the output was on.
 		stops := m.All(m.Since(present, pressed), m.Previous(on), on.Not())
+		if i.budget > 0 {
+			// The logic may ride it out, and then the stop is an ordinary one if it would have come anyway.
+			wouldBeOn := m.Unharmed(i, d, on, pressed)
+			stops = m.And(stops, m.And(m.Previous(m.If(pressed, on, wouldBeOn)), wouldBeOn.Not()).Not())
+		}
 		// A press during that demand must not be stored. It may start the output at once: the stop may have had
 		// another cause, while the logic still filters the demand.
 		lasts := m.Since(stops, m.Or(present.Not(), on))
@@ -306,25 +198,24 @@ func (i *interlock) tripsOnEveryLoss() bool {
 	})
 }
 
-// others returns the function's signals apart from the output itself.
-func (i *interlock) others() []plan.Signal {
-	return slices.DeleteFunc(slices.Concat(i.Inputs, i.Outputs), func(s plan.Signal) bool { return s == i.output })
-}
-
 // afterLoss is about the losses that the logic may ride out. The output may go on being switched, but not by them.
 func (i *interlock) afterLoss() *goal {
 	g := i.goal([]plan.Signal{i.output}, "comes on with no reset, after the loss of a signal of "+i.Name, func(m *monitor) aig.Lit {
 		on, pressed, lost := m.isOn(i.output), m.pressed(i), aig.False
-		for _, s := range i.others() {
+		for _, s := range i.others {
 			if s.IsInput() {
 				lost = m.Or(lost, m.isGood(s.Cell()).Not())
 			} else {
 				lost = m.Or(lost, m.isPassivated(s))
 			}
 		}
-		return m.All(on, m.Previous(on).Not(), pressed.Not(), m.Since(lost, pressed), m.Diverted(i, on, pressed))
+		wouldBeOn := m.Unharmed(i, nil, on, pressed)
+		heldBack := m.Since(m.All(wouldBeOn, on.Not(), pressed.Not()), pressed)
+		// A demand may trip the two runs at different times, and has goals of its own.
+		broughtOn := m.And(wouldBeOn.Not(), m.Since(m.lastSawDemand(i), pressed).Not())
+		return m.All(on, m.Previous(on).Not(), pressed.Not(), m.Since(lost, pressed), m.Or(heldBack, broughtOn))
 	})
-	g.isRelative, g.kin = true, fmt.Sprint(i.Outputs[0].Path(), i.buttonNames())
+	g.kin = fmt.Sprint(i.Outputs[0].Path(), i.buttonNames())
 	return g
 }
 

@@ -22,9 +22,9 @@ type view interface {
 	Begins(*model.Delay) aig.Lit
 	// Faults returns whether the runtime faults at a site. In the model nil stands for none.
 	Faults(*model.Fault) aig.Lit
-	// Diverted returns whether the output, which comes on, would be off or would have been on sooner,
-	// had none of the function's other signals been lost since the last press.
-	Diverted(i *interlock, on, pressed aig.Lit) aig.Lit
+	// Unharmed returns whether the output would be on if, since the last press, none of the
+	// function's other signals had been lost, and the demand, which may be nil, had not come.
+	Unharmed(i *interlock, d plan.Demand, on, pressed aig.Lit) aig.Lit
 }
 
 // terms say how a monitor reads its goal. Any that the search chooses ask at least as much as the goal does.
@@ -63,11 +63,12 @@ func (m *monitor) reads(s plan.Signal, value uint64) aig.Lit {
 
 func (m *monitor) state(c *plan.Connection) aig.Word { return m.After(c.Place.Pins+statePin, 1) }
 
+// isPassivated includes an output whose device has yet to answer.
 func (m *monitor) isPassivated(output plan.Signal) aig.Lit {
 	state, status := m.state(output.Connection), m.status(output.Cell())
 	return m.Any(
 		m.Is(state, uint64(connections.Passivated)), m.Is(state, uint64(connections.AwaitingAck)),
-		m.Is(status, uint64(fblocks.BadSensorFailure)), m.Is(status, uint64(fblocks.BadUnacknowledged)))
+		m.Is(status, uint64(fblocks.BadSensorFailure)), m.Is(status, uint64(fblocks.BadUnacknowledged)), m.Is(status, uint64(fblocks.BadNoCommunication)))
 }
 
 var statePin = model.PinOf(connections.PinsType, "State").Offset
@@ -89,6 +90,19 @@ func (m *monitor) demand(i *interlock, d plan.Demand) (present, lost aig.Lit) {
 		}
 	}
 	return present, lost
+}
+
+// lastSawDemand returns whether the last good values make a demand. A feedback contact makes none by its value alone.
+func (m *monitor) lastSawDemand(i *interlock) (some aig.Lit) {
+	for _, d := range i.Demands {
+		all := aig.True
+		for _, level := range d {
+			good := m.isGood(level.Cell())
+			all = m.All(all, aig.Bool(i.outputBehind(level.Signal) == nil), m.Since(m.And(good, m.reads(level.Signal, uint64(level.Value))), good))
+		}
+		some = m.Or(some, all)
+	}
+	return some
 }
 
 // isDue returns whether a condition has lasted for more scans than the budget, not counting one run of each wait.

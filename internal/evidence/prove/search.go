@@ -103,7 +103,7 @@ func (s *search) refine() (outcome, error) {
 			}
 			continue
 		}
-		if s.isRelative && !a.compares {
+		if c.restsOnDisagreement(trace) {
 			a.compares, a.near = true, nil
 			continue
 		}

@@ -26,7 +26,7 @@ type trial struct {
 	before, after []probe
 	happens       []aig.Lit
 
-	// comparison is set if the first goal is relative.
+	// comparison is set if a monitor asks for one.
 	comparison *comparison
 
 	scans  int
@@ -56,6 +56,11 @@ func newTrial(build *plan.Build, interrupt func() error, goals ...*goal) *trial 
 	}
 	t.run = aig.NewRun(t.graph)
 	return t
+}
+
+func (t *trial) Close() {
+	t.comparison.close()
+	_ = t.Controller.Close() // simulated channels close without fail
 }
 
 func (t *trial) probe(list *[]probe, width int, read func() uint64) aig.Word {
@@ -140,10 +145,8 @@ func (t *trial) scan() {
 	t.feed(t.after)
 	t.run.Step()
 	t.scans++
-	if t.happened = t.run.Get(t.happens[0]); t.comparison != nil {
-		t.happened = t.comparison.confirms(t)
-	}
-	t.over = t.happened || t.faulted() || t.comparison.isSpent() || t.scans%256 == 0 && t.interrupt() != nil
+	t.happened = t.run.Get(t.happens[0])
+	t.over = t.happened || t.faulted() || t.scans%256 == 0 && t.interrupt() != nil
 }
 
 // do carries an action out, and notes it unless the controller refuses.

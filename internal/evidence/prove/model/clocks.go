@@ -72,6 +72,7 @@ func (s *scan) origin(at int, from source) aig.Word {
 	if !slices.Contains(s.sources[at], from) {
 		s.sources[at] = append(s.sources[at], from)
 	}
+	// The stamps themselves are numbered first, and always fit.
 	if number := slices.Index(s.sources[at], from) + 1; number < 1<<originBits {
 		return aig.Const(uint64(number), originBits)
 	}
@@ -166,7 +167,7 @@ func (s *scan) finishDelays() {
 			inUse = IsGood(s.g, s.memory.load(at+PinOf(c.t, "CAS_IN").Offset+1, 1)).Not()
 		}
 		stamp := s.memory.load(at+field.Offset, 8)
-		s.Origins[at] = append(s.Origins[at], originOf(stamp)...)
+		s.Stamps[at] = append(s.Stamps[at], Stamp{at + field.Offset, originOf(stamp), s.origin(at, source{field: field.Name})})
 		for i, d := range byStamp[at+field.Offset] {
 			d.Runs, d.Begins = s.g.And(inUse, stamp[firstLimit+i].Not()), stamp[keptBit].Not()
 		}

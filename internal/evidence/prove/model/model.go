@@ -29,9 +29,8 @@ type Model struct {
 	Clocks map[aig.Lit]int
 	// Seams has the outputs of the blocks, each with the offset of its instance.
 	Seams map[aig.Lit]int
-	// Origins has, for the timers in Clocks, where a scan has taken their readings of the clock from.
-	// In two runs that have agreed in this, a timer has the same age.
-	Origins map[int]aig.Word
+	// Stamps has the readings of the clock that each timer in Clocks keeps.
+	Stamps map[int][]Stamp
 	Guesses []Guess
 	// Opaque names the block types whose outputs are free.
 	Opaque []string
@@ -40,6 +39,13 @@ type Model struct {
 	due          map[uint64]aig.Lit
 	given, after map[int]octet
 	holds        map[*plan.Property]aig.Lit
+}
+
+// Stamp is a reading of the clock. In two runs it has the same age if it has the same origin, and that had the same age.
+type Stamp struct {
+	Offset int
+	// Origin says where a scan has taken it from. It is Self if the scan has left it alone.
+	Origin, Self aig.Word
 }
 
 // Guess is inputs that stand for a result which the model does not compute, or cuts. In two runs they
@@ -186,8 +192,10 @@ func (m *Model) reduce(ctx context.Context) {
 	for i, g := range m.Guesses {
 		m.Guesses[i] = Guess{g.Bits.Map(image.Of), g.Operands.Map(image.Of)}
 	}
-	for clock, origins := range m.Origins {
-		m.Origins[clock] = origins.Map(image.Of)
+	for _, stamps := range m.Stamps {
+		for i, stamp := range stamps {
+			stamps[i] = Stamp{stamp.Offset, stamp.Origin.Map(image.Of), stamp.Self.Map(image.Of)}
+		}
 	}
 	for _, d := range m.Delays {
 		update(&d.Ends, &d.Runs, &d.Begins)

@@ -35,7 +35,7 @@ func newScan(ctx context.Context, build *plan.Build, known *knowledge) *scan {
 	g := aig.New()
 	s := &scan{
 		Model: &Model{
-			Graph: g, Clocks: map[aig.Lit]int{}, Seams: map[aig.Lit]int{}, Origins: map[int]aig.Word{},
+			Graph: g, Clocks: map[aig.Lit]int{}, Seams: map[aig.Lit]int{}, Stamps: map[int][]Stamp{},
 			given: map[int]octet{}, after: map[int]octet{}, holds: map[*plan.Property]aig.Lit{},
 			due: map[uint64]aig.Lit{0: aig.True, 1: aig.True},
 		},

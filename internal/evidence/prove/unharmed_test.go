@@ -135,7 +135,7 @@ func TestNoLossSwitchesAnOutputOfWhichThatIsProved(t *testing.T) {
 		}
 		build := c.load(t)
 		restart := proveAll(t, build).Properties[2]
-		relative := restart.goals[slices.IndexFunc(restart.goals, func(g *goal) bool { return g.isRelative })]
+		relative := restart.goals[slices.IndexFunc(restart.goals, func(g *goal) bool { return strings.Contains(g.failure, "the loss of a signal") })]
 		met := false
 		for range 10 {
 			met = met || wander(build, relative, a.Rand)
@@ -148,6 +148,41 @@ func TestNoLossSwitchesAnOutputOfWhichThatIsProved(t *testing.T) {
 	if t.Log(counts); !testing.Short() {
 		require.Greater(t, min(counts[Proved], counts[Refuted]), 2*counts[Unknown])
 	}
+}
+
+func TestOnlyAStopThatAShortDemandHasCausedIsATrip(t *testing.T) {
+	project := strings.Replace(stations, "outputs: [{name: motor, qualifier: 0.0}]", "inputs: [dropped], outputs: [motor], simulate: {dropped: NOT motor}", 1)
+	const (
+		filtered = "inputs: [io.a], logic_delay: 2s"
+		watched  = "inputs: [out.dropped], demand: {out.dropped: true}, logic_delay: 210ms"
+		edm      = "k(Activate := TRUE, S_OutControl := run, S_EDM1 := out.dropped, S_EDM2 := out.dropped, S_StartReset := TRUE, Reset := panel.reset);"
+	)
+	for name, c := range map[string]struct {
+		function, permit, logic string
+		want                    Verdict
+	}{
+		"a filter and a switch":             {filtered, "f.Q", "out.motor := run;", Proved},
+		"a stop before the filter's end":    {filtered, "f.Q", "out.motor := run AND io.a;", Refuted},
+		"a stop by a shorter filter":        {filtered, "f.Q", "g(IN := io.a, PT := T#1s); out.motor := run AND g.Q;", Refuted},
+		"a contactor that cycles":           {watched, "io.a AND NOT k.Error", edm + "out.motor := k.S_EDM_Out;", Proved},
+		"a contactor that gets another try": {watched, "io.a", "t(IN := out.motor AND out.dropped, PT := T#100ms); g(IN := t.Q, PT := T#1s); out.motor := run AND NOT g.Q;", Refuted},
+	} {
+		t.Run(name, func(t *testing.T) {
+			result := proveAll(t, load(t, testproject.New(t,
+				project+"functions:\n  f: {outputs: [out.motor], reset: [panel.reset], sil: 1, process_safety_time: 1h, "+c.function+"}\n",
+				`PROGRAM main VAR stop : SF_EmergencyStop; k : SF_EDM := (MonitoringTime := T#200ms); f, g : TOF; t : TON; run : SAFEBOOL; END_VAR
+f(IN := io.a, PT := T#2s); stop(Activate := TRUE, S_EStopIn := `+c.permit+` AND out.State = RUNNING, Reset := panel.reset);
+run := stop.S_EStopOut AND panel.start; `+c.logic+"\nEND_PROGRAM")))
+			assert.Equal(t, c.want, result.Properties[2].Verdict, "%s\n%s", result.Properties[2].Reason, result.Properties[2].Counterexample)
+		})
+	}
+}
+
+func TestAPressDoesNotWaitForADeviceThatStartsLate(t *testing.T) {
+	result := proveAll(t, load(t, testproject.New(t, votingProject, `PROGRAM main VAR stop : SF_EmergencyStop; END_VAR
+stop(Activate := TRUE, S_EStopIn := (x.a OR y.b) AND NOT out.StoredFault, Reset := panel.reset); out.motor := stop.S_EStopOut;
+END_PROGRAM`)))
+	assert.Equal(t, restarts, unproved(result))
 }
 
 func TestALossAndAPressOfOneStepArriveTogether(t *testing.T) {
