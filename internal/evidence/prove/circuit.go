@@ -23,6 +23,15 @@ type abstraction struct {
 	// pace, if it is not 0, confines the world to what a scenario can do, and lets it act only in every so many scans.
 	// Such a circuit can do less than the real thing, so it serves only to find a trace.
 	pace int
+	// liberties are what else that world may do.
+	liberties
+}
+
+type liberties struct {
+	// losesPlain lets it cut a plain connection, which takes the real engine long to notice.
+	losesPlain bool
+	// startsLate lets it switch a device on late.
+	startsLate bool
 }
 
 // circuit is a goal's monitor with the part of the model that it needs.
@@ -98,12 +107,11 @@ func (c *circuit) paced(pace int) func(node aig.Lit) aig.Lit {
 			return c.Input()
 		case lever.Kind == model.Acknowledge:
 			return c.And(acts, c.Input())
-		case lever.Kind == model.Rare:
+		case lever.Kind == model.Rare, lever.Kind == model.Down && lever.Signal.Connection.Plain() && !c.losesPlain:
 			return aig.False
-		case lever.Kind == model.Slow && (lever.Signal.Index != connections.Whole || lever.Signal.Connection.Plain()):
+		case lever.Kind == model.Slow && (!c.startsLate || lever.Signal.Index != connections.Whole || lever.Signal.Connection.Plain()):
 			return c.And(starting, aig.Bool(!lever.Signal.Connection.Plain()))
 		case lever.Kind == model.Slow:
-			// A device may be switched on late.
 			waited := c.Latch(false)
 			c.SetNext(waited, c.Or(starting, c.And(waited, c.Or(acts.Not(), c.Input()))))
 			return c.Next(waited)
@@ -181,6 +189,19 @@ type course struct {
 	steps  []courseStep
 	// longest is the most scans of any delay that the goal depends on.
 	longest uint64
+}
+
+// liberties returns those that the course takes.
+func (c *course) liberties() (taken liberties) {
+	for _, step := range c.steps {
+		for i, lever := range c.levers {
+			if s := lever.Signal; step.bits[i] != 0 && s.Index == connections.Whole {
+				taken.losesPlain = taken.losesPlain || lever.Kind == model.Down && s.Connection.Plain()
+				taken.startsLate = taken.startsLate || lever.Kind == model.Slow && !s.Connection.Plain()
+			}
+		}
+	}
+	return taken
 }
 
 type courseStep struct {

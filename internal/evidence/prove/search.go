@@ -107,13 +107,14 @@ func (s *search) refine() (outcome, error) {
 			a.compares, a.near = true, nil
 			continue
 		}
-		if result, ok := s.follow(c.courseOf(trace)); ok {
+		course := c.courseOf(trace)
+		if result, ok := s.follow(course); ok {
 			return result, nil
 		}
 		if s.spare(&a, c, trace) {
 			continue
 		}
-		if result, ok := s.followPaced(a); ok {
+		if result, ok := s.followPaced(a, course.liberties()); ok {
 			return result, nil
 		}
 		if err := s.interrupt(); err != nil {
@@ -230,16 +231,18 @@ func (s *search) confirm(c *circuit, a abstraction, unreachable []ic3.Cube) (out
 	return result, nil
 }
 
-// followPaced looks for a trace that is easier for the real engine to follow.
-func (s *search) followPaced(a abstraction) (outcome, bool) {
-	for _, a.pace = range []int{1, 4} {
-		paced := s.newCircuit(a)
-		found, _ := ic3.Check(paced.Graph, paced.happens, nil, s.within(effortForPacedTrace)) // with an error there is no trace
-		if found.Trace == nil {
-			break
-		}
-		if result, ok := s.follow(paced.courseOf(paced.simplify(found.Trace))); ok {
-			return result, true
+// followPaced looks for a trace that is easier for the real engine to follow, first without the liberties that another has taken.
+func (s *search) followPaced(a abstraction, taken liberties) (outcome, bool) {
+	for _, a.liberties = range slices.Compact([]liberties{{}, {losesPlain: taken.losesPlain}, taken}) {
+		for _, a.pace = range []int{1, 4} {
+			paced := s.newCircuit(a)
+			found, _ := ic3.Check(paced.Graph, paced.happens, nil, s.within(effortForPacedTrace)) // with an error there is no trace
+			if found.Trace == nil {
+				break
+			}
+			if result, ok := s.follow(paced.courseOf(paced.simplify(found.Trace))); ok {
+				return result, true
+			}
 		}
 	}
 	return outcome{}, false
