@@ -105,15 +105,15 @@ func (c *comparison) heal() {
 	}
 }
 
-// withholdDemand passes on the values of the demand's inputs while they make none. A feedback contact is left to its wire.
+// withholdDemand passes on the values of the demand's inputs while they make none. A feedback contact answers its output.
 func (c *comparison) withholdDemand() {
 	value := func(level plan.Level) supervise.Value { return level.SimulatedCell().Load(c.first.Memory()).Value }
-	if !slices.ContainsFunc(c.demand, func(level plan.Level) bool { return value(level) != level.Value }) {
-		return
-	}
+	isAbsent := slices.ContainsFunc(c.demand, func(level plan.Level) bool { return value(level) != level.Value })
 	for _, level := range c.demand {
-		if c.outputBehind(level.Signal) == nil {
+		if wired := c.outputBehind(level.Signal); wired == nil && isAbsent {
 			c.second.Set(level.SimulatedCell(), value(level))
+		} else if wired != nil && wired.SimulatedCell().Load(c.second.Memory()).Value != 0 {
+			c.second.Set(level.SimulatedCell(), supervise.Bool(level.Value == 0))
 		}
 	}
 }

@@ -16,6 +16,8 @@ type goal struct {
 	wanted  bool
 	// failure says what is wrong if the goal is missed, and check is the step of a scenario that then fails.
 	failure, check string
+	// isTimed says that the output had some time to go off.
+	isTimed bool
 	*interlock
 	// focus are the signals whose ways to the output are likely to be all that a proof needs.
 	focus []plan.Signal
@@ -75,7 +77,7 @@ func (p *prover) listGoals() (goals []*goal) {
 			i := p.newInterlock(f, output, free)
 			longest, runs = max(longest, i.budget), append(runs, i.canRun())
 			ofAll, ofRestart = slices.Concat(ofAll, i.retainAssumptions(), i.feedbackAssumptions()), append(ofRestart, i.pressAssumptions(p.build.Project.Cycle)...)
-			restarts = append(restarts, i.afterPassivation(), i.afterStart())
+			restarts = append(restarts, i.afterStart(), i.afterPassivation())
 			for _, d := range f.Demands {
 				demands, losses, restarts = append(demands, i.demand(d)), append(losses, i.loss(d)), append(restarts, i.afterDemand(d))
 			}
@@ -143,6 +145,12 @@ func (i *interlock) goal(focus []plan.Signal, failure string, happens func(*moni
 	return g
 }
 
+func (i *interlock) timedGoal(d plan.Demand, failure string, happens func(*monitor) aig.Lit) *goal {
+	g := i.goal(signalsOf(d), failure, happens)
+	g.isTimed = i.budget > 0
+	return g
+}
+
 // isOfDemand reports whether the goal is about a demand, and so has a budget and bystanders.
 func (g *goal) isOfDemand() bool { return len(g.focus) > 0 && g.focus[0].IsInput() }
 
@@ -154,14 +162,14 @@ func signalsOf(d plan.Demand) (signals []plan.Signal) {
 }
 
 func (i *interlock) demand(d plan.Demand) *goal {
-	return i.goal(signalsOf(d), fmt.Sprintf("is on in spite of the demand %v", d), func(m *monitor) aig.Lit {
+	return i.timedGoal(d, fmt.Sprintf("is on in spite of the demand %v", d), func(m *monitor) aig.Lit {
 		present, lost := m.demand(i, d)
 		return m.And(m.isDue(m.And(present, lost.Not())), m.isOn(i.output))
 	})
 }
 
 func (i *interlock) loss(d plan.Demand) *goal {
-	return i.goal(signalsOf(d), fmt.Sprintf("is on although a loss may be hiding the demand %v", d), func(m *monitor) aig.Lit {
+	return i.timedGoal(d, fmt.Sprintf("is on although a loss may be hiding the demand %v", d), func(m *monitor) aig.Lit {
 		present, lost := m.demand(i, d)
 		return m.All(m.isDue(present), m.Since(lost, present.Not()), m.isOn(i.output))
 	})
@@ -226,7 +234,9 @@ func (i *interlock) afterStart() *goal {
 }
 
 func (i *interlock) canRun() *goal {
-	g := i.goal(nil, "can never come on", func(m *monitor) aig.Lit { return m.isOn(i.output) })
+	g := i.goal(nil, "can never come on", func(m *monitor) aig.Lit {
+		return m.And(m.isOn(i.output), m.Since(m.answersUnasked(i.contacts), aig.False).Not())
+	})
 	g.wanted = true
 	return g
 }

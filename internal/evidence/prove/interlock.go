@@ -24,6 +24,8 @@ type interlock struct {
 	debouncers []debouncer
 	// slowest is the interval, in scans, of the slowest task that the buttons and the inputs may wait for.
 	slowest uint64
+	// contacts are the feedback contacts that the output depends on.
+	contacts []contact
 	// retained are the RETAIN variables that the output depends on.
 	retained []string
 }
@@ -40,13 +42,16 @@ func (p *prover) newInterlock(f *plan.Function, output plan.Signal, free map[int
 		}
 	}
 	for _, input := range f.Inputs {
-		if !isDemanded(input) && wiredOutput(input) == nil && !f.IsReset(input.Cell().Offset) {
+		if !isDemanded(input) && contactOf(input) == nil && !f.IsReset(input.Cell().Offset) {
 			i.bystanders = append(i.bystanders, input)
 		}
 	}
 	behind := b.Causes(output).Offsets
 	for _, offset := range behind {
 		signal, isSignal := b.SignalAt(offset)
+		if isSignal && contactOf(signal) != nil {
+			i.contacts = append(i.contacts, *contactOf(signal))
+		}
 		switch v, isFree := free[offset]; {
 		case len(f.Resets) > 0:
 		case isFree:
@@ -91,8 +96,8 @@ func (i *interlock) feedbackAssumptions() (assumptions []string) {
 
 // outputBehind returns the function's output of which an input is the feedback contact, or nil.
 func (i *interlock) outputBehind(input plan.Signal) *plan.Signal {
-	if wired := wiredOutput(input); wired != nil && slices.Contains(i.Outputs, *wired) {
-		return wired
+	if c := contactOf(input); c != nil && slices.Contains(i.Outputs, c.output) {
+		return &c.output
 	}
 	return nil
 }
@@ -110,11 +115,16 @@ func (p *prover) budgetOf(f *plan.Function, output plan.Signal) uint64 {
 	return uint64(max(share, 0) / cycle)
 }
 
-// wiredOutput returns the output that the simulation wires to an input, as to a contactor's feedback contact.
-func wiredOutput(input plan.Signal) *plan.Signal {
+// contact is an input that the simulation wires to an output, as a contactor's feedback contact is.
+type contact struct {
+	input, output plan.Signal
+	inverted      bool
+}
+
+func contactOf(input plan.Signal) *contact {
 	for _, wire := range input.Connection.Feedback {
 		if wire.Input == input.Index {
-			return &plan.Signal{Connection: input.Connection, Index: wire.Output}
+			return &contact{input, plan.Signal{Connection: input.Connection, Index: wire.Output}, wire.Inverted}
 		}
 	}
 	return nil

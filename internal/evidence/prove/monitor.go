@@ -105,6 +105,15 @@ func (m *monitor) lastSawDemand(i *interlock) (some aig.Lit) {
 	return some
 }
 
+// answersUnasked returns whether a feedback contact tells of its output being on, although that has never been.
+func (m *monitor) answersUnasked(contacts []contact) (some aig.Lit) {
+	for _, c := range contacts {
+		tells := m.And(m.isGood(c.input.Cell()), m.isOn(c.input).Flip(c.inverted))
+		some = m.Or(some, m.And(tells, m.Since(m.Previous(m.isOn(c.output)), aig.False).Not()))
+	}
+	return some
+}
+
 // isDue returns whether a condition has lasted for more scans than the budget, not counting one run of each wait.
 func (m *monitor) isDue(condition aig.Lit) aig.Lit {
 	counts := condition

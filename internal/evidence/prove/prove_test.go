@@ -156,6 +156,16 @@ func TestAFeedbackContactIsNoPress(t *testing.T) {
 	assert.Equal(t, Refuted, unproved(result)["f.restart"])
 }
 
+func TestNoOutputComesOnByAContactThatAnswersUnasked(t *testing.T) {
+	project := strings.Replace(stations, "outputs: [{name: motor, qualifier: 0.0}]", "inputs: [dropped], outputs: [motor], simulate: {dropped: NOT motor}", 1)
+	for contact, want := range map[string]verdicts{"out.dropped": {}, "NOT out.dropped AND out.dropped.Good": {"f.can_run": Refuted}} {
+		result := proveAll(t, load(t, testproject.New(t,
+			project+"functions:\n  f: {inputs: [io.a], outputs: [out.motor], restart: automatic, sil: 1, process_safety_time: 1h}\n",
+			"PROGRAM main out.motor := io.a AND (out.motor OR "+contact+"); END_PROGRAM")))
+		assert.Equal(t, want, unproved(result), contact)
+	}
+}
+
 func TestUnsafeProjectsAreRefuted(t *testing.T) {
 	for name, want := range map[string]verdicts{
 		"bypass-stays": bypassed, "or-for-and": bypassed, "slow-task-globals": bypassed, "restart-on-ack": restarts, "self-restart-2s": restarts, "false-alarm-fstate": {},

@@ -203,11 +203,15 @@ func (s *search) narrate(actions script, scans int) (steps, failure string) {
 			line("run: "+durationText(time.Duration(t.scans-from)*s.build.Project.Cycle), strings.Join(news, ", "))
 		}
 		if a.do != nil && t.do(a) {
-			line(a.step, s.meaning(a))
+			line(a.step, s.meaning(a, t))
 		}
 	}
 	if t.faulted() {
 		return text.String(), "the runtime faults: " + s.withoutFolder(t.Status().Cause)
+	}
+	if s.isTimed {
+		share := time.Duration(s.budget) * s.build.Project.Cycle
+		return text.String(), fmt.Sprintf("%s, past the %v that slower tasks and logic_delay allow", s.failure, share)
 	}
 	return text.String(), s.failure
 }
@@ -218,12 +222,16 @@ func (s *search) withoutFolder(cause string) string {
 	return diag.Printable(strings.TrimPrefix(cause, filepath.Clean(s.build.Project.Dir)+string(filepath.Separator)))
 }
 
-func (s *search) meaning(a action) string {
+func (s *search) meaning(a action, t *trial) string {
 	if s.interlock == nil || a.path == "" {
 		return a.comment
 	}
-	if slices.ContainsFunc(s.Resets, func(v plan.Variable) bool { return v.Path == a.path }) {
-		return map[bool]string{true: "the reset goes down", false: "the reset comes up"}[a.value != 0]
+	if i := slices.IndexFunc(s.Resets, func(v plan.Variable) bool { return v.Path == a.path }); i >= 0 {
+		moves := map[bool]string{true: "the reset goes down", false: "the reset comes up"}[a.value != 0]
+		if !s.Resets[i].Cell().Load(t.Memory()).Status.IsGood() {
+			moves += " while its signal is lost, which is no press"
+		}
+		return moves
 	}
 	for _, level := range slices.Concat(s.Demands...) {
 		if level.Path() == a.path && level.Value == a.value {

@@ -22,6 +22,8 @@ type unharmed struct {
 
 	levers   map[aig.Lit]*model.Lever
 	operands map[aig.Lit]aig.Word
+	// delays are by their Ends and their Over.
+	delays map[aig.Lit]*model.Delay
 	// mayDiffer is by the model's nodes. The two runs share all the others.
 	mayDiffer []bool
 	// apart says for a stamp that its age may differ.
@@ -37,13 +39,16 @@ func (c *circuit) Unharmed(i *interlock, d plan.Demand, on, pressed aig.Lit) aig
 	}
 	u := &unharmed{
 		circuit: c, interlock: i, demand: d, first: &monitor{Graph: c.Graph, view: c}, pressed: pressed, second: c.copier.Beside(),
-		levers: c.leversByBit(), operands: map[aig.Lit]aig.Word{}, apart: map[int]aig.Lit{},
+		levers: c.leversByBit(), operands: map[aig.Lit]aig.Word{}, delays: map[aig.Lit]*model.Delay{}, apart: map[int]aig.Lit{},
 	}
 	u.demanded, _ = u.first.demand(i, d)
 	for _, guess := range c.model.Guesses {
 		for _, bit := range guess.Bits {
 			u.operands[bit.Plain()] = guess.Operands
 		}
+	}
+	for _, delay := range c.model.Delays {
+		u.delays[delay.Ends], u.delays[delay.Over.Plain()] = delay, delay
 	}
 	u.findDifferences()
 	u.second.Replace = u.replace
@@ -104,6 +109,10 @@ func (u *unharmed) replace(node aig.Lit) (aig.Lit, bool) {
 		latch := u.Latch(false)
 		u.open = append(u.open, func() { u.SetNext(latch, u.If(u.pressed, u.copier.Copy(n.A), u.second.Copy(n.A))) })
 		return latch, true
+	case n.Kind == aig.Gate && u.delays[node] != nil:
+		// Otherwise another stamp of the timer could end the delay in one run alone.
+		own := u.And(u.second.Copy(n.A), u.second.Copy(n.B))
+		return u.If(u.readsOtherAge(u.delays[node].Ends), own, u.copier.Copy(node)), true
 	case n.Kind == aig.Gate || n.Kind == aig.Cut && u.exact[clock]:
 		return 0, false
 	case n.Kind == aig.Cut:
@@ -123,10 +132,9 @@ func (u *unharmed) differ(w aig.Word) aig.Lit {
 
 // readsOtherAge returns whether the age behind a cut may differ. That of a delay is one stamp's, and another's may be any of its timer's.
 func (u *unharmed) readsOtherAge(cut aig.Lit) (other aig.Lit) {
-	delay := slices.IndexFunc(u.model.Delays, func(d *model.Delay) bool { return d.Ends == cut })
-	stamps := u.model.Stamps[u.model.Clocks[cut]]
+	delay, stamps := u.delays[cut], u.model.Stamps[u.model.Clocks[cut]]
 	for _, s := range stamps {
-		if delay < 0 || u.model.Delays[delay].Stamp == s.Offset {
+		if delay == nil || delay.Stamp == s.Offset {
 			other = u.Or(other, u.isApart(s, stamps))
 		}
 	}

@@ -161,16 +161,18 @@ func TestOnlyAStopThatAShortDemandHasCausedIsATrip(t *testing.T) {
 		function, permit, logic string
 		want                    Verdict
 	}{
-		"a filter and a switch":             {filtered, "f.Q", "out.motor := run;", Proved},
-		"a stop before the filter's end":    {filtered, "f.Q", "out.motor := run AND io.a;", Refuted},
-		"a stop by a shorter filter":        {filtered, "f.Q", "g(IN := io.a, PT := T#1s); out.motor := run AND g.Q;", Refuted},
+		"a filter and a switch":          {filtered, "f.Q", "out.motor := run;", Proved},
+		"a stop before the filter's end": {filtered, "f.Q", "out.motor := run AND io.a;", Refuted},
+		"a stop by a shorter filter":     {filtered, "f.Q", "g(IN := io.a, PT := T#1s); out.motor := run AND g.Q;", Refuted},
+		"a delayed stop and a switch": {filtered, "io.a", "g(IN := stop.S_EStopOut, PT := T#2s); h(Activate := TRUE, S_EStopIn := out.motor.Good, Reset := panel.reset);" +
+			"out.motor := g.Q AND h.S_EStopOut AND panel.start;", Proved},
 		"a contactor that cycles":           {watched, "io.a AND NOT k.Error", edm + "out.motor := k.S_EDM_Out;", Proved},
 		"a contactor that gets another try": {watched, "io.a", "t(IN := out.motor AND out.dropped, PT := T#100ms); g(IN := t.Q, PT := T#1s); out.motor := run AND NOT g.Q;", Refuted},
 	} {
 		t.Run(name, func(t *testing.T) {
 			result := proveAll(t, load(t, testproject.New(t,
 				project+"functions:\n  f: {outputs: [out.motor], reset: [panel.reset], sil: 1, process_safety_time: 1h, "+c.function+"}\n",
-				`PROGRAM main VAR stop : SF_EmergencyStop; k : SF_EDM := (MonitoringTime := T#200ms); f, g : TOF; t : TON; run : SAFEBOOL; END_VAR
+				`PROGRAM main VAR stop, h : SF_EmergencyStop; k : SF_EDM := (MonitoringTime := T#200ms); f, g : TOF; t : TON; run : SAFEBOOL; END_VAR
 f(IN := io.a, PT := T#2s); stop(Activate := TRUE, S_EStopIn := `+c.permit+` AND out.State = RUNNING, Reset := panel.reset);
 run := stop.S_EStopOut AND panel.start; `+c.logic+"\nEND_PROGRAM")))
 			assert.Equal(t, c.want, result.Properties[2].Verdict, "%s\n%s", result.Properties[2].Reason, result.Properties[2].Counterexample)

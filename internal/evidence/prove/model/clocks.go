@@ -82,7 +82,7 @@ func (s *scan) origin(at int, from source) aig.Word {
 func originOf(stamp aig.Word) aig.Word { return stamp[firstOrigin:firstLimit] }
 
 func (s *scan) advanceClocks() {
-	g := s.g
+	g, delays := s.g, map[int][]*Delay{}
 	s.eachStamp(func(at int, c *clock, field circuits.Field) {
 		stamp := s.memory.load(at+field.Offset, 8)
 		age := stamp[:s.ageWidth(c)]
@@ -95,6 +95,7 @@ func (s *scan) advanceClocks() {
 			d := &Delay{Stamp: at + field.Offset, Limit: limit, Scans: s.scansIn(limit)}
 			d.Ends = s.cut(g.Less(age, aig.Const(d.Scans, len(age)), false).Not(), at)
 			next[firstLimit+i], s.Delays = g.Or(stamp[firstLimit+i], d.Ends), append(s.Delays, d)
+			delays[d.Stamp] = append(delays[d.Stamp], d)
 		}
 		s.memory.store(at+field.Offset, next)
 	})
@@ -106,6 +107,9 @@ func (s *scan) advanceClocks() {
 			for i := range c.limits {
 				stamp[firstLimit+i] = g.Or(stamp[firstLimit+i], g.And(stamp[firstOrder+j], younger[firstLimit+i]))
 			}
+		}
+		for i, d := range delays[at+field.Offset] {
+			d.Over = stamp[firstLimit+i]
 		}
 		s.memory.store(at+field.Offset, stamp)
 	})

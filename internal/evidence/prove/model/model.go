@@ -91,8 +91,8 @@ type Delay struct {
 	Stamp int
 	Limit time.Duration
 	Every uint64
-	// Ends is a cut that says that the wait is over.
-	Ends aig.Lit
+	// Ends is a cut that says that the wait is over. Over holds from then on, as a scan finds the timer.
+	Ends, Over aig.Lit
 	// Runs holds in at most Scans scans from one in which Begins holds up to the next.
 	Runs, Begins aig.Lit
 	Scans        uint64
@@ -198,7 +198,7 @@ func (m *Model) reduce(ctx context.Context) {
 		}
 	}
 	for _, d := range m.Delays {
-		update(&d.Ends, &d.Runs, &d.Begins)
+		update(&d.Ends, &d.Over, &d.Runs, &d.Begins)
 	}
 	for i := range m.Faults {
 		update(&m.Faults[i].When)
