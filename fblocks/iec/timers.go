@@ -13,10 +13,11 @@ type TON struct {
 	running bool
 	// resuming says that a retained ET waits for the first certain value of IN.
 	resuming bool
+	doubt    timerDoubt
 	PT       time.Duration `fb:"in,PT" doc:"The delay"`
 	ET       time.Duration `fb:"out,ET" doc:"Time since IN rose, up to PT"`
 	start    time.Duration
-	doubt    timerDoubt
+	onset    onset
 }
 
 // Step implements [fblocks.Block].
@@ -55,12 +56,12 @@ func (t *TON) stepInDoubt(now time.Duration) {
 	}
 	// Nobody knows since when an IN that starts TRUE has been so. It may be a button that is stuck.
 	if !t.doubt.seen && t.doubt.in == 0 && t.In && !t.running {
-		t.doubt.late, t.doubt.earliest = true, now
+		t.doubt.late, t.onset.earliest = true, now
 		t.doubt.held |= fblocks.Lost.Faded()
 	}
 	wasOver := t.Q
 	t.count(now)
-	t.doubt.follow(delay{now: now, began: began, preset: t.PT, runs: t.In, over: t.Q, wasOver: wasOver})
+	t.doubt.follow(&t.onset, delay{now: now, began: began, preset: t.PT, runs: t.In, over: t.Q, wasOver: wasOver})
 }
 
 // Resume implements [fblocks.Resumer]. The time for which the logic did not run does not count.
@@ -72,10 +73,11 @@ type TOF struct {
 	Q        bool `fb:"out,Q" doc:"IN is TRUE, or was within the last PT"`
 	last     bool
 	resuming bool
+	doubt    timerDoubt
 	PT       time.Duration `fb:"in,PT" doc:"The delay"`
 	ET       time.Duration `fb:"out,ET" doc:"Time since IN fell, up to PT"`
 	start    time.Duration
-	doubt    timerDoubt
+	onset    onset
 }
 
 // Step implements [fblocks.Block].
@@ -99,7 +101,7 @@ func (t *TOF) Step(c *fblocks.Cycle) {
 		began = t.start
 	}
 	t.count(c.Now)
-	t.doubt.follow(delay{now: c.Now, began: began, preset: t.PT, runs: !t.In, over: !t.Q, wasOver: wasOver})
+	t.doubt.follow(&t.onset, delay{now: c.Now, began: began, preset: t.PT, runs: !t.In, over: !t.Q, wasOver: wasOver})
 }
 
 func (t *TOF) count(now time.Duration) {
@@ -190,9 +192,10 @@ type timerDoubt struct {
 	seen, interrupted bool
 	// blind says that the input was in doubt in the last call.
 	blind bool
-	// earliest and latest bound the time at which the delay really began.
-	earliest, latest time.Duration
 }
+
+// onset bounds the time at which a delay in doubt really began. It lies apart from the flags, which saves their padding.
+type onset struct{ earliest, latest time.Duration }
 
 // delay is one call of a timer. It runs while the input of a TON is TRUE, or that of a TOF is FALSE.
 type delay struct {
@@ -205,10 +208,10 @@ func (d *timerDoubt) present() bool {
 	return d.in|d.q|d.et|d.held != 0 || d.late || d.early || d.blind || !d.seen
 }
 
-func (d *timerDoubt) follow(call delay) {
+func (d *timerDoubt) follow(onset *onset, call delay) {
 	doubt := d.held
 	if d.blind {
-		d.latest = call.now
+		onset.latest = call.now
 	}
 	d.blind = d.in != 0
 	d.interrupted = d.late && d.interrupted || d.in != 0 && d.seen
@@ -216,18 +219,18 @@ func (d *timerDoubt) follow(call delay) {
 	switch {
 	case d.in != 0:
 		if !d.late {
-			d.earliest = call.began
+			onset.earliest = call.began
 		}
 		// What is held is weaker than what came, so that it dies out where the timer feeds itself.
 		doubt, d.held = d.in, d.in.Faded()
-		d.late, d.early, d.latest = d.late || !call.runs, call.runs, call.now
+		d.late, d.early, onset.latest = d.late || !call.runs, call.runs, call.now
 	case !call.runs:
 		d.late, d.early = false, false
-	case call.wasOver && call.now-d.latest >= call.preset:
+	case call.wasOver && call.now-onset.latest >= call.preset:
 		d.early = false
 	}
 	// The call in which a late delay ends is in doubt too, so that its edge always is.
-	mayBeOver := d.late && call.now-d.earliest >= call.preset && (!call.over || !call.wasOver)
+	mayBeOver := d.late && call.now-onset.earliest >= call.preset && (!call.over || !call.wasOver)
 	d.q, d.et = doubtIf(mayBeOver || d.early && call.over, doubt), doubtIf(d.in != 0 || d.late && d.interrupted || d.early, doubt)
 	if d.late = d.late && !call.over; !d.late && !d.early {
 		d.held = 0

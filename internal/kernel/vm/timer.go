@@ -6,11 +6,10 @@ import "time"
 // so the machine does that case itself. A test in package native holds it to Step.
 type timerFields struct {
 	in, q, running, resuming bool
-	_                        time.Duration
-	elapsed                  time.Duration
-	_                        time.Duration
 	doubt                    [8]byte
 	blind                    bool
+	_                        time.Duration
+	elapsed                  time.Duration
 }
 
 // rests is the Step of a timer whose IN is FALSE, and which has no doubt present or remembered.
