@@ -40,9 +40,9 @@ func (s *scanners) open(dir string) (turns []func() (float64, error), err error)
 	return turns, nil
 }
 
-// turn returns the median of some scans in microseconds. Those that fill the caches again do not count.
+// turn returns the median of some scans in microseconds. The first half does not count, as it fills the caches again.
 func (s *scanners) turn(rig *timing.Rig) (float64, error) {
-	const length, fewest, most, warming = 25 * time.Millisecond, 9, 2000, 4
+	const length, fewest, most = 25 * time.Millisecond, 16, 2000
 	times := make(series, 0, most)
 	var before, after runtime.MemStats
 	runtime.ReadMemStats(&before)
@@ -57,7 +57,7 @@ func (s *scanners) turn(rig *timing.Rig) (float64, error) {
 	case executors.NoNative != nil:
 		return 0, fmt.Errorf("no native code ran: %w", executors.NoNative)
 	}
-	return times[warming:].median(), nil
+	return times[len(times)/2:].median(), nil
 }
 
 // allocationsPerScan rounds to hundredths, since Go's runtime allocates a few objects of its own.
