@@ -30,7 +30,7 @@ type Model struct {
 	// Seams has the outputs of the blocks, each with the offset of its instance.
 	Seams map[aig.Lit]int
 	// Stamps has the readings of the clock that each timer in Clocks keeps.
-	Stamps map[int][]Stamp
+	Stamps  map[int][]Stamp
 	Guesses []Guess
 	// Opaque names the block types whose outputs are free.
 	Opaque []string
