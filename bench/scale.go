@@ -63,7 +63,7 @@ func (b *bench) scale() error {
 	b.targets("scan, interpreted", interpreted, "µs", 250)
 	b.targets("twin against interpreted", twin.over(interpreted), "times", 2.2)
 	b.target("allocations a scan, at either size", s.allocationsPerScan(), "", 0)
-	for i, execution := range []kernel.Execution{kernel.Twin, kernel.Native, kernel.Interpreted} {
+	for i, execution := range kernel.Executions {
 		b.targets(fmt.Sprint("ten times the size: scan, ", execution), all[len(small)+i].over(all[i]), "times", mostGrowth)
 	}
 	return nil

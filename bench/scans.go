@@ -23,13 +23,13 @@ type scanners struct {
 	scans, allocations uint64
 }
 
-// open returns a turn for each execution: twin, native and interpreted.
+// open returns a turn for each of kernel.Executions.
 func (s *scanners) open(dir string) (turns []func() (float64, error), err error) {
 	build, err := plan.Load(plan.Config{Dir: dir, Simulate: true})
 	if err != nil {
 		return nil, err
 	}
-	for _, build.Kernel.Execution = range []kernel.Execution{kernel.Twin, kernel.Native, kernel.Interpreted} {
+	for _, build.Kernel.Execution = range kernel.Executions {
 		rig, err := timing.NewRig(build)
 		if err != nil {
 			return nil, err

@@ -67,8 +67,8 @@ type Cycle struct {
 	Resting bool
 	// OnReport receives what blocks report. It may be nil.
 	OnReport func(b Block, r Report, reason string)
-	// Diagnoses is what the devices have reported, for the runtime's own RDIAG and RALRM. It may be nil.
-	Diagnoses *diagnosis.Log
+	// Diagnoses is for the runtime's own RDIAG and RALRM. Other blocks cannot look into it.
+	Diagnoses diagnosis.Handle
 }
 
 // Report is a change in a block that belongs in the journal.

@@ -63,7 +63,7 @@ func (k *core) reset(parameters []parameter) {
 		clear(part.Of(k.machine.State()))
 	}
 	k.resource = k.block(0).(*fblocks.Resource)
-	k.cycle = fblocks.Cycle{Resource: k.resource, OnReport: k.blockReport, Diagnoses: new(diagnosis.Log)}
+	k.cycle = fblocks.Cycle{Resource: k.resource, OnReport: k.blockReport, Diagnoses: diagnosis.HandleOf(new(diagnosis.Log))}
 	k.machine.Reset()
 	k.resetResource()
 	for i, b := range k.plan.Blocks {

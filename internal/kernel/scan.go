@@ -6,6 +6,7 @@ import (
 	"time"
 
 	"github.com/fplc-runtime/fplc/internal/kernel/connections"
+	"github.com/fplc-runtime/fplc/internal/kernel/diagnosis"
 	"github.com/fplc-runtime/fplc/supervise"
 )
 
@@ -19,7 +20,7 @@ func (k *core) compute() {
 		Starting:       k.logicScans <= k.plan.Passage,
 		Returned:       k.sinceReturn < k.plan.Passage,
 	}
-	k.cycle.Diagnoses.BeginScan()
+	diagnosis.LogOf(k.cycle.Diagnoses).BeginScan()
 	for i := range k.stations {
 		k.guard(i, (*connections.Station).Fetch)
 		k.guard(i, (*connections.Station).Receive)

@@ -4,6 +4,7 @@ import (
 	"github.com/fplc-runtime/fplc/channel"
 	"github.com/fplc-runtime/fplc/fblocks"
 	"github.com/fplc-runtime/fplc/internal/kernel/connections"
+	"github.com/fplc-runtime/fplc/internal/kernel/diagnosis"
 	"github.com/fplc-runtime/fplc/internal/kernel/flatmem"
 	"github.com/fplc-runtime/fplc/internal/kernel/layer"
 	"github.com/fplc-runtime/fplc/supervise"
@@ -78,7 +79,7 @@ func (k *core) openStations(start Start) {
 			k.openConnection(opened[c.Config], &config.Connections[slot], start, room)
 		}
 		station.Attach()
-		station.LogTo(k.cycle.Diagnoses)
+		station.LogTo(diagnosis.LogOf(k.cycle.Diagnoses))
 		k.stations = append(k.stations, station)
 	}
 	for _, station := range k.plan.Stations {

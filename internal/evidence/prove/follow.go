@@ -27,7 +27,9 @@ func (s *search) follow(c *course) (outcome, bool) {
 	for _, try := range []struct {
 		hold int
 		// warm lets the connections come up first: unlike the model's, one that has never been up asks for no acknowledgement.
-		warm, faultsFirst, startsLate bool
+		warm bool
+		// faultsFirst takes each step in two, and startsLate is the driver's.
+		faultsFirst, startsLate bool
 	}{{}, {hold: 2}, {hold: 10}, {hold: idle}, {hold: 2, warm: true}, {hold: 2, warm: true, faultsFirst: true}, {hold: 10, startsLate: true}} {
 		hold := try.hold
 		if hold*len(c.steps) > mostIdle {

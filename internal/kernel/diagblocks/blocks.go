@@ -69,7 +69,7 @@ func (r *RDiag) Step(c *fblocks.Cycle) {
 	if r.Station {
 		id = id.Station()
 	}
-	state := c.Diagnoses.State(id)
+	state := diagnosis.LogOf(c.Diagnoses).State(id)
 	switch {
 	case !state.Known:
 		r.Status = statusUnknown
@@ -104,12 +104,13 @@ type RAlrm struct {
 
 // Step implements [fblocks.Block].
 func (r *RAlrm) Step(c *fblocks.Cycle) {
-	first, end := c.Diagnoses.Alarms()
+	log := diagnosis.LogOf(c.Diagnoses)
+	first, end := log.Alarms()
 	filter := diagnosis.ID(r.Filter)
 	if !r.called {
-		r.next, r.called = c.Diagnoses.FirstOfScan(), true
+		r.next, r.called = log.FirstOfScan(), true
 	}
-	r.New, r.Error = false, r.Enable && filter != 0 && !c.Diagnoses.State(filter).Known
+	r.New, r.Error = false, r.Enable && filter != 0 && !log.State(filter).Known
 	if !r.Enable || r.Error {
 		r.next, r.Missed, r.ID, r.Station, r.Gone, r.Details = end, 0, 0, false, false, Details{}
 		return
@@ -118,7 +119,7 @@ func (r *RAlrm) Step(c *fblocks.Cycle) {
 		r.Missed, r.next = r.Missed+uint32(first-r.next), first
 	}
 	for ; r.next < end && !r.New; r.next++ {
-		if e := c.Diagnoses.Alarm(r.next); filter == 0 || e.Source == filter || e.Source == filter.Station() {
+		if e := log.Alarm(r.next); filter == 0 || e.Source == filter || e.Source == filter.Station() {
 			r.New, r.ID, r.Station, r.Gone, r.Details = true, fblocks.DWord(e.Source), e.Source == e.Source.Station(), e.Gone, details(e)
 		}
 	}

@@ -15,9 +15,9 @@ import (
 )
 
 func newStation() (*fblocks.Cycle, *diagnosis.Station) {
-	c := &fblocks.Cycle{Diagnoses: &diagnosis.Log{}}
-	c.Diagnoses.AddStation(1)
-	s := c.Diagnoses.AddStation(2)
+	c := &fblocks.Cycle{Diagnoses: diagnosis.HandleOf(&diagnosis.Log{})}
+	diagnosis.LogOf(c.Diagnoses).AddStation(1)
+	s := diagnosis.LogOf(c.Diagnoses).AddStation(2)
 	s.Reachable = true
 	return c, s
 }
@@ -74,10 +74,10 @@ func TestRDIAGSaysWhyItsListIsNotValid(t *testing.T) {
 	s.Take(record(0, diagnosis.MaxStanding+1, 1))
 	require.Zero(t, status(s.ID(0)))
 	s.Disprove(0)
-	require.Empty(t, c.Diagnoses.State(s.ID(0)).Standing)
+	require.Empty(t, diagnosis.LogOf(c.Diagnoses).State(s.ID(0)).Standing)
 	s.Reachable = false
 	require.EqualValues(t, statusUnreachable, status(s.ID(0)))
-	c.Diagnoses = nil
+	c.Diagnoses = diagnosis.Handle{}
 	require.EqualValues(t, statusUnknown, status(s.ID(0)))
 }
 
@@ -86,7 +86,7 @@ func TestRALRMGetsEventsOnceAndCountsWhatItMissed(t *testing.T) {
 	event := record(-1, 0, 0)
 	event.Alarm = channel.Alarm{Kind: channel.AlarmEvent, Slot: 4, Extended: 2}
 	s.Take(event)
-	c.Diagnoses.BeginScan()
+	diagnosis.LogOf(c.Diagnoses).BeginScan()
 	receive := RAlrm{Enable: true, Filter: fblocks.DWord(s.ID(0))}
 	receive.Step(c)
 	require.False(t, receive.New, "an alarm from before the instance's first scan")
@@ -99,7 +99,7 @@ func TestRALRMGetsEventsOnceAndCountsWhatItMissed(t *testing.T) {
 	}
 	require.Equal(t, diagnosis.MaxAlarms, received)
 	require.True(t, receive.Station && receive.Missed == 3 && receive.Slot == 4)
-	require.Empty(t, c.Diagnoses.State(s.ID(-1)).Standing, "an event does not stand")
+	require.Empty(t, diagnosis.LogOf(c.Diagnoses).State(s.ID(-1)).Standing, "an event does not stand")
 
 	read := RDiag{Request: true, ID: receive.Filter}
 	require.Zero(t, testing.AllocsPerRun(10, func() {

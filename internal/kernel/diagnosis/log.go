@@ -161,3 +161,12 @@ func (l *Log) FirstOfScan() uint64 {
 	}
 	return l.earlier
 }
+
+// Handle carries a Log through a public struct. It has no methods, so that none of this package becomes public with it.
+type Handle struct{ log *Log }
+
+// HandleOf wraps a log.
+func HandleOf(log *Log) Handle { return Handle{log} }
+
+// LogOf unwraps one, which is nil for the zero Handle.
+func LogOf(h Handle) *Log { return h.log }

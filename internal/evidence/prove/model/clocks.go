@@ -82,7 +82,7 @@ func (s *scan) origin(at int, from source) aig.Word {
 func originOf(stamp aig.Word) aig.Word { return stamp[firstOrigin:firstLimit] }
 
 func (s *scan) advanceClocks() {
-	g, delays := s.g, map[int][]*Delay{}
+	g := s.g
 	s.eachStamp(func(at int, c *clock, field circuits.Field) {
 		stamp := s.memory.load(at+field.Offset, 8)
 		age := stamp[:s.ageWidth(c)]
@@ -95,7 +95,7 @@ func (s *scan) advanceClocks() {
 			d := &Delay{Stamp: at + field.Offset, Limit: limit, Scans: s.scansIn(limit)}
 			d.Ends = s.cut(g.Less(age, aig.Const(d.Scans, len(age)), false).Not(), at)
 			next[firstLimit+i], s.Delays = g.Or(stamp[firstLimit+i], d.Ends), append(s.Delays, d)
-			delays[d.Stamp] = append(delays[d.Stamp], d)
+			s.delaysOf[d.Stamp] = append(s.delaysOf[d.Stamp], d)
 		}
 		s.memory.store(at+field.Offset, next)
 	})
@@ -108,7 +108,7 @@ func (s *scan) advanceClocks() {
 				stamp[firstLimit+i] = g.Or(stamp[firstLimit+i], g.And(stamp[firstOrder+j], younger[firstLimit+i]))
 			}
 		}
-		for i, d := range delays[at+field.Offset] {
+		for i, d := range s.delaysOf[at+field.Offset] {
 			d.Over = stamp[firstLimit+i]
 		}
 		s.memory.store(at+field.Offset, stamp)
@@ -151,12 +151,6 @@ func (c *call) isNoYounger(a, b int, known map[[2]int]aig.Lit) aig.Lit {
 
 // finishDelays says when each timer runs. Leaving out scans in which it does would cost only precision.
 func (s *scan) finishDelays() {
-	byStamp := map[int][]*Delay{}
-	for _, d := range s.Delays {
-		if d.Every == 0 {
-			byStamp[d.Stamp] = append(byStamp[d.Stamp], d)
-		}
-	}
 	s.eachStamp(func(at int, c *clock, field circuits.Field) {
 		pin := func(name string) aig.Lit { return s.memory.bit(at + PinOf(c.t, name).Offset) }
 		inUse := aig.True
@@ -172,7 +166,7 @@ func (s *scan) finishDelays() {
 		}
 		stamp := s.memory.load(at+field.Offset, 8)
 		s.Stamps[at] = append(s.Stamps[at], Stamp{at + field.Offset, originOf(stamp), s.origin(at, source{field: field.Name})})
-		for i, d := range byStamp[at+field.Offset] {
+		for i, d := range s.delaysOf[at+field.Offset] {
 			d.Runs, d.Begins = s.g.And(inUse, stamp[firstLimit+i].Not()), stamp[keptBit].Not()
 		}
 	})

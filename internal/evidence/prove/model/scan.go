@@ -29,6 +29,8 @@ type scan struct {
 	state []int
 	// sources has, for each timer, what the origins of its stamps stand for.
 	sources map[int][]source
+	// delaysOf has the timers' delays by their stamps.
+	delaysOf map[int][]*Delay
 }
 
 func newScan(ctx context.Context, build *plan.Build, known *knowledge) *scan {
@@ -40,7 +42,7 @@ func newScan(ctx context.Context, build *plan.Build, known *knowledge) *scan {
 			due: map[uint64]aig.Lit{0: aig.True, 1: aig.True},
 		},
 		knowledge: known, numbers: newNumbers(g, known.tables), ctx: ctx, g: g, build: build, plan: &build.Kernel,
-		found: map[int]octet{}, sources: map[int][]source{},
+		found: map[int]octet{}, sources: map[int][]source{}, delaysOf: map[int][]*Delay{},
 	}
 	s.memory = newMemory(len(known.image), s.find, func(offset int) {
 		if !known.written[offset] {
