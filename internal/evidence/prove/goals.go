@@ -77,6 +77,7 @@ func (p *prover) listGoals() (goals []*goal) {
 			i := p.newInterlock(f, output, free)
 			longest, runs = max(longest, i.budget), append(runs, i.canRun())
 			ofAll, ofRestart = slices.Concat(ofAll, i.retainAssumptions(), i.feedbackAssumptions()), append(ofRestart, i.pressAssumptions(p.build.Project.Cycle)...)
+			ofRestart = append(ofRestart, i.delayAssumptions(p.build.Project.Cycle)...)
 			restarts = append(restarts, i.afterStart(), i.afterPassivation())
 			for _, d := range f.Demands {
 				demands, losses, restarts = append(demands, i.demand(d)), append(losses, i.loss(d)), append(restarts, i.afterDemand(d))
@@ -163,14 +164,14 @@ func signalsOf(d plan.Demand) (signals []plan.Signal) {
 
 func (i *interlock) demand(d plan.Demand) *goal {
 	return i.timedGoal(d, fmt.Sprintf("is on in spite of the demand %v", d), func(m *monitor) aig.Lit {
-		present, lost := m.demand(i, d)
+		present, lost := m.standingDemand(i, d)
 		return m.And(m.isDue(m.And(present, lost.Not())), m.isOn(i.output))
 	})
 }
 
 func (i *interlock) loss(d plan.Demand) *goal {
 	return i.timedGoal(d, fmt.Sprintf("is on although a loss may be hiding the demand %v", d), func(m *monitor) aig.Lit {
-		present, lost := m.demand(i, d)
+		present, lost := m.standingDemand(i, d)
 		return m.All(m.isDue(present), m.Since(lost, present.Not()), m.isOn(i.output))
 	})
 }

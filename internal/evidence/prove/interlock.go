@@ -24,7 +24,7 @@ type interlock struct {
 	debouncers []debouncer
 	// slowest is the interval, in scans, of the slowest task that the buttons and the inputs may wait for.
 	slowest uint64
-	// contacts are the feedback contacts that the output depends on.
+	// contacts are the feedback contacts that the output depends on, also through the outputs of others.
 	contacts []contact
 	// retained are the RETAIN variables that the output depends on.
 	retained []string
@@ -36,11 +36,7 @@ func (p *prover) newInterlock(f *plan.Function, output plan.Signal, free map[int
 	isDemanded := func(s plan.Signal) bool {
 		return slices.ContainsFunc(slices.Concat(f.Demands...), func(l plan.Level) bool { return l.Signal == s })
 	}
-	for _, s := range slices.Concat(f.Inputs, signalsOf(slices.Concat(f.Demands...)), f.Outputs) {
-		if s != output && !slices.Contains(i.others, s) {
-			i.others = append(i.others, s)
-		}
-	}
+	i.others, i.contacts = signalsBeside(f, output), contactsBehind(b, output, nil)
 	for _, input := range f.Inputs {
 		if !isDemanded(input) && contactOf(input) == nil && !f.IsReset(input.Cell().Offset) {
 			i.bystanders = append(i.bystanders, input)
@@ -49,9 +45,6 @@ func (p *prover) newInterlock(f *plan.Function, output plan.Signal, free map[int
 	behind := b.Causes(output).Offsets
 	for _, offset := range behind {
 		signal, isSignal := b.SignalAt(offset)
-		if isSignal && contactOf(signal) != nil {
-			i.contacts = append(i.contacts, *contactOf(signal))
-		}
 		switch v, isFree := free[offset]; {
 		case len(f.Resets) > 0:
 		case isFree:
@@ -73,6 +66,39 @@ func (p *prover) newInterlock(f *plan.Function, output plan.Signal, free map[int
 	return i
 }
 
+func signalsBeside(f *plan.Function, output plan.Signal) (others []plan.Signal) {
+	for _, s := range slices.Concat(f.Inputs, signalsOf(slices.Concat(f.Demands...)), f.Outputs) {
+		if s != output && !slices.Contains(others, s) {
+			others = append(others, s)
+		}
+	}
+	return others
+}
+
+// of returns the interlock with another of its function's outputs in view.
+func (i interlock) of(output plan.Signal) *interlock {
+	i.output, i.others = output, signalsBeside(i.Function, output)
+	return &i
+}
+
+func contactsBehind(b *plan.Build, output plan.Signal, found []contact) []contact {
+	for _, offset := range b.Causes(output).Offsets {
+		if signal, isSignal := b.SignalAt(offset); isSignal {
+			if c := contactOf(signal); c != nil && !slices.Contains(found, *c) {
+				found = contactsBehind(b, c.output, append(found, *c))
+			}
+		}
+	}
+	return found
+}
+
+func (i *interlock) delayAssumptions(cycle time.Duration) []string {
+	if i.budget == 0 {
+		return nil
+	}
+	return []string{fmt.Sprintf("For the first %v of a demand, %s may still be switched on.", time.Duration(i.budget)*cycle, i.output.Path())}
+}
+
 func (i *interlock) retainAssumptions() []string {
 	const mostNamed = 5
 	if len(i.retained) == 0 {
@@ -88,7 +114,7 @@ func (i *interlock) retainAssumptions() []string {
 func (i *interlock) feedbackAssumptions() (assumptions []string) {
 	for _, level := range slices.Concat(i.Demands...) {
 		if wired := i.outputBehind(level.Signal); wired != nil {
-			assumptions = append(assumptions, fmt.Sprintf("The feedback contact %s demands only while %s is on.", level.Path(), wired.Path()))
+			assumptions = append(assumptions, fmt.Sprintf("The feedback contact %s demands only while %s is on, or has stopped for it.", level.Path(), wired.Path()))
 		}
 	}
 	return assumptions
@@ -100,6 +126,15 @@ func (i *interlock) outputBehind(input plan.Signal) *plan.Signal {
 		return &c.output
 	}
 	return nil
+}
+
+func (i *interlock) outputsBehind(d plan.Demand) (outputs []plan.Signal) {
+	for _, level := range d {
+		if wired := i.outputBehind(level.Signal); wired != nil {
+			outputs = append(outputs, *wired)
+		}
+	}
+	return outputs
 }
 
 // budgetOf returns the logic's share of the response time, without the two cycles that pass up to the end of the

@@ -75,14 +75,43 @@ var statePin = model.PinOf(connections.PinsType, "State").Offset
 
 // demand returns whether each of a demand's inputs has its value or is lost, and whether any is lost.
 func (m *monitor) demand(i *interlock, d plan.Demand) (present, lost aig.Lit) {
+	present, lost = m.levels(i, d)
+	for _, wired := range i.outputsBehind(d) {
+		// A contact that tells of the output being off demands nothing while it is.
+		present = m.And(present, m.Previous(m.isOn(wired)))
+	}
+	return present, lost
+}
+
+// standingDemand is demand, but goes on where a contact's demand has stopped its own output: the others must follow.
+func (m *monitor) standingDemand(i *interlock, d plan.Demand) (present, lost aig.Lit) {
+	present, lost = m.demand(i, d)
+	stops, ends, isCompared := aig.False, aig.False, false
+	for _, wired := range i.outputsBehind(d) {
+		if wired == i.output {
+			continue
+		}
+		on, pressed := m.isOn(wired), m.Or(m.pressed(i), m.Previous(aig.True).Not())
+		falls := m.And(present, on.Not())
+		// There is one second run. The stop of a further output counts whatever its cause.
+		if !isCompared {
+			falls, isCompared = m.And(falls, m.Unharmed(i.of(wired), d, on, pressed)), true
+		}
+		stops, ends = m.Or(stops, falls), m.Any(ends, pressed, m.And(on, m.Previous(on).Not()))
+	}
+	if stops == aig.False {
+		return present, lost
+	}
+	levels, _ := m.levels(i, d)
+	return m.Or(present, m.Since(stops, m.Or(ends, levels.Not()))), lost
+}
+
+// levels is demand, whatever the outputs do.
+func (m *monitor) levels(i *interlock, d plan.Demand) (present, lost aig.Lit) {
 	present = aig.True
 	for _, level := range d {
 		bad := m.isGood(level.Cell()).Not()
 		present, lost = m.And(present, m.Or(bad, m.reads(level.Signal, uint64(level.Value)))), m.Or(lost, bad)
-		// A contact that tells of the output being off demands nothing while it is.
-		if wired := i.outputBehind(level.Signal); wired != nil {
-			present = m.And(present, m.Previous(m.isOn(*wired)))
-		}
 	}
 	for _, s := range i.bystanders {
 		if m.atRest {

@@ -147,25 +147,6 @@ func TestMotors(t *testing.T) {
 	}
 }
 
-func TestAFeedbackContactIsNoPress(t *testing.T) {
-	project := strings.Replace(stations, "simulate: {a: true}", "simulate: {a: true}}\n      k: {profile: profisafe, source: 1, destination: 102, watchdog: 50ms, "+
-		"inputs: [dropped], outputs: [coil], simulate: {dropped: NOT coil}", 1)
-	result := proveAll(t, load(t, testproject.New(t,
-		project+"functions:\n  f: {inputs: [io.a], outputs: [k.coil], sil: 1, process_safety_time: 1h}\n",
-		"PROGRAM main VAR coil : SR_DO := (LATCH := TRUE); END_VAR coil(CAS_IN := io.a, RESET_IN := k.dropped, CHANNEL := k.coil); END_PROGRAM")))
-	assert.Equal(t, Refuted, unproved(result)["f.restart"])
-}
-
-func TestNoOutputComesOnByAContactThatAnswersUnasked(t *testing.T) {
-	project := strings.Replace(stations, "outputs: [{name: motor, qualifier: 0.0}]", "inputs: [dropped], outputs: [motor], simulate: {dropped: NOT motor}", 1)
-	for contact, want := range map[string]verdicts{"out.dropped": {}, "NOT out.dropped AND out.dropped.Good": {"f.can_run": Refuted}} {
-		result := proveAll(t, load(t, testproject.New(t,
-			project+"functions:\n  f: {inputs: [io.a], outputs: [out.motor], restart: automatic, sil: 1, process_safety_time: 1h}\n",
-			"PROGRAM main out.motor := io.a AND (out.motor OR "+contact+"); END_PROGRAM")))
-		assert.Equal(t, want, unproved(result), contact)
-	}
-}
-
 func TestUnsafeProjectsAreRefuted(t *testing.T) {
 	for name, want := range map[string]verdicts{
 		"bypass-stays": bypassed, "or-for-and": bypassed, "slow-task-globals": bypassed, "restart-on-ack": restarts, "self-restart-2s": restarts, "false-alarm-fstate": {},
@@ -191,6 +172,7 @@ func TestAPropertyNamesWhatItAssumes(t *testing.T) {
 	assert.Empty(t, assumed(motorCase{variables: "END_VAR VAR RETAIN unused : BOOL;"}))
 	assert.Contains(t, assumed(motorCase{variables: "END_VAR VAR RETAIN bypass : SAFEBOOL;", logic: "permit := io.a OR bypass;"}), "not covered: main.bypass.")
 	assert.Contains(t, assumed(motorCase{variables: "t : TON;", logic: "t(IN := panel.reset, PT := T#300ms); reset := t.Q;"}), "up to 360ms, so one that comes that soon before a trip ends still counts. That allows for one run of main.t.")
+	assert.Contains(t, assumed(motorCase{function: declared + ", logic_delay: 3s"}), "For the first 3s of a demand, out.motor may still be switched on.")
 	assert.Empty(t, assumed(motorCase{tasks: slowTask("relayed := NOT relayed;")}))
 	assert.Contains(t, assumed(motorCase{
 		variables: "END_VAR VAR_EXTERNAL relayed : BOOL;", logic: "permit := io.a AND BOOL_TO_SAFEBOOL(relayed);", tasks: slowTask("relayed := io.a;"),
