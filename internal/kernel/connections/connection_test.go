@@ -251,7 +251,8 @@ func TestConnectionWaitsForARisingEdge(t *testing.T) {
 }
 
 func TestButtonThatComesBackHeldIsNoPress(t *testing.T) {
-	r := newRig(func(_ *Config, o *layer.Options) { o.StoredFault = true })
+	r := newRig(storedFault)
+	require.True(t, r.pins.StoredFault, "a store may read it before any scan")
 	r.scan(2)
 	require.Equal(t, AwaitingAck, r.pins.State)
 	r.pins.doubts[0] = fblocks.Lost

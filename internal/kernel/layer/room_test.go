@@ -43,3 +43,12 @@ func TestARoomKeepsATypesValuesTogether(t *testing.T) {
 	}
 	assert.LessOrEqual(t, gaps, 10, "only where the room doubles")
 }
+
+func TestARoomAllocatesOnlyWhenItDoubles(t *testing.T) {
+	assert.Less(t, testing.AllocsPerRun(1, func() {
+		room := new(Room)
+		for range 1000 {
+			Put(room, [3]uint64{})
+		}
+	}), 20.0)
+}
