@@ -20,7 +20,8 @@ const module = "github.com/fplc-runtime/fplc/"
 // trusted are the folders that the safety manual says must be trusted while a controller runs.
 var trusted = []string{"internal/kernel", "fblocks", "fhost", "fdevice", "profisafe", "fsoe", "ffsis", "channel", "supervise"}
 
-// standard are the packages of Go's own library that they may import. None does I/O or reads a format.
+// standard are the packages of Go's own library that they may import. None opens a file or a socket.
+// fmt can use the standard streams, which a list of imports cannot rule out.
 var standard = []string{
 	"bytes", "cmp", "context", "encoding/binary", "errors", "fmt", "maps", "math", "math/bits",
 	"reflect", "runtime", "slices", "strconv", "strings", "sync", "sync/atomic", "time", "unsafe",
@@ -46,12 +47,13 @@ type goPackage struct {
 	imports, files []string
 }
 
-// reached returns the project's packages that the kernel and the block libraries reach, on a system.
-func reached(t *testing.T, system string) (packages []goPackage) {
+// reached returns the project's packages that the kernel and the block libraries reach, on a system,
+// with CGO_ENABLED set to cgo.
+func reached(t *testing.T, system, cgo string) (packages []goPackage) {
 	list := exec.Command("go", "list", "-deps", "-f", `{{if not .Standard}}{{.ImportPath}}|{{join .Imports ","}}|{{join .GoFiles ","}},{{join .SFiles ","}}{{end}}`,
 		"./...", "../../fblocks/...")
 	goos, goarch, _ := strings.Cut(system, "/")
-	list.Env = append(os.Environ(), "GOOS="+goos, "GOARCH="+goarch)
+	list.Env = append(os.Environ(), "GOOS="+goos, "GOARCH="+goarch, "CGO_ENABLED="+cgo)
 	output, err := list.Output()
 	require.NoError(t, err)
 	isComma := func(r rune) bool { return r == ',' }
@@ -67,12 +69,13 @@ func isTrusted(path string) bool {
 }
 
 func TestTheKernelReachesNoParserNoNetworkAndNoOtherFolder(t *testing.T) {
-	for _, system := range []string{"linux/amd64", "linux/arm64", "windows/amd64"} {
-		for _, p := range reached(t, system) {
-			require.True(t, isTrusted(p.path), "the kernel reaches %s", p.path)
+	for _, system := range []string{"linux/amd64", "linux/arm64", "windows/amd64", "darwin/arm64"} {
+		// The command needs no cgo and the C library does, and a file may be built for only one of them.
+		for _, p := range slices.Concat(reached(t, system, "0"), reached(t, system, "1")) {
+			require.True(t, isTrusted(p.path), "on %s the kernel reaches %s", system, p.path)
 			for _, imported := range p.imports {
 				own, isOwn := strings.CutPrefix(imported, module)
-				assert.True(t, isOwn && isTrusted(own) || slices.Contains(standard, imported) || slices.Contains(exceptions[p.path], imported), "%s imports %s", p.path, own)
+				assert.True(t, isOwn && isTrusted(own) || slices.Contains(standard, imported) || slices.Contains(exceptions[p.path], imported), "on %s, %s imports %s", system, p.path, own)
 			}
 		}
 	}
@@ -80,7 +83,7 @@ func TestTheKernelReachesNoParserNoNetworkAndNoOtherFolder(t *testing.T) {
 
 func TestTheSafetyManualGivesTheKernelsSize(t *testing.T) {
 	var inside, beside int
-	for _, p := range reached(t, "linux/amd64") {
+	for _, p := range reached(t, "linux/amd64", "0") {
 		for _, file := range p.files {
 			text, err := os.ReadFile(filepath.Join("../..", p.path, file))
 			require.NoError(t, err)

@@ -28,9 +28,12 @@ func (r tree) projects(t *testing.T, folder string) (found []string) {
 	return found
 }
 
-// projects has the signature of each of the release's projects, and of the one that its init makes, and each scenario's verdict.
+// projects has the signature of each of the release's projects, of the one that its init makes and of the fixtures, and each scenario's verdict.
 func projects(t *testing.T, subject, release tree) facts {
-	dirs := map[string]string{"fplc init": filepath.Join(t.TempDir(), "starter"), "wide-bits": "testdata/wide-bits"}
+	dirs := map[string]string{"fplc init": filepath.Join(t.TempDir(), "starter"), "wide-bits": "testdata/wide-bits", "every-key": everyKey}
+	if subject == release {
+		assertEveryKeyIsUsed(t, release)
+	}
 	release.fplc(t, "init", dirs["fplc init"])
 	for _, project := range append(release.projects(t, "examples"), release.projects(t, "bench")...) {
 		dirs[project] = filepath.Join(release.source, project)

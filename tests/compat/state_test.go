@@ -4,11 +4,13 @@ package compat
 
 import (
 	"encoding/json"
+	"errors"
 	"fmt"
 	"os/exec"
 	"strings"
 	"testing"
 
+	"github.com/gopcua/opcua"
 	"github.com/gopcua/opcua/ua"
 	"github.com/stretchr/testify/require"
 )
@@ -19,7 +21,7 @@ func stateFolder(t *testing.T, release, today tree) []string {
 	written := t.TempDir()
 	run(t, "", release.program("embedder"), "write", plant, written)
 	addUser := exec.Command(release.program("fplc"), "user", "add", "alice", "--role", "engineer", "--state", written)
-	addUser.Stdin = strings.NewReader("only for this test\n")
+	addUser.Stdin = strings.NewReader(password + "\n")
 	output, err := addUser.CombinedOutput()
 	require.NoError(t, err, "%s", output)
 	require.NoError(t, release.serve(t, plant, written).stop())
@@ -39,6 +41,7 @@ func stateFolder(t *testing.T, release, today tree) []string {
 			require.NoError(t, err, node)
 			found["served "+node] = fmt.Sprint(value.Value())
 		}
+		found["login"], found["login with a wrong password"] = c.login(t, "alice", password), c.login(t, "alice", password+"!")
 		require.NoError(t, c.stop())
 		addEvents(found, "journal after a run", journal(t, subject, state), len(history))
 		found["users"] = fmt.Sprint(captures(`(alice\s+engineer)`, subject.fplc(t, "user", "list", "--state", state)) != nil)
@@ -50,6 +53,7 @@ func stateFolder(t *testing.T, release, today tree) []string {
 				"held": "", "served runtime.State": "1", "served main.count": "41", "served main.total": "2.5",
 				"served main.limit.HI_LIM": "7.5", "served io.valve": "false", "io.valve after a reset": "1",
 				"recalled main.valve.LATCHED": "1", "recalled iParameters of io": "5a0fc3e1",
+				"login": "accepted", "login with a wrong password": "denied",
 				"users": "true", "the server's certificate is kept": "true",
 			})
 		}
@@ -57,7 +61,29 @@ func stateFolder(t *testing.T, release, today tree) []string {
 	})(t, release, today)
 }
 
-const certificate = "opcua/own/certificate.der"
+const (
+	certificate = "opcua/own/certificate.der"
+	// password has a combining accent, so that a change of its normal form shows too.
+	password = "only for this te\u0301st"
+)
+
+// login says how the server answers a user's name and password.
+func (c controller) login(t *testing.T, name, password string) string {
+	endpoints, err := opcua.GetEndpoints(t.Context(), c.opcua)
+	require.NoError(t, err)
+	endpoint, err := opcua.SelectEndpoint(endpoints, ua.SecurityPolicyURINone, ua.MessageSecurityModeNone)
+	require.NoError(t, err)
+	client, err := opcua.NewClient(c.opcua, opcua.AuthUsername(name, password), opcua.SecurityFromEndpoint(endpoint, ua.UserTokenTypeUserName),
+		opcua.AutoReconnect(false), opcua.RequestTimeout(patience))
+	require.NoError(t, err)
+	err = client.Connect(t.Context())
+	if errors.Is(err, ua.StatusBadUserAccessDenied) {
+		return "denied"
+	}
+	require.NoError(t, err)
+	require.NoError(t, client.Close(t.Context()))
+	return "accepted"
+}
 
 type event map[string]json.RawMessage
 
