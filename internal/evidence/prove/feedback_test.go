@@ -50,6 +50,15 @@ out.heater := `+heater+"; END_PROGRAM")))
 	}
 }
 
+func TestAFailedContactorGetsNoSecondTryByItself(t *testing.T) {
+	result := proveAll(t, load(t, testproject.New(t, twoContactors+`functions:
+  f: {inputs: [out.fan_dropped], demand: {out.fan_dropped: true}, outputs: [out.fan], restart: automatic, logic_delay: 70ms, sil: 1, process_safety_time: 1h}
+`, `PROGRAM main VAR failed : TON; END_VAR
+failed(IN := out.fan AND out.fan_dropped, PT := T#50ms); out.fan := io.a AND out.fan_dropped.Good AND NOT failed.Q;
+END_PROGRAM`)))
+	assert.Equal(t, Refuted, unproved(result)["f.demand"])
+}
+
 func TestOutputsThatWaitForEachOthersContactsAreDead(t *testing.T) {
 	result := proveAll(t, load(t, testproject.New(t,
 		twoContactors+"functions:\n  f: {inputs: [io.a], outputs: [out.fan], restart: automatic, sil: 1, process_safety_time: 1h}\n",

@@ -83,27 +83,21 @@ func (m *monitor) demand(i *interlock, d plan.Demand) (present, lost aig.Lit) {
 	return present, lost
 }
 
-// standingDemand is demand, but goes on where a contact's demand has stopped its own output: the others must follow.
+// standingDemand is demand, but one that has stopped its contact's output goes on, until the contact answers or there is a press.
 func (m *monitor) standingDemand(i *interlock, d plan.Demand) (present, lost aig.Lit) {
 	present, lost = m.demand(i, d)
-	stops, ends, isCompared := aig.False, aig.False, false
-	for _, wired := range i.outputsBehind(d) {
-		if wired == i.output {
-			continue
-		}
-		on, pressed := m.isOn(wired), m.Or(m.pressed(i), m.Previous(aig.True).Not())
-		falls := m.And(present, on.Not())
-		// There is one second run. The stop of a further output counts whatever its cause.
-		if !isCompared {
-			falls, isCompared = m.And(falls, m.Unharmed(i.of(wired), d, on, pressed)), true
-		}
-		stops, ends = m.Or(stops, falls), m.Any(ends, pressed, m.And(on, m.Previous(on).Not()))
-	}
-	if stops == aig.False {
+	outputs := i.outputsBehind(d)
+	if len(outputs) == 0 {
 		return present, lost
 	}
+	on, pressed := m.isOn(outputs[0]), m.Or(m.pressed(i), m.Previous(aig.True).Not())
+	stops := m.And(on.Not(), m.Unharmed(i.of(outputs[0]), d, on, pressed))
+	// There is one second run. The stop of a further output counts whatever its cause.
+	for _, further := range outputs[1:] {
+		stops = m.Or(stops, m.isOn(further).Not())
+	}
 	levels, _ := m.levels(i, d)
-	return m.Or(present, m.Since(stops, m.Or(ends, levels.Not()))), lost
+	return m.Or(present, m.Since(m.And(present, stops), m.Or(pressed, levels.Not()))), lost
 }
 
 // levels is demand, whatever the outputs do.
