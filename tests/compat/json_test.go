@@ -111,7 +111,23 @@ func jsonTags(t *testing.T, release, today tree) (breaks []string) {
 	return breaks
 }
 
-// taggedStructs returns the JSON names of each structure, by its place in the source.
+// plainKind returns what a field of one of Go's own types is in JSON. Of a named type the source alone does not tell.
+func plainKind(field ast.Expr) string {
+	predeclared := types.Universe.Lookup(strings.TrimPrefix(types.ExprString(field), "*"))
+	if predeclared == nil {
+		return ""
+	}
+	switch basic, isBasic := predeclared.Type().(*types.Basic); {
+	case !isBasic:
+		return ""
+	case basic.Info()&types.IsNumeric != 0:
+		return "number"
+	default:
+		return basic.Name()
+	}
+}
+
+// taggedStructs returns the JSON names of each structure, with their plain kinds, by its place in the source.
 func taggedStructs(t *testing.T, r tree) map[string][]string {
 	places, files := map[*ast.StructType]string{}, token.NewFileSet()
 	named := map[string]*ast.StructType{}
@@ -134,7 +150,12 @@ func taggedStructs(t *testing.T, r tree) map[string][]string {
 			if field := fields[0]; field.Tag != nil {
 				// The option "string" changes a field's type. The others only leave it out while it is empty.
 				tag := strings.NewReplacer(",omitempty", "", ",omitzero", "").Replace(field.Tag.Value)
-				found[place] = append(found[place], captures(`json:"(\w[^"]*)`, tag)...)
+				for _, name := range captures(`json:"(\w[^"]*)`, tag) {
+					found[place] = append(found[place], name)
+					if kind := plainKind(field.Type); kind != "" {
+						found[place] = append(found[place], name+" as "+kind)
+					}
+				}
 			} else if embedded := named[filepath.Join(filepath.Dir(place), types.ExprString(field.Type))]; embedded != nil && field.Names == nil {
 				fields = append(fields, embedded.Fields.List...)
 			}

@@ -6,7 +6,9 @@ import (
 	"encoding/json"
 	"errors"
 	"fmt"
+	"os"
 	"os/exec"
+	"path/filepath"
 	"strings"
 	"testing"
 
@@ -34,9 +36,12 @@ func stateFolder(t *testing.T, release, today tree) []string {
 
 		state := copyOf(t, written)
 		addEvents(found, "journal", journal(t, subject, state), len(history))
+		project := copyOf(t, plant)
+		require.NoError(t, os.Rename(copyOf(t, written), filepath.Join(project, ".fplc-state")))
+		found["the default folder is found"] = fmt.Sprint(subject.fplc(t, "journal", project) == subject.fplc(t, "journal", "--state", state))
 		c := subject.serve(t, plant, state)
 		client := c.connect(t)
-		for _, node := range []string{"runtime.State", "main.count", "main.total", "main.limit.HI_LIM", "main.valve.STATE", "main.valve.FIRST_CAUSE", "io.valve"} {
+		for _, node := range []string{"runtime.State", "main.count", "main.total", "main.limit.HI_LIM", "main.valve.STATE", "main.valve.FIRST_CAUSE", "Io.valve"} {
 			value, err := client.Node(ua.NewStringNodeID(2, node)).Value(t.Context())
 			require.NoError(t, err, node)
 			found["served "+node] = fmt.Sprint(value.Value())
@@ -51,10 +56,10 @@ func stateFolder(t *testing.T, release, today tree) []string {
 			// Two trees that both lose everything would agree.
 			require.Subset(t, found, facts{
 				"held": "", "served runtime.State": "1", "served main.count": "41", "served main.total": "2.5",
-				"served main.limit.HI_LIM": "7.5", "served io.valve": "false", "io.valve after a reset": "1",
-				"recalled main.valve.LATCHED": "1", "recalled iParameters of io": "5a0fc3e1",
+				"served main.limit.HI_LIM": "7.5", "served Io.valve": "false", "io.valve after a reset": "1",
+				"recalled main.valve.LATCHED": "1", "recalled iParameters of Io": "5a0fc3e1",
 				"login": "accepted", "login with a wrong password": "denied",
-				"users": "true", "the server's certificate is kept": "true",
+				"the default folder is found": "true", "users": "true", "the server's certificate is kept": "true",
 			})
 		}
 		return found

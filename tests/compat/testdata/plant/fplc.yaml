@@ -9,7 +9,7 @@ stations:
   cabinet:
     channel: udp://192.0.2.1:7400
     connections:
-      io:
+      Io:   # the capital shows a change in how names become the store's keys
         profile: profisafe
         source: 1
         destination: 9
