@@ -3,6 +3,8 @@
 package compat
 
 import (
+	"cmp"
+	"os/exec"
 	"path/filepath"
 	"regexp"
 	"slices"
@@ -33,9 +35,7 @@ func commands(t *testing.T, subject, release tree) facts {
 			if letter != "" {
 				found[name+" "+letter] = flag
 			}
-			if preset != "" {
-				found[name+" "+flag+" by default"] = preset
-			}
+			found[name+" "+flag+" by default"] = cmp.Or(preset, "unset")
 		}
 		// Commands are listed, in groups or not, between the usage and the flags.
 		lists, _, _ := strings.Cut(help, "\nFlags:")
@@ -51,5 +51,12 @@ func commands(t *testing.T, subject, release tree) facts {
 	// The help does not show for certain what a command takes, so the one that takes several is tried.
 	examples := filepath.Join(release.source, "examples")
 	subject.fplc(t, "check", filepath.Join(examples, "overpressure"), filepath.Join(examples, "robot-cell", "fplc.yaml"), filepath.Join(release.source, "bench/interlocks/interlocks.st"))
+	// No other check calls these. One that takes its argument says that the file is missing.
+	for _, command := range []string{"faults", "decode", "simulate"} {
+		missing := filepath.Join(t.TempDir(), "missing")
+		said, err := exec.CommandContext(t.Context(), subject.program("fplc"), command, missing).CombinedOutput()
+		require.Error(t, err)
+		require.Contains(t, string(said), missing, "fplc %s does not take one argument", command)
+	}
 	return found
 }

@@ -22,10 +22,12 @@ func stateFolder(t *testing.T, release, today tree) []string {
 	const plant = "testdata/plant"
 	written := t.TempDir()
 	run(t, "", release.program("embedder"), "write", plant, written)
-	addUser := exec.Command(release.program("fplc"), "user", "add", "alice", "--role", "engineer", "--state", written)
-	addUser.Stdin = strings.NewReader(password + "\n")
-	output, err := addUser.CombinedOutput()
-	require.NoError(t, err, "%s", output)
+	for name, role := range map[string]string{"alice": "engineer", "bob": "operator", "carol": "observer"} {
+		addUser := exec.Command(release.program("fplc"), "user", "add", name, "--role", role, "--state", written)
+		addUser.Stdin = strings.NewReader(password + "\n")
+		output, err := addUser.CombinedOutput()
+		require.NoError(t, err, "%s", output)
+	}
 	require.NoError(t, release.serve(t, plant, written).stop())
 	history := journal(t, release, written)
 	require.NotEmpty(t, history)
@@ -49,7 +51,7 @@ func stateFolder(t *testing.T, release, today tree) []string {
 		found["login"], found["login with a wrong password"] = c.login(t, "alice", password), c.login(t, "alice", password+"!")
 		require.NoError(t, c.stop())
 		addEvents(found, "journal after a run", journal(t, subject, state), len(history))
-		found["users"] = fmt.Sprint(captures(`(alice\s+engineer)`, subject.fplc(t, "user", "list", "--state", state)) != nil)
+		found["users"] = fmt.Sprint(len(captures(`(alice\s+engineer|bob\s+operator|carol\s+observer)`, subject.fplc(t, "user", "list", "--state", state))))
 		found["the server's certificate is kept"] = fmt.Sprint(read(t, state, certificate) == read(t, written, certificate))
 
 		if subject == release {
@@ -59,7 +61,7 @@ func stateFolder(t *testing.T, release, today tree) []string {
 				"served main.limit.HI_LIM": "7.5", "served Io.valve": "false", "io.valve after a reset": "1",
 				"recalled main.valve.LATCHED": "1", "recalled iParameters of Io": "5a0fc3e1",
 				"login": "accepted", "login with a wrong password": "denied",
-				"the default folder is found": "true", "users": "true", "the server's certificate is kept": "true",
+				"the default folder is found": "true", "users": "3", "the server's certificate is kept": "true",
 			})
 		}
 		return found
