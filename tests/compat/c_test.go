@@ -6,14 +6,16 @@ import (
 	"debug/dwarf"
 	"debug/elf"
 	"fmt"
+	"os/exec"
 	"path/filepath"
+	"slices"
 	"strings"
 	"testing"
 
 	"github.com/stretchr/testify/require"
 )
 
-// cAPI builds the release's example once, with the release's header and library, and runs it on each library.
+// cAPI builds the release's example and tests once, with the release's header and library, and runs them on each library.
 func cAPI(t *testing.T, release, today tree) []string {
 	for _, r := range []tree{release, today} {
 		run(t, r.source, "make", "lib", "LIB_OUT="+r.built)
@@ -22,6 +24,18 @@ func cAPI(t *testing.T, release, today tree) []string {
 	sources, err := filepath.Glob(filepath.Join(example, "*.c"))
 	require.NoError(t, err)
 	run(t, "", "cc", append(sources, "-o", program, "-I", release.built, "-L", release.built, "-lfplc")...)
+	// The release's own tests of the library. The one that serves OPC UA does not end.
+	const tests = "tests/testdata/libfplc"
+	sources, err = filepath.Glob(filepath.Join(release.source, tests, "*.c"))
+	require.NoError(t, err)
+	sources = slices.DeleteFunc(sources, func(source string) bool { return filepath.Base(source) == "server.c" })
+	require.NotEmpty(t, sources)
+	// They expect their own level, where the header promises at least that.
+	atLeast := release.program("at-least.h")
+	write(t, atLeast, "#include \"fplc.h\"\n#define fplc_api_level() (fplc_api_level() >= FPLC_API_LEVEL ? FPLC_API_LEVEL : 0)\n")
+	for _, source := range sources {
+		run(t, "", "cc", source, "-include", atLeast, "-pthread", "-o", release.program(filepath.Base(source)), "-I", release.built, "-L", release.built, "-lfplc")
+	}
 
 	return asked(func(t *testing.T, subject, _ tree) facts {
 		found := facts{}
@@ -30,6 +44,15 @@ func cAPI(t *testing.T, release, today tree) []string {
 		steps := captures(`(?m)^(.*motor (?:on|off))$`, output)
 		require.NotEmpty(t, steps, output)
 		found["the example's steps"] = strings.Join(steps, "; ")
+		for _, source := range sources {
+			name := filepath.Base(source)
+			test := exec.CommandContext(t.Context(), "env", "LD_LIBRARY_PATH="+subject.built, release.program(name), "project", t.TempDir())
+			test.Dir, found[name] = filepath.Dir(source), "passing"
+			if output, err := test.CombinedOutput(); err != nil {
+				require.NotEqual(t, release, subject, "the release fails its own test:\n%s", output)
+				found[name] = "failing: " + strings.ReplaceAll(strings.TrimSpace(string(output)), release.source+"/", "")
+			}
+		}
 		addSymbols(t, found, subject.program("libfplc.so"))
 		addDeclarations(t, found, subject.program("fplc.h"))
 		return found
@@ -58,6 +81,9 @@ func addDeclarations(t *testing.T, found facts, header string) {
 	run(t, dir, "gcc", "-c", "-g", "-fno-eliminate-unused-debug-types", "-aux-info", "prototypes", "-o", "header.o", "-x", "c", header)
 	for _, prototype := range captures(`extern (.*\bfplc_\w+ \(.*);`, read(t, dir, "prototypes")) {
 		found["function "+captures(`(fplc_\w+) \(`, prototype)[0]] = prototype
+	}
+	for _, macro := range captures(`#define (FPLC_\w+)`, run(t, dir, "gcc", "-dM", "-E", "-x", "c", header)) {
+		found["macro "+macro] = "defined"
 	}
 	object, err := elf.Open(filepath.Join(dir, "header.o"))
 	require.NoError(t, err)

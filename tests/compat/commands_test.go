@@ -4,7 +4,7 @@ package compat
 
 import (
 	"cmp"
-	"os/exec"
+	"fmt"
 	"path/filepath"
 	"regexp"
 	"slices"
@@ -16,7 +16,7 @@ import (
 
 var flagLine = regexp.MustCompile(`(?m)^ +(?:(-\w), )?(--[\w-]+)( \S+)?  .*?(?:\(default ([^)]+)\))?$`)
 
-// commands walks the help: every command, and each flag with its letter, its default and whether it takes a value.
+// commands walks the help: every command with its arguments, and each flag with its letter, its default and its values.
 func commands(t *testing.T, subject, release tree) facts {
 	found := facts{}
 	var walk func(path []string)
@@ -31,12 +31,14 @@ func commands(t *testing.T, subject, release tree) facts {
 			found[name+" "+flag] = "a switch"
 			if value != "" {
 				found[name+" "+flag] = "a flag with a value"
+				addValues(t, found, subject, append(slices.Clone(path), flag))
 			}
 			if letter != "" {
 				found[name+" "+letter] = flag
 			}
 			found[name+" "+flag+" by default"] = cmp.Or(preset, "unset")
 		}
+		addArguments(t, found, subject, path)
 		// Commands are listed, in groups or not, between the usage and the flags.
 		lists, _, _ := strings.Cut(help, "\nFlags:")
 		for _, list := range strings.Split(lists, "\n\n")[1:] {
@@ -48,15 +50,32 @@ func commands(t *testing.T, subject, release tree) facts {
 		}
 	}
 	walk(nil)
-	// The help does not show for certain what a command takes, so the one that takes several is tried.
+	// Only this one takes any number of arguments.
 	examples := filepath.Join(release.source, "examples")
 	subject.fplc(t, "check", filepath.Join(examples, "overpressure"), filepath.Join(examples, "robot-cell", "fplc.yaml"), filepath.Join(release.source, "bench/interlocks/interlocks.st"))
-	// No other check calls these. One that takes its argument says that the file is missing.
-	for _, command := range []string{"faults", "decode", "simulate"} {
-		missing := filepath.Join(t.TempDir(), "missing")
-		said, err := exec.CommandContext(t.Context(), subject.program("fplc"), command, missing).CombinedOutput()
-		require.Error(t, err)
-		require.Contains(t, string(said), missing, "fplc %s does not take one argument", command)
-	}
 	return found
+}
+
+// addValues notes the kinds of value that a flag takes. The flags are read before --help ends the command.
+func addValues(t *testing.T, found facts, subject tree, words []string) {
+	for _, value := range []string{"3", "0x3", "0.5", "30ms", "text"} {
+		line := append(slices.Clone(words), value)
+		if subject.try(t, "", append(line, "--help")...).status == 0 {
+			found["fplc "+strings.Join(line, " ")] = "accepted"
+		}
+	}
+}
+
+// addArguments notes each number of arguments that a command does not answer as it does too many.
+func addArguments(t *testing.T, found facts, subject tree, path []string) {
+	answer := func(count int) string {
+		args := append(slices.Clone(path), slices.Repeat([]string{"fplc-none"}, count)...)
+		return regexp.MustCompile(`\d+`).ReplaceAllString(subject.try(t, t.TempDir(), args...).output, "")
+	}
+	tooMany := answer(9)
+	for count := range 4 {
+		if answer(count) != tooMany {
+			found[fmt.Sprintf("fplc %s with %d arguments", strings.Join(path, " "), count)] = "accepted"
+		}
+	}
 }

@@ -26,6 +26,13 @@ var checks = map[string]func(t *testing.T, release, today tree) []string{
 	"projects": asked(projects),
 	"modbus":   asked(modbusLinks),
 	"state":    stateFolder,
+	"access":   access,
+	"programs": asked(programs),
+	"calls":    calls,
+	"words":    words,
+	"names":    asked(names),
+	"language": asked(language),
+	"wire":     asked(wire),
 }
 
 func TestPromises(t *testing.T) {
@@ -71,6 +78,12 @@ func judge(breaks []string, listed []correction, release, check string) []string
 
 // facts are a tree's answers, by question. A later tree may have more.
 type facts map[string]string
+
+func (f facts) add(prefix string, more facts) {
+	for name, answer := range more {
+		f[prefix+name] = answer
+	}
+}
 
 func (old facts) brokenIn(current facts) (breaks []string) {
 	for _, name := range slices.Sorted(maps.Keys(old)) {

@@ -18,7 +18,7 @@ func routes(t *testing.T, subject, release tree) facts {
 	for _, file := range release.shipped(t) {
 		pending = append(pending, captures(`Handle(?:Func)?\("([A-Z]+ /[^"{]*)(?:\{\$\})?",`, read(t, file))...)
 	}
-	found, c := facts{}, subject.serve(t, "testdata/plant", t.TempDir())
+	found, c := facts{}, subject.serve(t, "testdata/plant", t.TempDir(), "--sim")
 	c.connect(t)
 	for ; len(pending) > 0; pending = pending[1:] {
 		route := pending[0]

@@ -6,9 +6,6 @@ import (
 	"fmt"
 	"io"
 	"net"
-	"os"
-	"os/exec"
-	"path/filepath"
 	"strconv"
 	"testing"
 	"time"
@@ -34,17 +31,7 @@ func (r tree) poll(t *testing.T, channels ...string) (printed string) {
 	for i, address := range channels {
 		stations += fmt.Sprintf("  s%d: {channel: %q, connections: {c%[1]d: {profile: plain, inputs: [a]}}}\n", i, address)
 	}
-	log, err := os.Create(filepath.Join(t.TempDir(), "printed"))
-	require.NoError(t, err)
-	defer log.Close()
-	cmd := exec.Command(r.program("fplc"), "run", testproject.New(t, stations, "PROGRAM main END_PROGRAM"), "--state", t.TempDir(), "--opcua", "off", "--http", "off")
-	cmd.Stdout, cmd.Stderr = log, log
-	require.NoError(t, cmd.Start())
-	t.Cleanup(func() {
-		_ = cmd.Process.Signal(unix.SIGTERM)
-		_ = cmd.Wait()
-	})
-	return log.Name()
+	return r.background(t, "run", testproject.New(t, stations, "PROGRAM main END_PROGRAM"), "--state", t.TempDir(), "--opcua", "off", "--http", "off")
 }
 
 // stopBits asks a pseudo-terminal once a request has come, or reads the refusal of testdata/noport.

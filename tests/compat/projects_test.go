@@ -3,55 +3,62 @@
 package compat
 
 import (
+	"fmt"
 	"io/fs"
 	"os"
-	"os/exec"
 	"path/filepath"
+	"slices"
 	"strings"
 	"testing"
 
 	"github.com/stretchr/testify/require"
 )
 
-// vendorProject needs the block and the channel of the program around it.
-const vendorProject = "examples/embed-go/project"
+const projectFile = "fplc.yaml"
 
-// projects returns the release's projects below a folder.
-func (r tree) projects(t *testing.T, folder string) (found []string) {
-	require.NoError(t, fs.WalkDir(os.DirFS(r.source), folder, func(path string, entry fs.DirEntry, err error) error {
-		if err == nil && entry.Name() == "fplc.yaml" && filepath.Dir(path) != vendorProject {
+// projectNames returns the fixtures, which suit every release, and then each project in the release's source.
+func (r tree) projectNames(t *testing.T) []string {
+	found := []string{"every-key", "channels", "wide-bits"}
+	require.NoError(t, fs.WalkDir(os.DirFS(r.source), ".", func(path string, entry fs.DirEntry, err error) error {
+		if err == nil && entry.Name() == projectFile {
 			found = append(found, filepath.Dir(path))
 		}
 		return err
 	}))
-	require.NotEmpty(t, found)
-	return found
+	// One that needs a vendor's block, or is wrong on purpose, promises nothing.
+	return slices.DeleteFunc(found, func(name string) bool {
+		return strings.Contains(name, "/") && r.try(t, "", "check", r.projectDir(name)).status == unusable
+	})
 }
 
-// projects has the signature of each of the release's projects, of the one that its init makes and of the fixtures, and each scenario's verdict.
-func projects(t *testing.T, subject, release tree) facts {
-	dirs := map[string]string{"fplc init": filepath.Join(t.TempDir(), "starter"), "wide-bits": "testdata/wide-bits", "every-key": everyKey}
-	if subject == release {
-		assertEveryKeyIsUsed(t, release)
+func (r tree) projectDir(name string) string {
+	if strings.Contains(name, "/") {
+		return filepath.Join(r.source, name)
 	}
+	return filepath.Join("testdata", name)
+}
+
+// projects has the signature of each project, also of the one that the release's init makes, and each scenario's verdict.
+func projects(t *testing.T, subject, release tree) facts {
+	dirs := map[string]string{"fplc init": filepath.Join(t.TempDir(), "starter")}
 	release.fplc(t, "init", dirs["fplc init"])
-	for _, project := range append(release.projects(t, "examples"), release.projects(t, "bench")...) {
-		dirs[project] = filepath.Join(release.source, project)
+	for _, name := range release.projectNames(t) {
+		dirs[name] = release.projectDir(name)
 	}
 	found := facts{}
+	found.add("vendor-block ", subject.embedder(t, "compute", "testdata/vendor-block"))
 	for name, dir := range dirs {
-		subject.fplc(t, "check", dir)
-		found[name+" signature"] = strings.TrimSpace(run(t, "", subject.program("embedder"), "sign", dir))
+		found[name+", the exit status of check"] = fmt.Sprint(subject.try(t, "", "check", dir).status)
+		found.add(name+" ", subject.embedder(t, "sign", dir))
 		scenarios, err := filepath.Glob(filepath.Join(dir, "*.test.yaml"))
 		require.NoError(t, err)
 		for _, scenario := range scenarios {
-			verdict := "passing"
-			if output, err := exec.CommandContext(t.Context(), subject.program("fplc"), "test", scenario).CombinedOutput(); err != nil {
-				require.NotEqual(t, release, subject, "the release fails its own scenario:\n%s", output)
-				t.Logf("%s", output)
-				verdict = "failing"
+			result := subject.try(t, "", "test", scenario)
+			if result.status != 0 {
+				require.NotEqual(t, release, subject, "the release fails its own scenario:\n%s", result.output)
+				t.Log(result.output)
 			}
-			found[name+"/"+filepath.Base(scenario)] = verdict
+			found[name+"/"+filepath.Base(scenario)+", the exit status of test"] = fmt.Sprint(result.status)
 		}
 	}
 	return found

@@ -25,14 +25,19 @@ var corrections = []correction{
 			"See docs/protocols/modbus.md, Upgrading from the first release.",
 	},
 	{
-		release: "3955f32", check: "json",
-		difference: "the exit status of report on press: was 0, is 1",
+		release: "3955f32", check: "calls",
+		difference: "fplc faults ../../examples/press --out TestFaultsPassesEveryExamplepress/001: the exit status: was 0, is 1",
 		reason: "That press's ram comes on at an acknowledgement, with no reset, and the release's campaign missed it. " +
 			"See docs/assessors/safety-functions.md, Upgrading from the first release.",
 	},
 	{
-		release: "3955f32", check: "json",
-		difference: "the exit status of report on robot-cell: was 0, is 1",
+		release: "3955f32", check: "calls",
+		difference: "fplc report ../../examples/press --phases 1 --html TestReportPassesEveryExamplepress/001/report.html: the exit status: was 0, is 1",
+		reason:     "The report includes that campaign.",
+	},
+	{
+		release: "3955f32", check: "calls",
+		difference: "fplc report ../../examples/robot-cell --phases 1 --html TestReportPassesEveryExamplerobot-cell/001/report.html: the exit status: was 0, is 1",
 		reason: "In setup that cell moves with its door unlocked, which its functions do not allow for, and the prover finds it. " +
 			"See docs/assessors/safety-functions.md, Upgrading from the first release.",
 	},

@@ -4,99 +4,78 @@ package compat
 
 import (
 	"encoding/json"
-	"errors"
 	"fmt"
 	"os"
-	"os/exec"
 	"path/filepath"
-	"strings"
 	"testing"
 
-	"github.com/gopcua/opcua"
 	"github.com/gopcua/opcua/ua"
 	"github.com/stretchr/testify/require"
 )
 
-// stateFolder has the release fill a folder, and gives each tree a copy of it: embedded, and as fplc run.
+const plant = "testdata/plant"
+
+// stateFolder has the release fill a folder, and end its run in each way. Each tree gets copies: embedded, and as fplc run.
 func stateFolder(t *testing.T, release, today tree) []string {
-	const plant = "testdata/plant"
-	written := t.TempDir()
-	run(t, "", release.program("embedder"), "write", plant, written)
-	for name, role := range map[string]string{"alice": "engineer", "bob": "operator", "carol": "observer"} {
-		addUser := exec.Command(release.program("fplc"), "user", "add", name, "--role", role, "--state", written)
-		addUser.Stdin = strings.NewReader(password + "\n")
-		output, err := addUser.CombinedOutput()
-		require.NoError(t, err, "%s", output)
-	}
-	require.NoError(t, release.serve(t, plant, written).stop())
-	history := journal(t, release, written)
-	require.NotEmpty(t, history)
+	clean := t.TempDir()
+	release.embedder(t, "write", plant, clean)
+	require.NoError(t, release.serve(t, plant, clean, "--sim").stop())
+	unclean := copyOf(t, clean)
+	release.embedder(t, "abandon", plant, unclean)
+	faulted := copyOf(t, unclean)
+	require.NoError(t, release.serve(t, plant, faulted, "--sim").stop())
+	// A limit on the size of files makes writes fail as a full disk does.
+	behind := copyOf(t, clean)
+	run(t, "", "sh", "-c", `ulimit -f 0 && exec "$@"`, "sh", release.program("embedder"), "abandon", plant, behind)
+	folders := map[string]string{"clean end": clean, "unclean end": unclean, "stored fault": faulted, "full disk": behind}
 
 	return asked(func(t *testing.T, subject, _ tree) facts {
 		found := facts{}
-		require.NoError(t, json.Unmarshal([]byte(run(t, "", subject.program("embedder"), "read", plant, copyOf(t, written))), &found))
-
-		state := copyOf(t, written)
-		addEvents(found, "journal", journal(t, subject, state), len(history))
-		project := copyOf(t, plant)
-		require.NoError(t, os.Rename(copyOf(t, written), filepath.Join(project, ".fplc-state")))
-		found["the default folder is found"] = fmt.Sprint(subject.fplc(t, "journal", project) == subject.fplc(t, "journal", "--state", state))
-		c := subject.serve(t, plant, state)
-		client := c.connect(t)
-		for _, node := range []string{"runtime.State", "main.count", "main.total", "main.limit.HI_LIM", "main.valve.STATE", "main.valve.FIRST_CAUSE", "Io.valve"} {
-			value, err := client.Node(ua.NewStringNodeID(2, node)).Value(t.Context())
-			require.NoError(t, err, node)
-			found["served "+node] = fmt.Sprint(value.Value())
+		for name, written := range folders {
+			found.add(name+": ", opened(t, subject, written, len(journal(t, release, "--state", written))))
 		}
-		found["login"], found["login with a wrong password"] = c.login(t, "alice", password), c.login(t, "alice", password+"!")
-		require.NoError(t, c.stop())
-		addEvents(found, "journal after a run", journal(t, subject, state), len(history))
-		found["users"] = fmt.Sprint(len(captures(`(alice\s+engineer|bob\s+operator|carol\s+observer)`, subject.fplc(t, "user", "list", "--state", state))))
-		found["the server's certificate is kept"] = fmt.Sprint(read(t, state, certificate) == read(t, written, certificate))
+		project := copyOf(t, plant)
+		require.NoError(t, os.Rename(copyOf(t, clean), filepath.Join(project, ".fplc-state")))
+		found["events in the default folder"] = fmt.Sprint(len(journal(t, subject, project)))
 
 		if subject == release {
 			// Two trees that both lose everything would agree.
 			require.Subset(t, found, facts{
-				"held": "", "served runtime.State": "1", "served main.count": "41", "served main.total": "2.5",
-				"served main.limit.HI_LIM": "7.5", "served Io.valve": "false", "io.valve after a reset": "1",
-				"recalled main.valve.LATCHED": "1", "recalled iParameters of Io": "5a0fc3e1",
-				"login": "accepted", "login with a wrong password": "denied",
-				"the default folder is found": "true", "users": "3", "the server's certificate is kept": "true",
+				"clean end: held": "false", "unclean end: held": "true", "stored fault: held": "true", "full disk: held": "true",
+				"clean end: served runtime.State": "1", "clean end: served main.count": "41", "clean end: served main.total": "2.5",
+				"clean end: served main.limit.HI_LIM": "7.5", "clean end: served Io.valve": "false", "clean end: io.valve after a reset": "1",
+				"clean end: recalled main.valve.LATCHED": "1", "clean end: recalled iParameters of Io": "5a0fc3e1",
+				"clean end: main.batch.size": "7", "clean end: journal: sequence of event 1": "1",
 			})
 		}
 		return found
 	})(t, release, today)
 }
 
-const (
-	certificate = "opcua/own/certificate.der"
-	// password has a combining accent, so that a change of its normal form shows too.
-	password = "only for this te\u0301st"
-)
-
-// login says how the server answers a user's name and password.
-func (c controller) login(t *testing.T, name, password string) string {
-	endpoints, err := opcua.GetEndpoints(t.Context(), c.opcua)
-	require.NoError(t, err)
-	endpoint, err := opcua.SelectEndpoint(endpoints, ua.SecurityPolicyURINone, ua.MessageSecurityModeNone)
-	require.NoError(t, err)
-	client, err := opcua.NewClient(c.opcua, opcua.AuthUsername(name, password), opcua.SecurityFromEndpoint(endpoint, ua.UserTokenTypeUserName),
-		opcua.AutoReconnect(false), opcua.RequestTimeout(patience))
-	require.NoError(t, err)
-	err = client.Connect(t.Context())
-	if errors.Is(err, ua.StatusBadUserAccessDenied) {
-		return "denied"
+// opened has what a tree finds in a folder with so many events.
+func opened(t *testing.T, subject tree, written string, events int) facts {
+	found := subject.embedder(t, "read", plant, copyOf(t, written))
+	state := copyOf(t, written)
+	addEvents(found, "journal", journal(t, subject, "--state", state), events)
+	c := subject.serve(t, plant, state, "--sim")
+	client := c.connect(t)
+	for _, node := range []string{"runtime.State", "main.count", "main.total", "main.limit.HI_LIM", "main.valve.STATE", "main.valve.FIRST_CAUSE", "Io.valve"} {
+		value, err := client.Node(ua.NewStringNodeID(2, node)).Attributes(t.Context(), ua.AttributeIDValue)
+		require.NoError(t, err, node)
+		if value[0].Value != nil {
+			found["served "+node] = fmt.Sprint(value[0].Value.Value())
+		}
 	}
-	require.NoError(t, err)
-	require.NoError(t, client.Close(t.Context()))
-	return "accepted"
+	require.NoError(t, c.stop())
+	addEvents(found, "journal after a run", journal(t, subject, "--state", state), events)
+	return found
 }
 
 type event map[string]json.RawMessage
 
-func journal(t *testing.T, r tree, state string) []event {
+func journal(t *testing.T, r tree, where ...string) []event {
 	var export struct{ Events []event }
-	require.NoError(t, json.Unmarshal([]byte(r.fplc(t, "journal", "--json", "--state", state)), &export))
+	require.NoError(t, json.Unmarshal([]byte(r.fplc(t, append([]string{"journal", "--json"}, where...)...)), &export))
 	return export.Events
 }
 

@@ -3,17 +3,13 @@
 package compat
 
 import (
-	"bufio"
 	"bytes"
-	"context"
-	"io"
+	"encoding/json"
 	"os"
 	"os/exec"
 	"path/filepath"
 	"regexp"
 	"strings"
-	"sync"
-	"syscall"
 	"testing"
 	"time"
 
@@ -23,17 +19,19 @@ import (
 const (
 	patience = 30 * time.Second
 	embedder = "tests/compat/testdata/embedder"
+	// unusable is the exit status for input that a command refuses.
+	unusable = 2
 	// lostModule is required by the first release, and cannot be downloaded.
 	lostModule = "github.com/goburrow/serial"
 )
 
 // tree is a version's source, and the folder of what is built from it.
-type tree struct{ source, built string }
+type tree struct{ name, source, built string }
 
 func workingTree(t *testing.T) tree {
 	source, err := filepath.Abs("../..")
 	require.NoError(t, err)
-	return build(t, source)
+	return build(t, "the working tree", source)
 }
 
 func releasedTree(t *testing.T, name string, today tree) tree {
@@ -47,13 +45,13 @@ func releasedTree(t *testing.T, name string, today tree) tree {
 	}
 	require.NoError(t, os.RemoveAll(filepath.Join(source, embedder)))
 	require.NoError(t, os.CopyFS(filepath.Join(source, embedder), os.DirFS("testdata/embedder")))
-	return build(t, source)
+	return build(t, name, source)
 }
 
-func build(t *testing.T, source string) tree {
+func build(t *testing.T, name, source string) tree {
 	built := t.TempDir()
 	run(t, source, "go", "build", "-o", built, "./cmd/fplc", "./"+embedder)
-	return tree{source, built}
+	return tree{name, source, built}
 }
 
 func (r tree) program(name string) string { return filepath.Join(r.built, name) }
@@ -61,6 +59,35 @@ func (r tree) program(name string) string { return filepath.Join(r.built, name) 
 func (r tree) fplc(t *testing.T, args ...string) string {
 	t.Helper()
 	return run(t, "", r.program("fplc"), args...)
+}
+
+// outcome is all that a command printed, and its exit status.
+type outcome struct {
+	output string
+	status int
+}
+
+// try runs a command that may fail.
+func (r tree) try(t *testing.T, dir string, args ...string) outcome {
+	t.Helper()
+	cmd := exec.CommandContext(t.Context(), r.program("fplc"), args...)
+	cmd.Dir = dir
+	output, err := cmd.CombinedOutput()
+	require.NotNil(t, cmd.ProcessState, "%v", err)
+	return outcome{string(output), cmd.ProcessState.ExitCode()}
+}
+
+// embedder returns what testdata/embedder finds.
+func (r tree) embedder(t *testing.T, args ...string) (found facts) {
+	t.Helper()
+	require.NoError(t, json.Unmarshal([]byte(run(t, "", r.program("embedder"), args...)), &found))
+	return found
+}
+
+func fixtures(t *testing.T) string {
+	dir, err := filepath.Abs("testdata")
+	require.NoError(t, err)
+	return dir
 }
 
 // run returns the standard output of a program that must succeed.
@@ -81,10 +108,16 @@ func read(t *testing.T, path ...string) string {
 	return string(content)
 }
 
+func write(t *testing.T, path, content string) {
+	t.Helper()
+	require.NoError(t, os.WriteFile(path, []byte(content), 0o644))
+}
+
+// copyOf follows links, so that the copy stands alone.
 func copyOf(t *testing.T, dir string) string {
 	t.Helper()
 	copied := t.TempDir()
-	run(t, "", "cp", "-a", dir+"/.", copied)
+	run(t, "", "cp", "-aL", dir+"/.", copied)
 	return copied
 }
 
@@ -100,43 +133,4 @@ func captures(pattern, text string) (found []string) {
 func (r tree) shipped(t *testing.T) []string {
 	const format = `{{if and .Module .Module.Main}}{{range .GoFiles}}{{$.Dir}}/{{.}}{{"\n"}}{{end}}{{end}}`
 	return captures(`(.+)`, run(t, r.source, "go", "list", "-deps", "-f", format, "./cmd/fplc"))
-}
-
-// controller is fplc run, with simulated devices and its servers on loopback.
-type controller struct {
-	opcua, page string
-	// timing is its first line of JSON.
-	timing string
-	stop   func() error
-}
-
-func (r tree) serve(t *testing.T, project, state string) controller {
-	t.Helper()
-	ctx, cancel := context.WithTimeout(context.Background(), 2*patience)
-	cmd := exec.CommandContext(ctx, r.program("fplc"), "run", project, "--sim", "--state", state,
-		"--opcua", "127.0.0.1:0", "--http", "127.0.0.1:0", "--timing", "200ms")
-	cmd.Cancel, cmd.WaitDelay = func() error { return cmd.Process.Signal(syscall.SIGTERM) }, patience
-	output, err := cmd.StdoutPipe()
-	require.NoError(t, err)
-	cmd.Stderr = cmd.Stdout
-	require.NoError(t, cmd.Start())
-	c := controller{stop: sync.OnceValue(func() error {
-		defer cancel()
-		_ = cmd.Cancel() // Wait tells if it has ended already
-		return cmd.Wait()
-	})}
-	t.Cleanup(func() { _ = c.stop() })
-
-	var printed strings.Builder
-	for lines := bufio.NewScanner(output); c.opcua == "" || c.page == "" || c.timing == ""; {
-		require.True(t, lines.Scan(), "fplc run did not come up:\n%s", &printed)
-		printed.WriteString(lines.Text() + "\n")
-		for pattern, into := range map[string]*string{`(opc\.tcp://\S+)`: &c.opcua, `(http://[^/\s]+)`: &c.page, `^(\{.*)`: &c.timing} {
-			if found := captures(pattern, lines.Text()); found != nil {
-				*into = found[0]
-			}
-		}
-	}
-	go func() { _, _ = io.Copy(io.Discard, output) }()
-	return c
 }

@@ -1,8 +1,11 @@
 // Embedder is a vendor's program, which is built against each release and against
 // today's tree. It runs in virtual time, and uses only what the first release has.
 //
-//	embedder sign PROJECT
-//	embedder write|read PROJECT STATE
+//	embedder blocks
+//	embedder sign|compute PROJECT
+//	embedder write|read|abandon PROJECT STATE
+//
+// It prints what it finds as a JSON object of texts.
 package main
 
 import (
@@ -11,8 +14,10 @@ import (
 	"fmt"
 	"log"
 	"os"
+	"strings"
 	"time"
 
+	"github.com/fplc-runtime/fplc/fblocks"
 	"github.com/fplc-runtime/fplc/runtime"
 	"github.com/fplc-runtime/fplc/state"
 	"github.com/fplc-runtime/fplc/supervise"
@@ -34,22 +39,51 @@ type plant struct {
 	now time.Duration
 }
 
+var found = map[string]string{}
+
 func main() {
-	config, store := runtime.Config{Dir: os.Args[2], Simulate: true}, &witness{}
+	if os.Args[1] == "blocks" {
+		describeBlocks()
+	} else {
+		runProject()
+	}
+	must(json.NewEncoder(os.Stdout).Encode(found))
+}
+
+func runProject() {
+	config, store := runtime.Config{Dir: os.Args[2], Simulate: true, Blocks: []*fblocks.Type{blinkType}}, &witness{}
 	if len(os.Args) > 3 {
 		store.Store, config.State = state.In(os.Args[3]), store
 	}
 	rt, err := runtime.Load(config)
+	// Some of the compiler's test programs are wrong on purpose.
+	if err != nil && os.Args[1] == "compute" {
+		return
+	}
 	must(err)
+	found["signature"] = rt.Supervise().Model().Signature
 	switch p := (&plant{Runtime: rt}); os.Args[1] {
-	case "sign":
-		fmt.Println(rt.Supervise().Model().Signature)
+	case "compute":
+		p.compute()
 	case "write":
 		p.write()
 	case "read":
 		p.read(store.recalled)
+	case "abandon":
+		return
 	}
 	must(rt.Close())
+}
+
+func (p *plant) compute() {
+	for range 5 {
+		p.scan()
+		for _, point := range p.Supervise().Model().Points {
+			if strings.HasPrefix(point.Path, "main.") {
+				found[point.Path] += p.value(point.Path) + " "
+			}
+		}
+	}
 }
 
 func (p *plant) write() {
@@ -60,6 +94,12 @@ func (p *plant) write() {
 	}
 	p.do(supervise.Write, "main.count", supervise.Int(41))
 	p.do(supervise.Write, "main.total", supervise.Float(2.5))
+	p.do(supervise.Write, "main.armed", supervise.Bool(true))
+	p.do(supervise.Write, "main.offset", supervise.Int(-3))
+	p.do(supervise.Write, "main.mask", supervise.Int(0xa5))
+	p.do(supervise.Write, "main.hours", supervise.Int(int64(90*time.Minute)))
+	p.do(supervise.Write, "main.gains[2]", supervise.Float(0.25))
+	p.do(supervise.Write, "main.batch.size", supervise.Int(7))
 	p.do(supervise.Unlock, "", 0)
 	p.do(supervise.Write, "main.limit.HI_LIM", supervise.Float(7.5))
 	p.do(supervise.Simulate, "sim.io.permit", 0)
@@ -67,7 +107,7 @@ func (p *plant) write() {
 }
 
 func (p *plant) read(recalled supervise.Retained) {
-	found := map[string]string{"held": recalled.Hold}
+	found["held"] = fmt.Sprint(recalled.Hold != "")
 	for path, value := range recalled.Values {
 		found["recalled "+path] = fmt.Sprint(value)
 	}
@@ -75,12 +115,12 @@ func (p *plant) read(recalled supervise.Retained) {
 		found["recalled iParameters of "+connection] = hex.EncodeToString(data)
 	}
 	p.settle()
-	for _, path := range []string{"main.count", "main.total", "main.limit.HI_LIM", "main.valve.STATE", "main.valve.FIRST_CAUSE", "io.valve"} {
+	for _, path := range []string{"main.count", "main.total", "main.armed", "main.offset", "main.mask", "main.hours", "main.gains[2]", "main.batch.size",
+		"main.limit.HI_LIM", "main.valve.STATE", "main.valve.FIRST_CAUSE", "io.valve"} {
 		found[path] = p.value(path)
 	}
 	p.reset()
 	found["io.valve after a reset"] = p.value("io.valve")
-	must(json.NewEncoder(os.Stdout).Encode(found))
 }
 
 func (p *plant) reset() {
@@ -95,9 +135,13 @@ func (p *plant) do(action supervise.Action, target string, value supervise.Value
 
 func (p *plant) settle() {
 	for range 50 {
-		p.now += p.Cycle()
-		p.Scan(p.now)
+		p.scan()
 	}
+}
+
+func (p *plant) scan() {
+	p.now += p.Cycle()
+	p.Scan(p.now)
 }
 
 func (p *plant) value(path string) string {

@@ -66,7 +66,7 @@ stations:
         outputs: [open]
   axis:
     channel: udp://192.0.2.4:7400
-    esi: ../../../../internal/project/devicefile/testdata/drive.xml
+    esi: drive.xml
     connections:
       drive:
         profile: fsoe
@@ -77,7 +77,7 @@ stations:
         names: {door: Tuer_zu, torque: STO}
   rack:
     channel: udp://192.0.2.5:7400
-    gsd: ../../../../examples/press/devices/fplc-demo-io.xml
+    gsd: fplc-demo-io.xml
     connections:
       card: {profile: profisafe, module: F-DI8, slot: 1, source: 8, destination: 24, watchdog: 170ms}
   uplink:

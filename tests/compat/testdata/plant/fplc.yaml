@@ -4,7 +4,7 @@ name: plant
 cycle: 10ms
 max_cycle: 20s
 logic: [main.st]
-writable: [main.count, main.total]
+writable: [main.count, main.total, main.armed, main.offset, main.mask, main.hours, 'main.gains[2]', main.batch.size]
 stations:
   cabinet:
     channel: udp://192.0.2.1:7400

@@ -1,0 +1,1 @@
+../../../../examples/press/devices/fplc-demo-io.xml

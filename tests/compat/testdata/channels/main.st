@@ -1,0 +1,1 @@
+PROGRAM main END_PROGRAM

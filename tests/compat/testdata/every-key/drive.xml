@@ -1,0 +1,1 @@
+../../../../internal/project/devicefile/testdata/drive.xml

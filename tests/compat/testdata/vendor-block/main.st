@@ -1,0 +1,4 @@
+PROGRAM main
+VAR lamp : Blink := (PERIOD := T#30ms); END_VAR
+lamp();
+END_PROGRAM
