@@ -188,13 +188,30 @@ func (p *Program) Lookup(path string) (*Symbol, error) {
 	if s == nil {
 		return nil, errors.New("there is no " + steps[0] + p.suggestRoot(steps[0]))
 	}
+	var parent *Symbol
 	for _, step := range steps[1:] {
-		var err error
-		if s, err = s.child(step); err != nil {
-			return nil, err
+		child, err := s.child(step)
+		if err != nil {
+			if child = parent.beside(s.Name+"."+step); child == nil {
+				return nil, err
+			}
 		}
+		parent, s = s, child
 	}
 	return s, nil
+}
+
+// beside finds what lies next to an instance in s, and is named as that instance's member: the ENO of a block that has no such pin.
+func (s *Symbol) beside(name string) *Symbol {
+	if s == nil {
+		return nil
+	}
+	for _, v := range s.t.Fields {
+		if v.IsStored() && strings.EqualFold(v.Name, name) {
+			return s.member(v)
+		}
+	}
+	return nil
 }
 
 func (p *Program) suggestRoot(name string) string {

@@ -76,7 +76,7 @@ PROGRAM main
 END_PROGRAM
 // expect: before = FALSE, a = FALSE, b = TRUE, c = FALSE, d = FALSE, e = FALSE, g = FALSE
 // set: on = TRUE
-// expect: before = TRUE, a = TRUE, c = TRUE, d = TRUE, e = TRUE, f = FALSE, g = TRUE, p.n = 1
+// expect: before = TRUE, a = TRUE, c = TRUE, d = TRUE, e = TRUE, f = FALSE, g = TRUE, p.n = 1, t.ENO = TRUE, pair.t.eno = TRUE
 // set: on = FALSE
 // expect: a = FALSE, b = TRUE, c = FALSE, d = FALSE, e = FALSE, g = FALSE, p.n = 1
 --- the ENO of an instance under two names
