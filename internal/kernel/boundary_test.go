@@ -2,6 +2,7 @@ package kernel
 
 import (
 	"fmt"
+	"go/types"
 	"os"
 	"os/exec"
 	"path/filepath"
@@ -13,6 +14,7 @@ import (
 
 	"github.com/stretchr/testify/assert"
 	"github.com/stretchr/testify/require"
+	"golang.org/x/tools/go/packages"
 )
 
 const module = "github.com/fplc-runtime/fplc/"
@@ -21,7 +23,6 @@ const module = "github.com/fplc-runtime/fplc/"
 var trusted = []string{"internal/kernel", "fblocks", "fhost", "fdevice", "profisafe", "fsoe", "ffsis", "channel", "supervise"}
 
 // standard are the packages of Go's own library that they may import. None opens a file or a socket.
-// fmt can use the standard streams, which a list of imports cannot rule out.
 var standard = []string{
 	"bytes", "cmp", "context", "encoding/binary", "errors", "fmt", "maps", "math", "math/bits",
 	"reflect", "runtime", "slices", "strconv", "strings", "sync", "sync/atomic", "time", "unsafe",
@@ -42,6 +43,19 @@ var exceptions = map[string][]string{
 	"internal/kernel/layer/ffsislayer": {"math/rand/v2"},                // draws the origin of time from the seed
 }
 
+// outward matches the functions of those packages that reach a stream, a file, the system or its clock.
+var outward = regexp.MustCompile(`^(print(ln)?|fmt\.(Print|Scan).*|time\.(Now|Since|Until|Sleep|After.*|Tick|NewTi.*|LoadLocation)|(syscall|runtime|debug)\..*)$`)
+
+// outwardUses are the ones that each file may use.
+var outwardUses = map[string][]string{
+	"internal/kernel/queue.go":                   {"time.NewTimer", "time.NewTicker", "time.Until"}, // whoever gives a command waits
+	"internal/kernel/scan.go":                    {"debug.SetPanicOnFault"},
+	"internal/kernel/vm/native.go":               {"runtime.KeepAlive"},
+	"internal/kernel/execmem/execmem.go":         {"runtime.AddCleanup"},
+	"internal/kernel/execmem/execmem_linux.go":   {"syscall.Mmap", "syscall.Mprotect", "syscall.Munmap"},
+	"internal/kernel/hugepage/hugepage_linux.go": {"syscall.Madvise"},
+}
+
 type goPackage struct {
 	path           string
 	imports, files []string
@@ -49,7 +63,7 @@ type goPackage struct {
 
 // reached returns the project's packages that the kernel and the block libraries reach, on a system,
 // with CGO_ENABLED set to cgo.
-func reached(t *testing.T, system, cgo string) (packages []goPackage) {
+func reached(t *testing.T, system, cgo string) (found []goPackage) {
 	list := exec.Command("go", "list", "-deps", "-f", `{{if not .Standard}}{{.ImportPath}}|{{join .Imports ","}}|{{join .GoFiles ","}},{{join .SFiles ","}}{{end}}`,
 		"./...", "../../fblocks/...")
 	goos, goarch, _ := strings.Cut(system, "/")
@@ -59,9 +73,9 @@ func reached(t *testing.T, system, cgo string) (packages []goPackage) {
 	isComma := func(r rune) bool { return r == ',' }
 	for line := range strings.FieldsSeq(string(output)) {
 		parts := strings.Split(line, "|")
-		packages = append(packages, goPackage{strings.TrimPrefix(parts[0], module), strings.FieldsFunc(parts[1], isComma), strings.FieldsFunc(parts[2], isComma)})
+		found = append(found, goPackage{strings.TrimPrefix(parts[0], module), strings.FieldsFunc(parts[1], isComma), strings.FieldsFunc(parts[2], isComma)})
 	}
-	return packages
+	return found
 }
 
 func isTrusted(path string) bool {
@@ -78,6 +92,35 @@ func TestTheKernelReachesNoParserNoNetworkAndNoOtherFolder(t *testing.T) {
 				assert.True(t, isOwn && isTrusted(own) || slices.Contains(standard, imported) || slices.Contains(exceptions[p.path], imported), "on %s, %s imports %s", system, p.path, own)
 			}
 		}
+	}
+}
+
+func TestTheKernelPrintsNothingAndReadsNoClockOfItsOwn(t *testing.T) {
+	var paths []string
+	for _, p := range reached(t, "linux/amd64", "0") {
+		paths = append(paths, module+p.path)
+	}
+	loaded, err := packages.Load(&packages.Config{Mode: packages.LoadSyntax}, paths...)
+	require.NoError(t, err)
+	used := map[string][]string{}
+	for _, p := range loaded {
+		require.Empty(t, p.Errors)
+		for at, object := range p.TypesInfo.Uses {
+			name := object.Name()
+			if function, ok := object.(*types.Func); ok && function.Signature().Recv() == nil && !strings.HasPrefix(function.Pkg().Path(), module) {
+				name = function.Pkg().Name() + "." + name
+			} else if _, ok := object.(*types.Builtin); !ok {
+				continue
+			}
+			file := strings.TrimPrefix(p.PkgPath, module) + "/" + filepath.Base(p.Fset.File(at.Pos()).Name())
+			if outward.MatchString(name) && !slices.Contains(used[file], name) {
+				used[file] = append(used[file], name)
+			}
+		}
+	}
+	require.NotEmpty(t, used)
+	for file, names := range used {
+		assert.Subset(t, outwardUses[file], names, file)
 	}
 }
 
