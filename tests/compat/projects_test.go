@@ -54,7 +54,8 @@ func projects(t *testing.T, subject, release tree) facts {
 		require.NoError(t, err)
 		for _, scenario := range scenarios {
 			result := subject.try(t, "", "test", scenario)
-			if result.status != 0 {
+			// A test's own scenario may fail on purpose.
+			if result.status != 0 && !strings.Contains(name, "testdata/") {
 				require.NotEqual(t, release, subject, "the release fails its own scenario:\n%s", result.output)
 				t.Log(result.output)
 			}
