@@ -2,6 +2,9 @@ package kernel
 
 import (
 	"fmt"
+	"go/ast"
+	"go/parser"
+	"go/token"
 	"go/types"
 	"os"
 	"os/exec"
@@ -14,7 +17,6 @@ import (
 
 	"github.com/stretchr/testify/assert"
 	"github.com/stretchr/testify/require"
-	"golang.org/x/tools/go/packages"
 )
 
 const module = "github.com/fplc-runtime/fplc/"
@@ -44,14 +46,14 @@ var exceptions = map[string][]string{
 }
 
 // outward matches the functions of those packages that reach a stream, a file, the system or its clock.
-var outward = regexp.MustCompile(`^(print(ln)?|fmt\.(Print|Scan).*|time\.(Now|Since|Until|Sleep|After.*|Tick|NewTi.*|LoadLocation)|(syscall|runtime|debug)\..*)$`)
+var outward = regexp.MustCompile(`^(print(ln)?|fmt\.(Print|Scan).*|time\.(Now|Since|Until|Sleep|After.*|Tick|NewTi.*|LoadLocation)|context\.With(Timeout|Deadline).*|(syscall|runtime|debug)\.[A-Z][a-z]\w*)$`)
 
 // outwardUses are the ones that each file may use.
 var outwardUses = map[string][]string{
 	"internal/kernel/queue.go":                   {"time.NewTimer", "time.NewTicker", "time.Until"}, // whoever gives a command waits
 	"internal/kernel/scan.go":                    {"debug.SetPanicOnFault"},
 	"internal/kernel/vm/native.go":               {"runtime.KeepAlive"},
-	"internal/kernel/execmem/execmem.go":         {"runtime.AddCleanup"},
+	"internal/kernel/execmem/execmem.go":         {"runtime.AddCleanup", "runtime.Cleanup"},
 	"internal/kernel/execmem/execmem_linux.go":   {"syscall.Mmap", "syscall.Mprotect", "syscall.Munmap"},
 	"internal/kernel/hugepage/hugepage_linux.go": {"syscall.Madvise"},
 }
@@ -95,26 +97,25 @@ func TestTheKernelReachesNoParserNoNetworkAndNoOtherFolder(t *testing.T) {
 	}
 }
 
+// This reads the files for every system, so it goes by the names of the imports.
 func TestTheKernelPrintsNothingAndReadsNoClockOfItsOwn(t *testing.T) {
-	var paths []string
-	for _, p := range reached(t, "linux/amd64", "0") {
-		paths = append(paths, module+p.path)
-	}
-	loaded, err := packages.Load(&packages.Config{Mode: packages.LoadSyntax}, paths...)
-	require.NoError(t, err)
 	used := map[string][]string{}
-	for _, p := range loaded {
-		require.Empty(t, p.Errors)
-		for at, object := range p.TypesInfo.Uses {
-			name := object.Name()
-			if function, ok := object.(*types.Func); ok && function.Signature().Recv() == nil && !strings.HasPrefix(function.Pkg().Path(), module) {
-				name = function.Pkg().Name() + "." + name
-			} else if _, ok := object.(*types.Builtin); !ok {
-				continue
-			}
-			file := strings.TrimPrefix(p.PkgPath, module) + "/" + filepath.Base(p.Fset.File(at.Pos()).Name())
-			if outward.MatchString(name) && !slices.Contains(used[file], name) {
-				used[file] = append(used[file], name)
+	for _, p := range reached(t, "linux/amd64", "0") {
+		files, err := filepath.Glob(filepath.Join("../..", p.path, "*.go"))
+		require.NoError(t, err)
+		for _, file := range slices.DeleteFunc(files, func(file string) bool { return strings.HasSuffix(file, "_test.go") }) {
+			source, err := parser.ParseFile(token.NewFileSet(), file, nil, parser.SkipObjectResolution)
+			require.NoError(t, err)
+			file = p.path + "/" + filepath.Base(file)
+			for node := range ast.Preorder(source) {
+				switch node := node.(type) {
+				case *ast.ImportSpec:
+					assert.True(t, node.Name == nil || strings.Contains(node.Path.Value, module), "%s renames %s", file, node.Path.Value)
+				case *ast.SelectorExpr, *ast.Ident:
+					if name := types.ExprString(node.(ast.Expr)); outward.MatchString(name) {
+						used[file] = append(used[file], name)
+					}
+				}
 			}
 		}
 	}
