@@ -137,11 +137,13 @@ func TestRunEndsWithFailSafeValues(t *testing.T) {
 func TestLoadNamesWhatIsWrong(t *testing.T) {
 	dir := testproject.New(t, panel, logic)
 	own := channel.Driver{Scheme: "own", Open: func(channel.Config) (channel.Channel, error) { return nil, errors.ErrUnsupported }}
+	none := channel.Driver{Scheme: "none", Open: func(channel.Config) (channel.Channel, error) { return nil, nil }}
 	for want, config := range map[string]runtime.Config{
 		"main.st:2:1:":                   {Dir: testproject.New(t, "", "PROGRAM main\nnothing := 1;\nEND_PROGRAM")},
 		"fplc.yaml":                      {Dir: t.TempDir()},
 		"needs a Scheme and an Open":     {Dir: dir, Channels: []channel.Driver{{Scheme: "own"}}},
 		"two drivers for the scheme own": {Dir: dir, Channels: []channel.Driver{own, own}},
+		"returned no channel":            {Dir: testproject.New(t, "stations: {s: {channel: 'none://', connections: {c: {profile: plain, inputs: [a]}}}}\n", "PROGRAM main END_PROGRAM"), Channels: []channel.Driver{none}},
 		"fblocks.Declare":                {Dir: dir, Blocks: []*fblocks.Type{nil}},
 	} {
 		_, err := runtime.Load(config)

@@ -75,7 +75,7 @@ func Open(b *plan.Build, options Options) (*Controller, error) {
 func (c *Controller) openChannel(station *project.Station, places []sim.Place, seed uint64) (channel.Channel, error) {
 	switch {
 	case c.Build.DevicesOnly():
-		far, err := c.Build.Driver(station).Open(station.FarEnd())
+		far, err := openBy(c.Build.Driver(station), station.FarEnd())
 		if err != nil {
 			return nil, station.Address.Diagnostic("cannot open the far end of the channel of %s: %v", station.Name, err)
 		}
@@ -86,11 +86,19 @@ func (c *Controller) openChannel(station *project.Station, places []sim.Place, s
 		c.Devices = append(c.Devices, sim.NewStation(station, far, places, c.Memory(), sim.Options{Seed: ^seed}))
 		return near, nil
 	}
-	near, err := c.Build.Driver(station).Open(station.Channel)
+	near, err := openBy(c.Build.Driver(station), station.Channel)
 	if err != nil {
 		return nil, station.Address.Diagnostic("cannot open the channel of %s: %v", station.Name, err)
 	}
 	return near, nil
+}
+
+func openBy(driver *channel.Driver, config channel.Config) (channel.Channel, error) {
+	opened, err := driver.Open(config)
+	if opened == nil && err == nil {
+		err = errors.New("its driver's Open returned no channel and no error")
+	}
+	return opened, err
 }
 
 // Scan steps the simulated devices, if there are any, and then the kernel.

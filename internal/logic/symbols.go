@@ -192,7 +192,7 @@ func (p *Program) Lookup(path string) (*Symbol, error) {
 	for _, step := range steps[1:] {
 		child, err := s.child(step)
 		if err != nil {
-			if child = parent.beside(s.Name+"."+step); child == nil {
+			if child = parent.beside(s.Name + "." + step); child == nil {
 				return nil, err
 			}
 		}
@@ -203,7 +203,7 @@ func (p *Program) Lookup(path string) (*Symbol, error) {
 
 // beside finds what lies next to an instance in s, and is named as that instance's member: the ENO of a block that has no such pin.
 func (s *Symbol) beside(name string) *Symbol {
-	if s == nil {
+	if s == nil || s.Kind == Array {
 		return nil
 	}
 	for _, v := range s.t.Fields {
