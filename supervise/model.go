@@ -13,7 +13,8 @@ type Model struct {
 	// Signature changes with any safety-relevant change to the project.
 	Signature string
 	// FormerSignatures maps each signature that an earlier release gave this same
-	// project to the correction that changed it, in words for an operator.
+	// project to a correction that changes what the project does, in words for an
+	// operator. One of them may be Signature itself.
 	FormerSignatures map[string]string
 	Cycle            time.Duration
 	// Simulated says that simulated devices stand behind the stations.

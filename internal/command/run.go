@@ -226,7 +226,7 @@ func (r *runner) greet(status supervise.Status, executors kernel.Executors) {
 	}
 	fmt.Fprintf(r.out, "  %-10s %s\n", "Execution", executors)
 	if block := r.build.OwnBlock(); block != "" && p.Execution == "" {
-		fmt.Fprintf(r.out, "  %-10s the logic uses the vendor's block %s; if its Step may run twice in a scan, ask for execution: twin\n", "", block)
+		fmt.Fprintf(r.out, "  %-10s the logic uses the vendor's block %s; if its Step depends only on its fields and its Cycle, ask for execution: twin\n", "", block)
 	}
 	if status.State == supervise.Fault {
 		fmt.Fprintf(r.out, "The outputs stay off: %s.\nWhen it is safe, call Restart over OPC UA, or start again with --acknowledge.\n", status.Cause)

@@ -236,6 +236,18 @@ func TestTheReleasesSignatureIsRecognised(t *testing.T) {
 	}
 }
 
+func TestAnAddressInTwoSpellingsIsACorrection(t *testing.T) {
+	for logic, corrected := range map[string]bool{
+		"VAR a AT %MX0.1 : BOOL; b AT %M0.1 : BOOL; END_VAR":      true,
+		"VAR a AT %MX0.1 : BOOL; b : BOOL; END_VAR b := %MX0.01;": true,
+		"VAR a AT %MX0.1 : BOOL; b AT %mx0.1 : BOOL; END_VAR":     false,
+		"VAR a AT %MW1 : WORD; b AT %MW01 : INT; END_VAR":         false,
+	} {
+		model := rackModule(t, "module: Mixed", "PROGRAM main "+logic+" END_PROGRAM").Model()
+		assert.Equal(t, corrected, strings.Contains(model.FormerSignatures[model.Signature], "all spellings of %MX0.1"), logic)
+	}
+}
+
 func TestCorpusSiemensModules(t *testing.T) {
 	file := corpus.Path(t, "gsd", "GSDML-V2.43-Siemens-ET200AL-20231115.xml")
 	const module, logic = `module: "F-DI 4+F-DQ 2x24VDC/2A, 4xM12 PROFISAFE `, "PROGRAM main io.out0 := io.in0; END_PROGRAM"

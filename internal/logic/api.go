@@ -1,4 +1,4 @@
-// Package logic compiles Structured Text, ladder and FBD, and runs them. It is all that the rest of
+// Package logic compiles Structured Text, ladder and FBD. It is all that the rest of
 // fplc sees. The stages are its sub-packages: syntax parses, check gives the tree
 // types (package ir), flow analyses it, and gen compiles it for the kernel's vm.
 package logic

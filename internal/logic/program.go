@@ -37,6 +37,7 @@ type Program struct {
 	// These are made on first use.
 	diagrams  func() []diagram.Body
 	graph     func() *flow.Graph
+	respelt   []string
 	located   func() []*Symbol
 	addresses func() map[string]*Symbol
 }
@@ -57,6 +58,7 @@ func Compile(config Config) (*Program, diag.List) {
 	externals := externalsOf(config.Externals)
 	p.digest = l.digest.Sum(nil)
 	p.unit = check.Check(p.set, l.tree, check.Environment{Blocks: l.config.Blocks, Yielding: config.Yielding, Externals: externals, Cycle: config.Cycle, Coverage: config.Coverage})
+	p.respelt = slices.Compact(slices.Sorted(slices.Values(p.unit.Respelt)))
 	l.tree = nil // it is as large as all that follows
 	order, bounded := flow.Bound(p.set, p.unit)
 	wellFormed := !p.set.Failed()
@@ -151,6 +153,9 @@ func (p *Program) Size() int { return len(p.code.Image) }
 
 // Canonical returns a digest of the sources that ignores comments, layout and letter case.
 func (p *Program) Canonical() []byte { return p.digest }
+
+// Respelt returns the addresses that the logic spells in several ways.
+func (p *Program) Respelt() []string { return p.respelt }
 
 // Written reports whether the logic may write the value at an offset.
 func (p *Program) Written(offset int) bool { return p.usage.Written(offset) }

@@ -26,6 +26,7 @@ var checks = map[string]func(t *testing.T, release, today tree) []string{
 	"projects": asked(projects),
 	"modbus":   asked(modbusLinks),
 	"state":    stateFolder,
+	"cases":    cases,
 	"access":   access,
 	"programs": asked(programs),
 	"calls":    calls,
@@ -58,19 +59,24 @@ func TestPromises(t *testing.T) {
 	}
 }
 
-// correction excuses one break, which it quotes as the check prints it.
-type correction struct{ release, check, difference, reason string }
+// correction excuses breaks, which it quotes as the check prints them.
+type correction struct {
+	release, heading, check string
+	differences             []string
+}
 
 // judge returns the breaks that no correction excuses, and the corrections that excuse none.
 func judge(breaks []string, listed []correction, release, check string) []string {
 	problems := slices.Clone(breaks)
 	for _, c := range listed {
-		switch {
-		case c.release != release || c.check != check:
-		case slices.Contains(breaks, c.difference):
-			problems = slices.DeleteFunc(problems, func(p string) bool { return p == c.difference })
-		default:
-			problems = append(problems, "a listed correction does not occur: "+c.difference)
+		if c.release != release || c.check != check {
+			continue
+		}
+		problems = slices.DeleteFunc(problems, func(p string) bool { return slices.Contains(c.differences, p) })
+		for _, difference := range c.differences {
+			if !slices.Contains(breaks, difference) {
+				problems = append(problems, "a listed correction does not occur: "+difference)
+			}
 		}
 	}
 	return problems
@@ -110,7 +116,7 @@ func TestCorrectionsNameAReleaseACheckAndAReason(t *testing.T) {
 	for _, c := range corrections {
 		assert.Contains(t, releases, c.release)
 		assert.Contains(t, checks, c.check)
-		assert.NotEmpty(t, c.reason, c.difference)
+		assert.Contains(t, captures(`(?m)^#+ (.*)`, read(t, upgrading)), c.heading)
 	}
 }
 
@@ -118,9 +124,9 @@ func TestOnlyAdditionsAndListedCorrectionsPass(t *testing.T) {
 	breaks := facts{"a": "1", "b": "2", "c": "3"}.brokenIn(facts{"a": "1", "b": "4", "d": "5"})
 	require.Equal(t, []string{"b: was 2, is 4", "c: is gone"}, breaks)
 	assert.Equal(t, []string{"c: is gone", "a listed correction does not occur: a: is gone"}, judge(breaks, []correction{
-		{"v1", "json", "b: was 2, is 4", "it was wrong"},
-		{"v1", "json", "a: is gone", "stale"},
-		{"v2", "json", "c: is gone", "of another release"},
-		{"v1", "http", "c: is gone", "of another check"},
+		{"v1", "It was wrong", "json", []string{"b: was 2, is 4"}},
+		{"v1", "Stale", "json", []string{"a: is gone"}},
+		{"v2", "Of another release", "json", []string{"c: is gone"}},
+		{"v1", "Of another check", "http", []string{"c: is gone"}},
 	}, "v1", "json"))
 }

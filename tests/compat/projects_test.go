@@ -48,19 +48,38 @@ func projects(t *testing.T, subject, release tree) facts {
 	found := facts{}
 	found.add("vendor-block ", subject.embedder(t, "compute", "testdata/vendor-block"))
 	for name, dir := range dirs {
-		found[name+", the exit status of check"] = fmt.Sprint(subject.try(t, "", "check", dir).status)
-		found.add(name+" ", subject.embedder(t, "sign", dir))
-		scenarios, err := filepath.Glob(filepath.Join(dir, "*.test.yaml"))
-		require.NoError(t, err)
-		for _, scenario := range scenarios {
-			result := subject.try(t, "", "test", scenario)
-			// A test's own scenario may fail on purpose.
-			if result.status != 0 && !strings.Contains(name, "testdata/") {
-				require.NotEqual(t, release, subject, "the release fails its own scenario:\n%s", result.output)
-				t.Log(result.output)
-			}
-			found[name+"/"+filepath.Base(scenario)+", the exit status of test"] = fmt.Sprint(result.status)
+		// A test's own scenario may fail on purpose.
+		found.add(name, verdicts(t, subject, dir, !strings.Contains(name, "testdata/") && subject == release))
+	}
+	return found
+}
+
+// cases puts today's test projects before the release too. A correction comes with one, and so cannot stay unlisted.
+func cases(t *testing.T, release, today tree) []string {
+	const folder = "internal/command/testdata"
+	files, err := filepath.Glob(filepath.Join(today.source, folder, "*/*", projectFile))
+	require.NoError(t, err)
+	files = slices.DeleteFunc(files, func(file string) bool { return release.try(t, "", "check", file).status == unusable })
+	return asked(func(t *testing.T, subject, _ tree) facts {
+		found := facts{}
+		for _, file := range files {
+			_, name, _ := strings.Cut(filepath.Dir(file), folder+"/")
+			found.add(name, verdicts(t, subject, filepath.Dir(file), false))
 		}
+		return found
+	})(t, release, today)
+}
+
+// verdicts has a project's signature, and how check and each scenario end.
+func verdicts(t *testing.T, subject tree, dir string, mustPass bool) facts {
+	found := facts{", check": fmt.Sprint("status ", subject.try(t, "", "check", dir).status)}
+	found.add(" ", subject.embedder(t, "sign", dir))
+	scenarios, err := filepath.Glob(filepath.Join(dir, "*.test.yaml"))
+	require.NoError(t, err)
+	for _, scenario := range scenarios {
+		result := subject.try(t, "", "test", scenario)
+		require.False(t, mustPass && result.status != 0, "the release fails its own scenario:\n%s", result.output)
+		found["/"+filepath.Base(scenario)] = fmt.Sprint("status ", result.status)
 	}
 	return found
 }

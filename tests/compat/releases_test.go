@@ -10,42 +10,47 @@ var releases = []string{
 	"3955f32",
 }
 
-// corrections are the deliberate differences from a release. One that does not occur fails.
+// upgrading lists the deliberate corrections, with their reasons.
+const upgrading = "../../docs/commissioning/upgrading.md"
+
+// corrections tie what the checks see of them to that page's headings. A difference that does not occur fails.
 var corrections = []correction{
-	{
-		release: "3955f32", check: "modbus",
-		difference: "stop bits with parity=none: was 1, is 2",
-		reason: "Modbus gives a character eleven bits, so two stop bits without parity. " +
-			"See docs/protocols/modbus.md, Upgrading from the first release.",
-	},
-	{
-		release: "3955f32", check: "modbus",
-		difference: "connections for two units: was 2, is 1",
-		reason: "A gateway that takes few connections left the other units without data. " +
-			"See docs/protocols/modbus.md, Upgrading from the first release.",
-	},
-	{
-		release: "3955f32", check: "calls",
-		difference: "fplc faults ../../examples/press --out TestFaultsPassesEveryExamplepress/001: the exit status: was 0, is 1",
-		reason: "That press's ram comes on at an acknowledgement, with no reset, and the release's campaign missed it. " +
-			"See docs/assessors/safety-functions.md, Upgrading from the first release.",
-	},
-	{
-		release: "3955f32", check: "calls",
-		difference: "fplc report ../../examples/press --phases 1 --html TestReportPassesEveryExamplepress/001/report.html: the exit status: was 0, is 1",
-		reason:     "The report includes that campaign.",
-	},
-	{
-		release: "3955f32", check: "calls",
-		difference: "fplc report ../../examples/robot-cell --phases 1 --html TestReportPassesEveryExamplerobot-cell/001/report.html: the exit status: was 0, is 1",
-		reason: "In setup that cell moves with its door unlocked, which its functions do not allow for, and the prover finds it. " +
-			"See docs/assessors/safety-functions.md, Upgrading from the first release.",
-	},
-	{
-		release: "3955f32", check: "projects",
-		difference: "wide-bits signature: was a907a1b54345d7bed2cf2794177dc60df8b97b725d6214b016672f5abe871a8d, " +
-			"is 37d2fc20d5d22894ab7f80bee4d69c2fbe20a43b3027e67901b43075709f1db0",
-		reason: "The release put the bits of a safety module's 16- and 32-bit items into the wrong octets, and the signature covers their places. " +
-			"See docs/commissioning/device-files.md, Upgrading.",
-	},
+	{"3955f32", "Bits in wide items", "projects", []string{
+		"wide-bits signature: was a907a1b54345d7bed2cf2794177dc60df8b97b725d6214b016672f5abe871a8d, is 37d2fc20d5d22894ab7f80bee4d69c2fbe20a43b3027e67901b43075709f1db0",
+	}},
+	{"3955f32", "Spellings of an address", "cases", []string{
+		"language/address-spelling/right.test.yaml: was status 1, is status 0",
+	}},
+	{"3955f32", "Lost signals", "cases", []string{
+		"restart/ftrig-reset/stuck.test.yaml: was status 1, is status 0",
+		"restart/guard-start-reset/power-on.test.yaml: was status 1, is status 0",
+		"restart/own-vote/lost.test.yaml: was status 1, is status 0",
+		"restart/stuck-reset-srdo/stuck.test.yaml: was status 1, is status 0",
+		"restart/two-hand/acknowledge.test.yaml: was status 1, is status 0",
+		"restart/two-hand/power-on.test.yaml: was status 1, is status 0",
+		"restart/two-resets/lost.test.yaml: was status 1, is status 0",
+	}},
+	{"3955f32", "Latches and locks", "cases", []string{
+		"restart/channel-bound/t.test.yaml: was status 1, is status 0",
+		"restart/device-failure/failed.test.yaml: was status 1, is status 0",
+		"restart/energise-latch/t.test.yaml: was status 1, is status 0",
+		"restart/latch-start/power-on.test.yaml: was status 1, is status 0",
+		"restart/two-keys/one-key.test.yaml: was status 1, is status 0",
+	}},
+	{"3955f32", "Retained timers and counters", "cases", []string{
+		"language/retain-tof/stop.test.yaml: was status 1, is status 0",
+		"restart/retain-ctu/t.test.yaml: was status 1, is status 0",
+	}},
+	{"3955f32", "Checks that find more", "cases", []string{
+		"evidence/slow-task-globals, check: was status 0, is status 1",
+	}},
+	{"3955f32", "Checks that find more", "calls", []string{
+		"fplc faults ../../examples/press --out TestFaultsPassesEveryExamplepress/001: the exit status: was 0, is 1",
+		"fplc report ../../examples/press --phases 1 --html TestReportPassesEveryExamplepress/001/report.html: the exit status: was 0, is 1",
+		"fplc report ../../examples/robot-cell --phases 1 --html TestReportPassesEveryExamplerobot-cell/001/report.html: the exit status: was 0, is 1",
+	}},
+	{"3955f32", "Modbus", "modbus", []string{
+		"stop bits with parity=none: was 1, is 2",
+		"connections for two units: was 2, is 1",
+	}},
 }

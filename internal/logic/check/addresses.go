@@ -71,6 +71,7 @@ func (c *checker) placeFor(v *ir.Var, at *syntax.Address) *ir.Var {
 	normal := NormalAddress(at.Text)
 	other := c.places[normal]
 	if other != nil && identical(other.Type, v.Type) {
+		c.unit.Respelt = append(c.unit.Respelt, normal)
 		return other
 	}
 	place := &ir.Var{Name: v.Name, Pos: v.Pos, Type: v.Type, Section: ir.Global, Location: at.Text, Drives: at.Text[1] == 'Q'}

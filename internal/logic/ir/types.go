@@ -199,6 +199,8 @@ type Unit struct {
 	Branches []Branch
 	// Trusts are the conversions from plain to safe.
 	Trusts []*Trust
+	// Respelt are the addresses that are one variable under several spellings.
+	Respelt []string
 }
 
 // Scheduled is a program instance that runs in every so many scans.

@@ -26,11 +26,18 @@ func (b *Build) formerSignatures() map[string]string {
 			connections[i].Connection, moved = &former, append(moved, c.Name)
 		}
 	}
-	if moved == nil {
+	var corrected []string
+	if moved != nil {
+		corrected = append(corrected, "corrects the places of the safety bits in the 16- and 32-bit items of "+diag.Some(moved)+", which the last run had in the wrong octets")
+	}
+	if respelt := b.Program.Respelt(); len(respelt) > 0 {
+		corrected = append(corrected, "takes all spellings of "+diag.Some(respelt)+" for one variable, where the last run had one for each")
+	}
+	if corrected == nil {
 		return nil
 	}
-	return map[string]string{b.signWith(connections): "the project is the same, but this fplc corrects the places of the safety bits in the 16- and 32-bit items of " +
-		diag.Some(moved) + ", which the last run had in the wrong octets; test each of their signals before you restart (see Upgrading, in docs/commissioning/device-files.md)"}
+	return map[string]string{b.signWith(connections): "the project is the same, but this fplc " + strings.Join(corrected, ", and ") +
+		"; test each of their signals before you restart (see docs/commissioning/upgrading.md)"}
 }
 
 func (b *Build) signWith(connections []Connection) string {

@@ -20,7 +20,7 @@ import (
 // program, and with a store that is lost or cannot be written. It fails if the
 // store is newer or cannot be read, since a run would then overwrite what is in it.
 func (f File) Recall(model *supervise.Model) (retained supervise.Retained, run uint64, err error) {
-	next := snapshot{Run: 1, Signature: model.Signature, Simulated: model.Simulated}
+	next := begun(model, 1)
 	lastRun, used := f.lastUse()
 	switch last, blobs, readErr := f.read(model); {
 	case errors.Is(readErr, errDamaged):
@@ -82,7 +82,9 @@ func (f File) startAfresh(model *supervise.Model, damage error) supervise.Retain
 
 // replacement is the state of a store that takes the place of one that is lost.
 func replacement(model *supervise.Model, run uint64, fault string) snapshot {
-	return snapshot{Run: run, Signature: model.Signature, Simulated: model.Simulated, Fault: fault, memory: memory{Doubtful: true}}
+	s := begun(model, run)
+	s.Fault, s.Doubtful = fault, true
+	return s
 }
 
 func (f File) read(model *supervise.Model) (last snapshot, blobs map[string][]byte, err error) {
@@ -120,6 +122,8 @@ func (s snapshot) hold(model *supervise.Model, behind bool) string {
 	if s.Signature != model.Signature {
 		reasons = append(reasons, fmt.Sprintf("%s (signature %.12s, was %.12s)",
 			cmp.Or(model.FormerSignatures[s.Signature], "the program has changed"), model.Signature, s.Signature))
+	} else if correction := model.FormerSignatures[s.Signature]; correction != "" && s.Correction == "" {
+		reasons = append(reasons, correction)
 	}
 	if s.Simulated != model.Simulated {
 		reasons = append(reasons, "only one of this run and the last is a simulation")

@@ -13,6 +13,8 @@ type snapshot struct {
 	Run       uint64 `json:"run"`
 	Signature string `json:"signature"`
 	Simulated bool   `json:"simulated,omitempty"`
+	// Correction is the one that the run had of those that leave the signature as it is.
+	Correction string `json:"correction,omitempty"`
 	// Ended is set only by an orderly shutdown.
 	Ended bool `json:"ended"`
 	// Released says that the run has been out of the fault state, if it began in it.
@@ -22,6 +24,11 @@ type snapshot struct {
 	memory
 	// Real is what the last real run left, while simulations use the store.
 	Real *memory `json:"real,omitempty"`
+}
+
+// begun returns the state of a run that has just begun.
+func begun(model *supervise.Model, run uint64) snapshot {
+	return snapshot{Run: run, Signature: model.Signature, Simulated: model.Simulated, Correction: model.FormerSignatures[model.Signature]}
 }
 
 // memory is what one run passes on to the next.
@@ -50,7 +57,8 @@ func isKept(p *supervise.Point) bool { return p.Retain || isParameter(p) }
 // successor returns the state with which the next run begins. What a simulation
 // has cleared or changed never reaches the plant, if the plant's own state is known.
 func (s snapshot) successor(model *supervise.Model, behind bool) snapshot {
-	next := snapshot{Run: s.Run + 1, Signature: model.Signature, Simulated: model.Simulated, memory: s.memory, Real: s.Real}
+	next := begun(model, s.Run+1)
+	next.memory, next.Real = s.memory, s.Real
 	next.Doubtful = s.Doubtful || !s.Ended || behind
 	switch {
 	case model.Simulated == s.Simulated:

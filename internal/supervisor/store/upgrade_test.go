@@ -5,6 +5,7 @@ import (
 
 	"github.com/stretchr/testify/assert"
 	"github.com/stretchr/testify/require"
+	bolt "go.etcd.io/bbolt"
 )
 
 func TestAStartThatACorrectionHoldsSaysWhy(t *testing.T) {
@@ -15,4 +16,22 @@ func TestAStartThatACorrectionHoldsSaysWhy(t *testing.T) {
 		require.NoError(t, err)
 		assert.Equal(t, want+" (signature bbbb, was aaaa)", retained.Hold)
 	}
+}
+
+func TestACorrectionThatKeepsTheSignatureHoldsOneStart(t *testing.T) {
+	file, model := usedFile(t, true), newModel()
+	model.FormerSignatures = map[string]string{model.Signature: "two variables are one"}
+	retained, _, err := file.Recall(model)
+	require.NoError(t, err)
+	assert.Equal(t, "two variables are one", retained.Hold)
+
+	// The operator has restarted, and the run has ended.
+	require.NoError(t, file.transact(false, func(tx *bolt.Tx) error {
+		stored, err := readState(tx)
+		require.NoError(t, err)
+		return stored.after(progress{model: model, run: stored.Run, released: true, ended: true}).write(tx)
+	}))
+	retained, _, err = file.Recall(model)
+	require.NoError(t, err)
+	assert.Empty(t, retained.Hold)
 }
