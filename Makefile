@@ -34,7 +34,7 @@ peers:
 
 # Holds this tree to the releases' promises: see docs/contributors/compatibility.md. CHECK=state picks one check.
 compat:
-	FPLC_COMPAT=$(or $(CHECK),all) $(GO) test -count 1 -v -run '$(if $(CHECK),TestPromises//^$(CHECK)$$)' ./tests/compat
+	FPLC_COMPAT=$(or $(CHECK),all) $(GO) test -count 1 -timeout 20m -v -run '$(if $(CHECK),TestPromises//^$(CHECK)$$)' ./tests/compat
 
 # Breaks each condition and assignment in turn: see docs/contributors/testing.md. PACKAGES=./fhost picks some.
 LAYERS = ./fhost ./fdevice ./profisafe ./fsoe ./ffsis ./internal/kernel/layer/... ./internal/project/profile ./internal/decode/fsoelog ./internal/kernel/connections

@@ -27,6 +27,7 @@ var checks = map[string]func(t *testing.T, release, today tree) []string{
 	"modbus":   asked(modbusLinks),
 	"state":    stateFolder,
 	"cases":    cases,
+	"discover": asked(discovered),
 	"access":   access,
 	"programs": asked(programs),
 	"calls":    calls,

@@ -34,8 +34,12 @@ func routes(t *testing.T, subject, release tree) facts {
 			name, kind, _ := strings.Cut(metric, " ")
 			found["metric "+name] = kind
 			for _, labels := range captures(`(?m)^`+name+`\{(.*)\}`, body) {
-				for _, label := range captures(`(\w+)="`, labels) {
+				for _, label := range captures(`(\w+="[^"]*")`, labels) {
+					label, value, _ := strings.Cut(label, "=")
 					found["metric "+name+" by "+label] = "a label"
+					if label != "version" {
+						found["metric "+name+" by "+label+" "+value] = "a value"
+					}
 				}
 			}
 		}

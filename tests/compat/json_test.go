@@ -5,11 +5,15 @@ package compat
 import (
 	"encoding/json"
 	"path/filepath"
+	"regexp"
 	"strings"
 	"testing"
 
 	"github.com/stretchr/testify/require"
 )
+
+// keyword matches a text by which a program may branch, such as a verdict.
+var keyword = regexp.MustCompile(`^"[A-Za-z][A-Za-z_-]*"$`)
 
 // jsonFields has the path and the type of each field that the commands print. The check calls has the report.
 func jsonFields(t *testing.T, subject, release tree) facts {
@@ -68,6 +72,9 @@ func addFields(t *testing.T, found facts, path string, value json.RawMessage) {
 		}
 	case '"':
 		found[path] = "a text"
+		if keyword.Match(value) {
+			found[path+" "+string(value)] = "a value"
+		}
 	case 't', 'f':
 		found[path] = "a Boolean"
 	case 'n': // null says nothing of the type

@@ -6,7 +6,6 @@ import (
 	"cmp"
 	"encoding/xml"
 	"fmt"
-	"path/filepath"
 	"slices"
 	"strconv"
 	"strings"
@@ -19,11 +18,17 @@ import (
 	"github.com/stretchr/testify/require"
 )
 
-// nodeSets has each exported node of each example, with all but its wording.
+// nodeSets has each exported node, with all but its wording. The compiler's test programs bring each kind of variable.
 func nodeSets(t *testing.T, subject, release tree) facts {
+	dirs := release.testPrograms(t)
+	for _, name := range release.projectNames(t) {
+		if !strings.HasPrefix(name, "bench/") {
+			dirs[name] = release.projectDir(name)
+		}
+	}
 	found := facts{}
-	for _, project := range release.projectNames(t) {
-		if !strings.HasPrefix(project, "examples/") && project != "every-key" {
+	for project, dir := range dirs {
+		if release.try(t, "", "nodeset", dir).status == unusable {
 			continue
 		}
 		var set struct {
@@ -33,7 +38,7 @@ func nodeSets(t *testing.T, subject, release tree) facts {
 			} `xml:"Aliases>Alias"`
 			Nodes []exportedNode `xml:",any"`
 		}
-		require.NoError(t, xml.Unmarshal([]byte(subject.fplc(t, "nodeset", release.projectDir(project))), &set))
+		require.NoError(t, xml.Unmarshal([]byte(subject.fplc(t, "nodeset", dir)), &set))
 		ids := map[string]string{}
 		for _, alias := range set.Aliases {
 			ids[alias.Name] = alias.ID
@@ -90,7 +95,14 @@ func (n exportedNode) facts(ids map[string]string) facts {
 
 // servedNodes has all that a client finds by browsing, with the standard's nodes and the simulated devices.
 func servedNodes(t *testing.T, subject, release tree) facts {
-	client := subject.serve(t, filepath.Join(release.source, "examples/press"), t.TempDir(), "--sim").connect(t)
+	found := facts{}
+	for _, name := range []string{"examples/press", "plant"} {
+		found.add(name+" ", browse(t, subject.serve(t, release.projectDir(name), t.TempDir(), "--sim").connect(t)))
+	}
+	return found
+}
+
+func browse(t *testing.T, client *opcua.Client) facts {
 	found := facts{}
 	for pending := []*ua.NodeID{ua.NewNumericNodeID(0, id.RootFolder)}; len(pending) > 0; pending = pending[1:] {
 		children, err := client.Node(pending[0]).References(t.Context(), id.HierarchicalReferences, ua.BrowseDirectionForward, ua.NodeClassAll, true)

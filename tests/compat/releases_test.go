@@ -37,6 +37,10 @@ var corrections = []correction{
 		"restart/latch-start/power-on.test.yaml: was status 1, is status 0",
 		"restart/two-keys/one-key.test.yaml: was status 1, is status 0",
 	}},
+	{"3955f32", "Latches and locks", "state", []string{
+		"full disk: Io.StoredFault: was 0, is 1",
+		"unclean end: Io.StoredFault: was 0, is 1",
+	}},
 	{"3955f32", "Retained timers and counters", "cases", []string{
 		"language/retain-tof/stop.test.yaml: was status 1, is status 0",
 		"restart/retain-ctu/t.test.yaml: was status 1, is status 0",
@@ -48,6 +52,8 @@ var corrections = []correction{
 		"fplc faults ../../examples/press --out TestFaultsPassesEveryExamplepress/001: the exit status: was 0, is 1",
 		"fplc report ../../examples/press --phases 1 --html TestReportPassesEveryExamplepress/001/report.html: the exit status: was 0, is 1",
 		"fplc report ../../examples/robot-cell --phases 1 --html TestReportPassesEveryExamplerobot-cell/001/report.html: the exit status: was 0, is 1",
+		`fplc report ../../examples/press --phases 1 --html TestReportPassesEveryExamplepress/001/report.html: writes 001/report.json .verdict "passed": is gone`,
+		`fplc report ../../examples/robot-cell --phases 1 --html TestReportPassesEveryExamplerobot-cell/001/report.html: writes 001/report.json .verdict "passed": is gone`,
 	}},
 	{"3955f32", "Modbus", "modbus", []string{
 		"stop bits with parity=none: was 1, is 2",

@@ -7,6 +7,7 @@ import (
 	"fmt"
 	"os"
 	"path/filepath"
+	"strings"
 	"testing"
 
 	"github.com/gopcua/opcua/ua"
@@ -27,13 +28,19 @@ func stateFolder(t *testing.T, release, today tree) []string {
 	// A limit on the size of files makes writes fail as a full disk does.
 	behind := copyOf(t, clean)
 	run(t, "", "sh", "-c", `ulimit -f 0 && exec "$@"`, "sh", release.program("embedder"), "abandon", plant, behind)
-	folders := map[string]string{"clean end": clean, "unclean end": unclean, "stored fault": faulted, "full disk": behind}
+	folders := map[string]string{"clean end": clean, "unclean end": unclean, "fault state": faulted, "full disk": behind}
+
+	// Nobody answers a real run here, so it has no latch to keep.
+	realPlant, realRun := copyOf(t, plant), t.TempDir()
+	write(t, filepath.Join(realPlant, projectFile), strings.Replace(read(t, plant, projectFile), "192.0.2.1:7400", freeUDPPort(t), 1))
+	release.embedder(t, "write", realPlant, realRun, "real")
 
 	return asked(func(t *testing.T, subject, _ tree) facts {
 		found := facts{}
 		for name, written := range folders {
 			found.add(name+": ", opened(t, subject, written, len(journal(t, release, "--state", written))))
 		}
+		found.add("real run: ", subject.embedder(t, "read", realPlant, copyOf(t, realRun), "real"))
 		project := copyOf(t, plant)
 		require.NoError(t, os.Rename(copyOf(t, clean), filepath.Join(project, ".fplc-state")))
 		found["events in the default folder"] = fmt.Sprint(len(journal(t, subject, project)))
@@ -41,10 +48,11 @@ func stateFolder(t *testing.T, release, today tree) []string {
 		if subject == release {
 			// Two trees that both lose everything would agree.
 			require.Subset(t, found, facts{
-				"clean end: held": "false", "unclean end: held": "true", "stored fault: held": "true", "full disk: held": "true",
+				"clean end: held": "false", "unclean end: held": "true", "fault state: held": "true", "full disk: held": "true",
 				"clean end: served runtime.State": "1", "clean end: served main.count": "41", "clean end: served main.total": "2.5",
 				"clean end: served main.limit.HI_LIM": "7.5", "clean end: served Io.valve": "false", "clean end: io.valve after a reset": "1",
 				"clean end: recalled main.valve.LATCHED": "1", "clean end: recalled iParameters of Io": "5a0fc3e1",
+				"clean end: spare.StoredFault": "1", "clean end: spare.closed": "0", "real run: held": "false", "real run: locked_out": "1",
 				"clean end: main.batch.size": "7", "clean end: journal: sequence of event 1": "1",
 			})
 		}

@@ -41,7 +41,7 @@ func exchange(t *testing.T, host, device tree) facts {
 		logic += profile + ".sent := TRUE;\n"
 	}
 	project := testproject.New(t, stations, "PROGRAM main\n"+logic+"END_PROGRAM")
-	device.background(t, "simulate", project)
+	device.background(t, "simulate", project, "--station", "s0,s1,s2", "--station", "s3")
 	c := host.serve(t, project, t.TempDir())
 	client := c.connect(t)
 	found, giveUp := facts{}, time.Now().Add(patience)

@@ -1,4 +1,4 @@
-// Package socket fits PROFINET's machines to a raw port.
+// Package socket fits PROFINET's machines to a raw port. It stands apart so that they import no system call.
 package socket
 
 import (

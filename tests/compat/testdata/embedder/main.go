@@ -3,7 +3,7 @@
 //
 //	embedder blocks
 //	embedder sign|compute PROJECT
-//	embedder write|read|abandon PROJECT STATE
+//	embedder write|read|abandon PROJECT STATE [real]
 //
 // It prints what it finds as a JSON object of texts.
 package main
@@ -14,9 +14,12 @@ import (
 	"fmt"
 	"log"
 	"os"
+	"slices"
 	"strings"
 	"time"
 
+	"github.com/fplc-runtime/fplc/channel"
+	"github.com/fplc-runtime/fplc/channel/udp"
 	"github.com/fplc-runtime/fplc/fblocks"
 	"github.com/fplc-runtime/fplc/runtime"
 	"github.com/fplc-runtime/fplc/state"
@@ -51,7 +54,7 @@ func main() {
 }
 
 func runProject() {
-	config, store := runtime.Config{Dir: os.Args[2], Simulate: true, Blocks: []*fblocks.Type{blinkType}}, &witness{}
+	config, store := runtime.Config{Dir: os.Args[2], Simulate: !slices.Contains(os.Args, "real"), Blocks: []*fblocks.Type{blinkType}, Channels: []channel.Driver{udp.Driver()}}, &witness{}
 	if len(os.Args) > 3 {
 		store.Store, config.State = state.In(os.Args[3]), store
 	}
@@ -79,7 +82,7 @@ func (p *plant) compute() {
 	for range 5 {
 		p.scan()
 		for _, point := range p.Supervise().Model().Points {
-			if strings.HasPrefix(point.Path, "main.") {
+			if !strings.HasPrefix(point.Path, "runtime.") {
 				found[point.Path] += p.value(point.Path) + " "
 			}
 		}
@@ -89,7 +92,7 @@ func (p *plant) compute() {
 func (p *plant) write() {
 	p.settle()
 	p.reset()
-	if p.value("io.valve") != "1" {
+	if p.simulated() && p.value("io.valve") != "1" {
 		log.Fatal("the valve did not open")
 	}
 	p.do(supervise.Write, "main.count", supervise.Int(41))
@@ -100,10 +103,16 @@ func (p *plant) write() {
 	p.do(supervise.Write, "main.hours", supervise.Int(int64(90*time.Minute)))
 	p.do(supervise.Write, "main.gains[2]", supervise.Float(0.25))
 	p.do(supervise.Write, "main.batch.size", supervise.Int(7))
+	p.do(supervise.Write, "main.step", supervise.Int(2))
+	p.do(supervise.Write, "main.marker", supervise.Int(9))
+	p.do(supervise.Write, "main.inflow.litres", supervise.Int(120))
+	p.do(supervise.Write, "locked_out", supervise.Bool(true))
+	p.do(supervise.Write, "shifts[1][2]", supervise.Int(5))
 	p.do(supervise.Unlock, "", 0)
 	p.do(supervise.Write, "main.limit.HI_LIM", supervise.Float(7.5))
 	p.do(supervise.Simulate, "sim.io.permit", 0)
 	p.do(supervise.Simulate, "sim.io.permit", 1)
+	p.do(supervise.Simulate, "sim.spare.failed", 1)
 }
 
 func (p *plant) read(recalled supervise.Retained) {
@@ -115,8 +124,10 @@ func (p *plant) read(recalled supervise.Retained) {
 		found["recalled iParameters of "+connection] = hex.EncodeToString(data)
 	}
 	p.settle()
-	for _, path := range []string{"main.count", "main.total", "main.armed", "main.offset", "main.mask", "main.hours", "main.gains[2]", "main.batch.size",
-		"main.limit.HI_LIM", "main.valve.STATE", "main.valve.FIRST_CAUSE", "io.valve"} {
+	for path := range recalled.Values {
+		found[path] = p.value(path)
+	}
+	for _, path := range []string{"main.valve.STATE", "io.valve", "spare.closed"} {
 		found[path] = p.value(path)
 	}
 	p.reset()
@@ -129,9 +140,14 @@ func (p *plant) reset() {
 }
 
 func (p *plant) do(action supervise.Action, target string, value supervise.Value) {
+	if action == supervise.Simulate && !p.simulated() {
+		return
+	}
 	must(p.Apply(supervise.Command{Action: action, Target: target, Value: value, User: "alice"}))
 	p.settle()
 }
+
+func (p *plant) simulated() bool { return p.Supervise().Model().Simulated }
 
 func (p *plant) settle() {
 	for range 50 {

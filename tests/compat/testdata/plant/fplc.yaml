@@ -4,7 +4,8 @@ name: plant
 cycle: 10ms
 max_cycle: 20s
 logic: [main.st]
-writable: [main.count, main.total, main.armed, main.offset, main.mask, main.hours, 'main.gains[2]', main.batch.size]
+writable: [main.count, main.total, main.armed, main.offset, main.mask, main.hours, 'main.gains[2]', main.batch.size,
+  main.step, main.marker, main.inflow.litres, locked_out, 'shifts[1][2]']
 stations:
   cabinet:
     channel: udp://192.0.2.1:7400
@@ -18,4 +19,5 @@ stations:
         outputs: [valve]
         simulate: {permit: true}
         parameters: {iParameters: '5a0fc3e1'}
+      spare: {profile: fsoe, source: 2, destination: 10, watchdog: 1s, inputs: [closed], simulate: {closed: true}}
       panel: {profile: plain, inputs: [reset]}
