@@ -28,6 +28,7 @@ var checks = map[string]func(t *testing.T, release, today tree) []string{
 	"state":    stateFolder,
 	"cases":    cases,
 	"discover": asked(discovered),
+	"devices":  asked(devices),
 	"access":   access,
 	"programs": asked(programs),
 	"calls":    calls,

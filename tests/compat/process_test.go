@@ -34,7 +34,11 @@ func (r tree) serve(t *testing.T, project, state string, flags ...string) contro
 	cmd.Cancel, cmd.WaitDelay = func() error { return cmd.Process.Signal(syscall.SIGTERM) }, patience
 	output, err := cmd.StdoutPipe()
 	require.NoError(t, err)
-	cmd.Stderr = cmd.Stdout
+	// A script reads the standard output alone.
+	complaints, err := os.Create(filepath.Join(t.TempDir(), "complaints"))
+	require.NoError(t, err)
+	defer complaints.Close()
+	cmd.Stderr = complaints
 	require.NoError(t, cmd.Start())
 	c := controller{stop: sync.OnceValue(func() error {
 		defer cancel()
@@ -45,7 +49,7 @@ func (r tree) serve(t *testing.T, project, state string, flags ...string) contro
 
 	var printed strings.Builder
 	for lines := bufio.NewScanner(output); c.opcua == "" || c.page == "" || c.timing == ""; {
-		require.True(t, lines.Scan(), "fplc run did not come up:\n%s", &printed)
+		require.True(t, lines.Scan(), "fplc run did not come up:\n%s%s", &printed, read(t, complaints.Name()))
 		printed.WriteString(lines.Text() + "\n")
 		for pattern, into := range map[string]*string{`(opc\.tcp://\S+)`: &c.opcua, `(http://[^/\s]+)`: &c.page, `^(\{.*)`: &c.timing} {
 			if found := captures(pattern, lines.Text()); found != nil {

@@ -18,7 +18,7 @@ const projectFile = "fplc.yaml"
 
 // projectNames returns the fixtures, which suit every release, and then each project in the release's source.
 func (r tree) projectNames(t *testing.T) []string {
-	found := []string{"every-key", "channels", "wide-bits", "plant"}
+	found := []string{"every-key", "channels", "wide-bits", "plant", "large"}
 	require.NoError(t, fs.WalkDir(os.DirFS(r.source), ".", func(path string, entry fs.DirEntry, err error) error {
 		if err == nil && entry.Name() == projectFile {
 			found = append(found, filepath.Dir(path))
@@ -72,7 +72,11 @@ func cases(t *testing.T, release, today tree) []string {
 
 // verdicts has a project's signature, and how check and each scenario end.
 func verdicts(t *testing.T, subject tree, dir string, mustPass bool) facts {
-	found := facts{", check": fmt.Sprint("status ", subject.try(t, "", "check", dir).status)}
+	status := subject.try(t, "", "check", dir).status
+	found := facts{", check": fmt.Sprint("status ", status)}
+	if status == unusable {
+		return found
+	}
 	found.add(" ", subject.embedder(t, "sign", dir))
 	scenarios, err := filepath.Glob(filepath.Join(dir, "*.test.yaml"))
 	require.NoError(t, err)

@@ -39,7 +39,11 @@ var corrections = []correction{
 	}},
 	{"3955f32", "Latches and locks", "state", []string{
 		"full disk: Io.StoredFault: was 0, is 1",
+		"full disk: blank.StoredFault: was 0, is 1",
+		"full disk: blank.State in the end: was 2, is 4",
 		"unclean end: Io.StoredFault: was 0, is 1",
+		"unclean end: blank.StoredFault: was 0, is 1",
+		"unclean end: blank.State in the end: was 2, is 4",
 	}},
 	{"3955f32", "Retained timers and counters", "cases", []string{
 		"language/retain-tof/stop.test.yaml: was status 1, is status 0",

@@ -53,7 +53,8 @@ func stateFolder(t *testing.T, release, today tree) []string {
 				"clean end: served main.limit.HI_LIM": "7.5", "clean end: served Io.valve": "false", "clean end: io.valve after a reset": "1",
 				"clean end: recalled main.valve.LATCHED": "1", "clean end: recalled iParameters of Io": "5a0fc3e1",
 				"clean end: spare.StoredFault": "1", "clean end: spare.closed": "0", "real run: held": "false", "real run: locked_out": "1",
-				"clean end: main.batch.size": "7", "clean end: journal: sequence of event 1": "1",
+				"clean end: the device of blank": "gets its iParameters back",
+				"clean end: main.batch.size":     "7", "clean end: journal: sequence of event 1": "1",
 			})
 		}
 		return found

@@ -64,6 +64,14 @@ func runProject() {
 		return
 	}
 	must(err)
+	var restored []string
+	rt.Supervise().Subscribe(func(u *supervise.Update) {
+		for _, event := range u.Events {
+			if strings.Contains(event.Message, "iPar-Server: restored") {
+				restored = append(restored, event.Source)
+			}
+		}
+	})
 	found["signature"] = rt.Supervise().Model().Signature
 	switch p := (&plant{Runtime: rt}); os.Args[1] {
 	case "compute":
@@ -75,7 +83,10 @@ func runProject() {
 	case "abandon":
 		return
 	}
-	must(rt.Close())
+	must(rt.Close()) // which delivers the last events
+	for _, connection := range restored {
+		found["the device of "+connection] = "gets its iParameters back"
+	}
 }
 
 func (p *plant) compute() {
@@ -132,6 +143,10 @@ func (p *plant) read(recalled supervise.Retained) {
 	}
 	p.reset()
 	found["io.valve after a reset"] = p.value("io.valve")
+	for range 20 {
+		p.settle()
+	}
+	found["blank.State in the end"] = p.value("blank.State")
 }
 
 func (p *plant) reset() {

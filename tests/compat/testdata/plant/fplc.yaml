@@ -19,5 +19,7 @@ stations:
         outputs: [valve]
         simulate: {permit: true}
         parameters: {iParameters: '5a0fc3e1'}
+      # Its device has no iParameters at power-on, and needs the stored ones.
+      blank: {profile: profisafe, source: 3, destination: 11, watchdog: 1s, inputs: [ready], parameters: {F_iPar_CRC: 0x8CF784B6}}
       spare: {profile: fsoe, source: 2, destination: 10, watchdog: 1s, inputs: [closed], simulate: {closed: true}}
       panel: {profile: plain, inputs: [reset]}
