@@ -12,12 +12,16 @@ type RTrig struct {
 
 // Step implements [fblocks.Block].
 func (t *RTrig) Step(*fblocks.Cycle) {
+	if t.doubt.waits() {
+		t.Q = false
+		return
+	}
 	t.Q = rose(t.Clk, &t.last)
 	t.doubt.follow(t.Q)
 }
 
 // Resume implements [fblocks.Resumer].
-func (t *RTrig) Resume() { t.last = t.Clk }
+func (t *RTrig) Resume() { t.last, t.doubt.last = t.Clk, resumed }
 
 // FTrig is F_TRIG, the falling-edge detector. It never fires in its first call.
 type FTrig struct {
@@ -29,18 +33,33 @@ type FTrig struct {
 
 // Step implements [fblocks.Block].
 func (t *FTrig) Step(*fblocks.Cycle) {
+	if t.doubt.waits() {
+		t.Q = false
+		return
+	}
 	t.Q, t.last = t.last && !t.Clk, t.Clk
 	t.doubt.follow(t.Q)
 }
 
 // Resume implements [fblocks.Resumer].
-func (t *FTrig) Resume() { t.last = t.Clk }
+func (t *FTrig) Resume() { t.last, t.doubt.last = t.Clk, resumed }
 
 // edgeDoubt doubts an edge if either of its halves is in doubt. The lack of an edge is certain.
 type edgeDoubt struct {
 	in   fblocks.Doubt `doubt:"CLK"`
 	out  fblocks.Doubt `doubt:"*"`
 	last fblocks.Doubt
+}
+
+// resumed is the last doubt of a retained input. No signal has it.
+const resumed = ^fblocks.Lost
+
+// waits reports whether a retained input has had no certain value yet. Its signal starts bad, which is no edge.
+func (d *edgeDoubt) waits() bool {
+	if d.last == resumed && d.in == 0 {
+		d.last = fblocks.Lost.Faded()
+	}
+	return d.last == resumed
 }
 
 func (d *edgeDoubt) follow(edge bool) {

@@ -128,6 +128,8 @@ type TP struct {
 	Q        bool `fb:"out,Q" doc:"The pulse"`
 	last     bool
 	resuming bool
+	// waiting says that a retained IN has had no certain value yet.
+	waiting bool
 
 	PT    time.Duration `fb:"in,PT" doc:"The pulse's length"`
 	ET    time.Duration `fb:"out,ET" doc:"Time since the pulse began, up to PT; zero once both Q and IN are FALSE"`
@@ -140,7 +142,8 @@ func (t *TP) Step(c *fblocks.Cycle) {
 	if t.resuming {
 		t.resuming, t.start = false, c.Now-t.ET
 	}
-	edge := rose(t.In, &t.last)
+	t.waiting = t.waiting && t.doubt.in != 0
+	edge := !t.waiting && rose(t.In, &t.last)
 	if t.doubt.follow(c.Now, t.PT, t.In, edge); edge && !t.Q {
 		t.Q, t.start = true, c.Now
 	}
@@ -155,7 +158,7 @@ func (t *TP) Step(c *fblocks.Cycle) {
 }
 
 // Resume implements [fblocks.Resumer]. The time for which the logic did not run does not count.
-func (t *TP) Resume() { t.last, t.resuming = t.In, true }
+func (t *TP) Resume() { t.last, t.resuming, t.waiting = t.In, true, true }
 
 // pulseDoubt doubts a pulse timer for as long as a pulse could last that began, or should have, because of a loss.
 type pulseDoubt struct {
