@@ -60,7 +60,8 @@ type Cycle struct {
 	// Resource is the controller's resource block. The runtime always sets it;
 	// nil stands for a resource that is locked and in service.
 	Resource *Resource
-	// DoubtReset says that the block's pin named Reset is in doubt, or was in the last call.
+	// DoubtReset says that the block's pin named Reset is in doubt, or is down as its signal comes or
+	// comes back. A button that is stuck then looks like a press, and must count as held.
 	// It is set only for a safety block that has no [Doubt] field, which serves better.
 	DoubtReset bool
 	// Resting says, in Watch, that the block's task was not due in this scan.

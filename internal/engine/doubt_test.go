@@ -38,6 +38,19 @@ func (s *starter) Step(*fblocks.Cycle) {
 	s.wasDown, s.begun = s.Start, true
 }
 
+// resetter is a vendor's restart interlock that relies on DoubtReset.
+type resetter struct {
+	Safe    bool                 `fb:"in,,safe"`
+	Reset   fblocks.Signal[bool] `fb:"in,Reset"`
+	Out     bool                 `fb:"out,,safe"`
+	wasDown bool
+}
+
+func (r *resetter) Step(c *fblocks.Cycle) {
+	r.Out = r.Safe && (r.Out || r.Reset.Value && !r.wasDown && !c.DoubtReset)
+	r.wasDown = r.Reset.Value
+}
+
 // relay is a vendor's block that is no safety block.
 type relay struct {
 	In  bool `fb:"in,I"`
@@ -50,6 +63,7 @@ func newDesk(t *testing.T, more, logic string) *rig {
 	t.Helper()
 	build, err := plan.Load(plan.Config{Dir: testproject.New(t, desks+more, logic), Simulate: true, Blocks: []*fblocks.Type{
 		fblocks.Must(fblocks.Declare(fblocks.Declaration{Name: "STARTER", Safety: true}, starter{})),
+		fblocks.Must(fblocks.Declare(fblocks.Declaration{Name: "RESETTER", Safety: true}, resetter{})),
 		fblocks.Must(fblocks.Declare(fblocks.Declaration{Name: "RELAY"}, relay{})),
 	}})
 	require.NoError(t, err)
@@ -171,6 +185,19 @@ func TestAButtonThatIsDownAtPowerOnIsNoPress(t *testing.T) {
 			})
 		}
 	}
+}
+
+func TestDoubtResetCoversAPinThatIsASignal(t *testing.T) {
+	r := newDesk(t, "", "PROGRAM main VAR v : RESETTER; END_VAR v(Safe := TRUE, Reset := panel.button); out.motor := v.Out; END_PROGRAM")
+	r.set("sim.panel.button", "true")
+	r.keeps(time.Second, "sim.out.motor", "FALSE")
+	r.set("sim.panel.Link", "cut")
+	r.keeps(2*time.Second, "sim.out.motor", "FALSE")
+	r.set("sim.panel.Link", "0")
+	r.keeps(2*time.Second, "sim.out.motor", "FALSE")
+	r.hold("sim.panel.button", "false")
+	r.hold("sim.panel.button", "true")
+	r.expect("sim.out.motor", "TRUE")
 }
 
 func TestTheTimeOfALossIsNoPartOfARunDown(t *testing.T) {

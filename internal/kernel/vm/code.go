@@ -121,7 +121,7 @@ const (
 	Gather    // [A] |= each of C octets at [B]
 	Spread    // each of C octets at [A] |= [B]
 	Fade      // fade the doubts in C octets at [A]
-	Witnessed // NativeAt, with the Witnesses[C] of the block
+	Witnessed // NativeAt, with the Witnesses[C] of the block; X is 1 if no pin has a doubt, and only Reset is watched
 	Cover     // note that the branch A was taken
 )
 

@@ -22,6 +22,8 @@ type Witness struct {
 	permits []span
 	// reset is the index among the inputs of the one named Reset, or -1.
 	reset int
+	// resetStatus is the offset of its status, if it is a signal, and 0 otherwise.
+	resetStatus int
 }
 
 // span is a pin. An input is a button if it is a plain BOOL, which nothing relies on to switch off.
@@ -33,6 +35,8 @@ type span struct {
 type witnessState struct {
 	// started says that the inputs have all been certain, and apart that the copy runs.
 	started, apart bool
+	// resetKnown says that Reset was good and certain in the last call.
+	resetKnown bool
 	// doubtful and withheld have a bit for each of the first 64 inputs.
 	doubtful, withheld uint64
 }
@@ -56,7 +60,9 @@ func NewWitness(t *fblocks.Type) Witness {
 		at := span{pin.Offset, pin.Type.Size(), isBool && !pin.Type.Safe && !pin.Type.Signal}
 		if pin.Direction != fblocks.Out {
 			if strings.EqualFold(pin.Name, "Reset") {
-				w.reset = len(w.inputs)
+				if w.reset = len(w.inputs); pin.Type.Signal {
+					w.resetStatus = pin.Offset + pin.Type.Kind.Size()
+				}
 			}
 			w.inputs = append(w.inputs, at)
 		}
@@ -69,6 +75,9 @@ func NewWitness(t *fblocks.Type) Witness {
 	return w
 }
 
+// WatchesSignal reports whether Reset is a signal, whose return the block must hear of even where no pin has a doubt.
+func (w Witness) WatchesSignal() bool { return w.resetStatus > 0 }
+
 // Witness returns the copy that may run beside the instance at offset, or nil if its type needs none.
 func (m *Machine) Witness(t *fblocks.Type, offset int) fblocks.Block {
 	if !NeedsWitness(t) {
@@ -79,14 +88,19 @@ func (m *Machine) Witness(t *fblocks.Type, offset int) fblocks.Block {
 
 func (m *Machine) stepWitnessed(cycle *fblocks.Cycle, in *Instruction, at int) {
 	w := &m.code.Witnesses[in.C]
-	own, other, doubts := m.memory[at:][:w.size], m.memory[at+w.size:][:w.size], m.memory[at+m.code.Shadow:][:w.size]
-	state := (*witnessState)(unsafe.Pointer(&m.memory[at+2*w.size]))
-	wasDoubtful := state.doubtful
+	own, state := m.memory[at:][:w.size], (*witnessState)(unsafe.Pointer(&m.memory[at+2*w.size]))
+	step := func() {
+		cycle.DoubtReset = w.reset >= 0 && w.doubtsReset(state, own)
+		m.block(in, unsafe.Pointer(&own[0])).Step(cycle)
+		cycle.DoubtReset = false
+	}
+	if in.X == 1 {
+		step()
+		return
+	}
+	other, doubts := m.memory[at+w.size:][:w.size], m.memory[at+m.code.Shadow:][:w.size]
 	doubt := w.passInputs(state, own, other, doubts)
-
-	cycle.DoubtReset = w.reset >= 0 && (state.doubtful|wasDoubtful)>>w.reset&1 != 0
-	m.block(in, unsafe.Pointer(&own[0])).Step(cycle)
-	cycle.DoubtReset = false
+	step()
 	if state.apart && state.started {
 		if m.quiet = (fblocks.Cycle{Now: cycle.Now}); cycle.Resource != nil {
 			m.quietResource, m.quiet.Resource = *cycle.Resource, &m.quietResource
@@ -94,6 +108,13 @@ func (m *Machine) stepWitnessed(cycle *fblocks.Cycle, in *Instruction, at int) {
 		m.block(in, unsafe.Pointer(&other[0])).Step(&m.quiet)
 	}
 	w.passOutputs(state, own, other, doubts, doubt)
+}
+
+// doubtsReset reports whether a button that is stuck down could look like a press: in doubt, or down when it is first known.
+func (w *Witness) doubtsReset(state *witnessState, own []byte) bool {
+	inDoubt, wasKnown := state.doubtful>>w.reset&1 != 0, state.resetKnown
+	state.resetKnown = !inDoubt && (w.resetStatus == 0 || fblocks.Status(own[w.resetStatus]).IsGood())
+	return inDoubt || !wasKnown && own[w.inputs[w.reset].offset] != 0
 }
 
 // passInputs gives the copy each input that is certain, and returns the doubt of them all.

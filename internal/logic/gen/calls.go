@@ -42,7 +42,9 @@ func (b *builder) callBlock(x *ir.Call, instance place) {
 	block := x.Callee.Native
 	switch {
 	case block != nil && vm.NeedsWitness(block) && slices.ContainsFunc(x.Callee.Fields, func(pin *ir.Var) bool { return b.plan.TracksPin(x.Instance, pin) }):
-		b.stepWitnessed(x, instance)
+		b.stepWitnessed(x, instance, 0)
+	case block != nil && vm.NeedsWitness(block) && vm.NewWitness(block).WatchesSignal():
+		b.stepWitnessed(x, instance, 1)
 	case x.Callee.Class != ir.External && !b.stepInline(x, instance, start):
 		if b.step(x, instance); block != nil && !block.HeedsDoubt() {
 			b.passThrough(x, instance)
@@ -51,13 +53,13 @@ func (b *builder) callBlock(x *ir.Call, instance place) {
 	b.assignAll(x.Outputs)
 }
 
-func (b *builder) stepWitnessed(x *ir.Call, instance place) {
+func (b *builder) stepWitnessed(x *ir.Call, instance place, onlyReset uint16) {
 	block := x.Callee.Native
 	if _, known := b.witnesses[block]; !known {
 		b.witnesses[block], b.Witnesses = len(b.Witnesses), append(b.Witnesses, vm.NewWitness(block))
 	}
 	b.pos = x.From
-	b.emit3(vm.Witnessed, int(intern(b.blocks, &b.Blocks, block)), b.address(instance), b.witnesses[block])
+	b.emit(vm.Instruction{Op: vm.Witnessed, X: onlyReset, A: uint32(intern(b.blocks, &b.Blocks, block)), B: uint32(b.address(instance)), C: uint32(b.witnesses[block])})
 }
 
 func (b *builder) step(x *ir.Call, instance place) {
