@@ -248,6 +248,21 @@ func TestAnAddressInTwoSpellingsIsACorrection(t *testing.T) {
 	}
 }
 
+func TestAStartWithNoResetIsACorrection(t *testing.T) {
+	for pins, corrected := range map[string]bool{
+		"S_StartReset := TRUE":                       true,
+		"S_StartReset := TRUE, S_AutoReset := FALSE": true,
+		"S_StartReset := io.b":                       true,
+		"S_StartReset := TRUE, S_AutoReset := TRUE":  false,
+		"S_StartReset := FALSE":                      false,
+		"S_AutoReset := FALSE":                       false,
+	} {
+		r := newDesk(t, "", "PROGRAM main VAR stop : SF_ESPE; END_VAR stop(Activate := TRUE, S_ESPE_In := io.a, "+pins+"); END_PROGRAM")
+		model := r.Build.Model()
+		assert.Equal(t, corrected, strings.Contains(model.FormerSignatures[model.Signature], "lets stop start with no reset"), pins)
+	}
+}
+
 func TestCorpusSiemensModules(t *testing.T) {
 	file := corpus.Path(t, "gsd", "GSDML-V2.43-Siemens-ET200AL-20231115.xml")
 	const module, logic = `module: "F-DI 4+F-DQ 2x24VDC/2A, 4xM12 PROFISAFE `, "PROGRAM main io.out0 := io.in0; END_PROGRAM"

@@ -157,6 +157,9 @@ func (p *Program) Canonical() []byte { return p.digest }
 // Respelt returns the addresses that the logic spells in several ways.
 func (p *Program) Respelt() []string { return p.respelt }
 
+// StartUnreset names the blocks that may permit at power-on with no reset, and need one after a demand.
+func (p *Program) StartUnreset() []string { return p.usage.StartUnreset }
+
 // Written reports whether the logic may write the value at an offset.
 func (p *Program) Written(offset int) bool { return p.usage.Written(offset) }
 

@@ -37,19 +37,21 @@ type settings struct {
 	image []byte
 	cycle time.Duration
 	calls []blockCall
-	// times holds, by offset, the one constant that a TIME is given, or nil if it may be given anything else.
-	times map[int]*ir.Const
+	// constants holds, by offset, the one constant that a TIME or a waiver of a reset is given, or nil if it may be given anything else.
+	constants map[int]*ir.Const
 }
 
-func (s *settings) noteWrite(value ir.Expr, to region) {
-	if to.t.Class != ir.Scalar || to.t.Kind() != fblocks.KindTime {
+func (s *settings) noteWrite(a *ir.Assign, to region) {
+	pin, _ := a.Target.(*ir.Field)
+	isWaiver := pin != nil && (pin.Var.Name == "S_StartReset" || pin.Var.Name == "S_AutoReset")
+	if to.t.Class != ir.Scalar || to.t.Kind() != fblocks.KindTime && !isWaiver {
 		return
 	}
-	constant, _ := value.(*ir.Const)
-	if before, seen := s.times[to.offset]; seen && (before == nil || constant == nil || before.Value != constant.Value) {
+	constant, _ := a.Value.(*ir.Const)
+	if before, seen := s.constants[to.offset]; seen && (before == nil || constant == nil || before.Value != constant.Value) {
 		constant = nil
 	}
-	s.times[to.offset] = constant
+	s.constants[to.offset] = constant
 }
 
 func (s *settings) noteCall(x *ir.Call, instance region, every uint64) {
@@ -66,8 +68,25 @@ func (s *settings) warn() {
 		}
 		if pin := c.Callee.ByKey["ACTIVATE"]; pin != nil && strings.HasPrefix(c.Callee.Native.Name, "SF_") {
 			s.checkActivated(c, c.offset+pin.Offset)
+			// SF_EDM's inputs are no demand while they are FALSE.
+			if c.Callee.Native.Name != "SF_EDM" && s.mayBe(c, "S_STARTRESET", true) && s.mayBe(c, "S_AUTORESET", false) {
+				s.usage.StartUnreset = append(s.usage.StartUnreset, s.usage.text(c.Instance))
+			}
 		}
 	}
+}
+
+// mayBe reports whether a waiver can have the value. One that the block lacks is FALSE.
+func (s *settings) mayBe(c blockCall, waiver string, value bool) bool {
+	pin := c.Callee.ByKey[waiver]
+	if pin == nil {
+		return !value
+	}
+	offset := c.offset + pin.Offset
+	if assigned := s.constants[offset]; assigned != nil {
+		return assigned.Value != 0 == value
+	}
+	return s.usage.Written(offset) || s.image[offset] != 0 == value
 }
 
 func (s *settings) checkActivated(c blockCall, offset int) {
@@ -90,7 +109,7 @@ func (s *settings) checkTime(c blockCall, pin timedPin) {
 }
 
 func (s *settings) timeAt(offset int) (value time.Duration, constant bool) {
-	if assigned := s.times[offset]; assigned != nil {
+	if assigned := s.constants[offset]; assigned != nil {
 		return time.Duration(assigned.Value), true
 	}
 	return time.Duration(binary.NativeEndian.Uint64(s.image[offset:])), !s.usage.Written(offset)

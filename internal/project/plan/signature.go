@@ -33,6 +33,9 @@ func (b *Build) formerSignatures() map[string]string {
 	if respelt := b.Program.Respelt(); len(respelt) > 0 {
 		corrected = append(corrected, "takes all spellings of "+diag.Some(respelt)+" for one variable, where the last run had one for each")
 	}
+	if blocks := b.Program.StartUnreset(); len(blocks) > 0 && len(b.Connections) > 0 {
+		corrected = append(corrected, "lets "+diag.Some(blocks)+" start with no reset, as S_StartReset asks, where the last run could wait for one")
+	}
 	if corrected == nil {
 		return nil
 	}
