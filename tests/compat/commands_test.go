@@ -58,7 +58,7 @@ func commands(t *testing.T, subject, release tree) facts {
 
 // addValues notes the kinds of value that a flag takes. The flags are read before --help ends the command.
 func addValues(t *testing.T, found facts, subject tree, words []string) {
-	for _, value := range []string{"3", "0x3", "0.5", "30ms", "text"} {
+	for _, value := range []string{"3", "0x3", "0.5", "30ms", "0,1", "text"} {
 		line := append(slices.Clone(words), value)
 		if subject.try(t, "", append(line, "--help")...).status == 0 {
 			found["fplc "+strings.Join(line, " ")] = "accepted"

@@ -15,7 +15,7 @@ import (
 // keyword matches a text by which a program may branch, such as a verdict.
 var keyword = regexp.MustCompile(`^"[A-Za-z][A-Za-z_-]*"$`)
 
-// jsonFields has the path and the type of each field that the commands print. The check calls has the report.
+// jsonFields has the path and the type of each field that the commands print.
 func jsonFields(t *testing.T, subject, release tree) facts {
 	found := facts{}
 	add := func(command, text string) { addFields(t, found, command+" ", json.RawMessage(text)) }
@@ -34,10 +34,19 @@ func jsonFields(t *testing.T, subject, release tree) facts {
 		words := strings.Fields("calc " + calculation + " --json")
 		add("calc "+words[1], subject.fplc(t, words...))
 	}
+	// This report has what sound projects lack: a conversion, a warning, a missed branch and a missing link.
+	remarks := copyOf(t, "testdata/remarks")
+	subject.try(t, remarks, "report", ".", "--phases", "1")
+	add("report", read(t, remarks, "report.json"))
 	c := subject.serve(t, "testdata/plant", state, "--sim")
 	require.NoError(t, c.stop())
 	add("run --timing", c.timing)
 	add("journal", subject.fplc(t, "journal", "--json", "--state", state))
+	for _, since := range []string{"1h", "2020-03-02", "2020-03-02 12:00", "2020-03-02 12:00:00", "2020-03-02T12:00:00Z"} {
+		if subject.try(t, "", "journal", "--since", since, "--state", state).status == 0 {
+			found["journal --since "+since] = "accepted"
+		}
+	}
 	found["the columns of journal --csv"], _, _ = strings.Cut(subject.fplc(t, "journal", "--csv", "--state", state), "\n")
 	return found
 }

@@ -21,6 +21,9 @@ var corrections = []correction{
 	{"3955f32", "Spellings of an address", "cases", []string{
 		"language/address-spelling/right.test.yaml: was status 1, is status 0",
 	}},
+	{"3955f32", "A start with no reset", "cases", []string{
+		"language/start-reset/power-on.test.yaml: was status 1, is status 0",
+	}},
 	{"3955f32", "Lost signals", "cases", []string{
 		"restart/ftrig-reset/stuck.test.yaml: was status 1, is status 0",
 		"restart/guard-start-reset/power-on.test.yaml: was status 1, is status 0",
@@ -58,6 +61,9 @@ var corrections = []correction{
 		"fplc report ../../examples/robot-cell --phases 1 --html TestReportPassesEveryExamplerobot-cell/001/report.html: the exit status: was 0, is 1",
 		`fplc report ../../examples/press --phases 1 --html TestReportPassesEveryExamplepress/001/report.html: writes 001/report.json .verdict "passed": is gone`,
 		`fplc report ../../examples/robot-cell --phases 1 --html TestReportPassesEveryExamplerobot-cell/001/report.html: writes 001/report.json .verdict "passed": is gone`,
+	}},
+	{"3955f32", "Checks that find more", "json", []string{
+		`report .verdict "passed": is gone`, // an input of remarks does not switch off
 	}},
 	{"3955f32", "Modbus", "modbus", []string{
 		"stop bits with parity=none: was 1, is 2",

@@ -54,7 +54,7 @@ func stateFolder(t *testing.T, release, today tree) []string {
 				"clean end: recalled main.valve.LATCHED": "1", "clean end: recalled iParameters of Io": "5a0fc3e1",
 				"clean end: spare.StoredFault": "1", "clean end: spare.closed": "0", "real run: held": "false", "real run: locked_out": "1",
 				"clean end: the device of blank": "gets its iParameters back",
-				"clean end: main.batch.size":     "7", "clean end: journal: sequence of event 1": "1",
+				"clean end: main.released":       "0", "clean end: main.batch.size": "7", "clean end: journal: sequence of event 1": "1",
 			})
 		}
 		return found
@@ -75,6 +75,7 @@ func opened(t *testing.T, subject tree, written string, events int) facts {
 			found["served "+node] = fmt.Sprint(value[0].Value.Value())
 		}
 	}
+	found["/healthz"], _ = c.request(t, "GET /healthz")
 	require.NoError(t, c.stop())
 	addEvents(found, "journal after a run", journal(t, subject, "--state", state), events)
 	return found

@@ -69,7 +69,8 @@ func addForm(form facts, path string, of types.Type, outer []types.Type) {
 	}
 	outer = append(outer, of)
 	has := func(method string) bool { return types.NewMethodSet(types.NewPointer(of)).Lookup(nil, method) != nil }
-	if has("MarshalJSON") {
+	// A list marshals itself only so that an empty one is [].
+	if _, isList := of.Underlying().(*types.Slice); has("MarshalJSON") && !isList {
 		form[path] = "its own JSON"
 		return
 	}

@@ -114,6 +114,8 @@ func (p *plant) write() {
 	p.do(supervise.Write, "main.hours", supervise.Int(int64(90*time.Minute)))
 	p.do(supervise.Write, "main.gains[2]", supervise.Float(0.25))
 	p.do(supervise.Write, "main.batch.size", supervise.Int(7))
+	p.do(supervise.Write, "main.released", supervise.Bool(false))
+	p.do(supervise.Write, "main.left", supervise.Int(0))
 	p.do(supervise.Write, "main.step", supervise.Int(2))
 	p.do(supervise.Write, "main.marker", supervise.Int(9))
 	p.do(supervise.Write, "main.inflow.litres", supervise.Int(120))

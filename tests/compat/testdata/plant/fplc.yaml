@@ -5,7 +5,7 @@ cycle: 10ms
 max_cycle: 20s
 logic: [main.st]
 writable: [main.count, main.total, main.armed, main.offset, main.mask, main.hours, 'main.gains[2]', main.batch.size,
-  main.step, main.marker, main.inflow.litres, locked_out, 'shifts[1][2]']
+  main.released, main.left, main.step, main.marker, main.inflow.litres, locked_out, 'shifts[1][2]']
 stations:
   cabinet:
     channel: udp://192.0.2.1:7400

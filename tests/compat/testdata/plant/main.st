@@ -11,6 +11,7 @@ VAR RETAIN
     count : DINT; total : LREAL; armed : BOOL; offset : SINT; mask : WORD; hours : TIME;
     gains : ARRAY[1..2] OF REAL; batch : Lot; step : Phase; marker AT %MW2 : WORD;
     strokes : CTU;
+    released : BOOL := TRUE; left : INT := 100;
 END_VAR
 VAR
     limit : SR_CMP := (HI_LIM := 10.0);

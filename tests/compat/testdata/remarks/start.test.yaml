@@ -1,0 +1,3 @@
+steps:
+  - run: 400ms
+  - expect: {io.motor: true}
