@@ -249,17 +249,23 @@ func TestAnAddressInTwoSpellingsIsACorrection(t *testing.T) {
 }
 
 func TestAStartWithNoResetIsACorrection(t *testing.T) {
-	for pins, corrected := range map[string]bool{
-		"S_StartReset := TRUE":                       true,
-		"S_StartReset := TRUE, S_AutoReset := FALSE": true,
-		"S_StartReset := io.b":                       true,
-		"S_StartReset := TRUE, S_AutoReset := TRUE":  false,
-		"S_StartReset := FALSE":                      false,
-		"S_AutoReset := FALSE":                       false,
+	const espe = "VAR b : SF_ESPE; END_VAR "
+	for logic, corrected := range map[string]bool{
+		espe + "b(S_StartReset := TRUE);":                                                   true,
+		espe + "b(S_StartReset := io.b);":                                                   true,
+		espe + "b.S_StartReset := TRUE; b();":                                               true,
+		espe + "IF io.b THEN b.S_AutoReset := TRUE; END_IF; b(S_StartReset := TRUE);":       true,
+		"VAR b : SF_ESPE := (S_StartReset := TRUE); END_VAR b(); b.S_StartReset := FALSE;":  true,
+		"VAR b : SF_GuardLocking; END_VAR b(S_StartReset := TRUE, S_AutoReset := TRUE);":    true,
+		"VAR b : SF_ModeSelector; END_VAR b(AutoSetMode := TRUE);":                          true,
+		"VAR b : SF_ModeSelector; END_VAR b(AutoSetMode := TRUE, ModeMonitorTime := T#1s);": false,
+		"VAR b : SF_Antivalent; END_VAR b();":                                               true,
+		espe + "b(S_StartReset := TRUE, S_AutoReset := TRUE);":                              false,
+		espe + "b(S_StartReset := FALSE);":                                                  false,
+		espe + "b();":                                                                       false,
 	} {
-		r := newDesk(t, "", "PROGRAM main VAR stop : SF_ESPE; END_VAR stop(Activate := TRUE, S_ESPE_In := io.a, "+pins+"); END_PROGRAM")
-		model := r.Build.Model()
-		assert.Equal(t, corrected, strings.Contains(model.FormerSignatures[model.Signature], "lets stop start with no reset"), pins)
+		model := newDesk(t, "", "PROGRAM main "+logic+" END_PROGRAM").Build.Model()
+		assert.Equal(t, corrected, strings.Contains(model.FormerSignatures[model.Signature], "lets main.b permit at power-on"), logic)
 	}
 }
 

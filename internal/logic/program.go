@@ -157,8 +157,19 @@ func (p *Program) Canonical() []byte { return p.digest }
 // Respelt returns the addresses that the logic spells in several ways.
 func (p *Program) Respelt() []string { return p.respelt }
 
-// StartUnreset names the blocks that may permit at power-on with no reset, and need one after a demand.
-func (p *Program) StartUnreset() []string { return p.usage.StartUnreset }
+// StartAnew returns the paths of the blocks that may permit at power-on where the first release did not.
+func (p *Program) StartAnew() (paths []string) {
+	offsets := slices.Sorted(slices.Values(p.usage.StartAnew))
+	if len(offsets) == 0 {
+		return nil
+	}
+	for _, block := range p.Natives() {
+		if _, found := slices.BinarySearch(offsets, block.Offset); found {
+			paths = append(paths, block.Path)
+		}
+	}
+	return paths
+}
 
 // Written reports whether the logic may write the value at an offset.
 func (p *Program) Written(offset int) bool { return p.usage.Written(offset) }

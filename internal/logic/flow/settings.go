@@ -37,21 +37,19 @@ type settings struct {
 	image []byte
 	cycle time.Duration
 	calls []blockCall
-	// constants holds, by offset, the one constant that a TIME or a waiver of a reset is given, or nil if it may be given anything else.
-	constants map[int]*ir.Const
+	// times holds, by offset, the one constant that a TIME is given, or nil if it may be given anything else.
+	times map[int]*ir.Const
 }
 
-func (s *settings) noteWrite(a *ir.Assign, to region) {
-	pin, _ := a.Target.(*ir.Field)
-	isWaiver := pin != nil && (pin.Var.Name == "S_StartReset" || pin.Var.Name == "S_AutoReset")
-	if to.t.Class != ir.Scalar || to.t.Kind() != fblocks.KindTime && !isWaiver {
+func (s *settings) noteWrite(value ir.Expr, to region) {
+	if to.t.Class != ir.Scalar || to.t.Kind() != fblocks.KindTime {
 		return
 	}
-	constant, _ := a.Value.(*ir.Const)
-	if before, seen := s.constants[to.offset]; seen && (before == nil || constant == nil || before.Value != constant.Value) {
+	constant, _ := value.(*ir.Const)
+	if before, seen := s.times[to.offset]; seen && (before == nil || constant == nil || before.Value != constant.Value) {
 		constant = nil
 	}
-	s.constants[to.offset] = constant
+	s.times[to.offset] = constant
 }
 
 func (s *settings) noteCall(x *ir.Call, instance region, every uint64) {
@@ -68,25 +66,46 @@ func (s *settings) warn() {
 		}
 		if pin := c.Callee.ByKey["ACTIVATE"]; pin != nil && strings.HasPrefix(c.Callee.Native.Name, "SF_") {
 			s.checkActivated(c, c.offset+pin.Offset)
-			// SF_EDM's inputs are no demand while they are FALSE.
-			if c.Callee.Native.Name != "SF_EDM" && s.mayBe(c, "S_STARTRESET", true) && s.mayBe(c, "S_AUTORESET", false) {
-				s.usage.StartUnreset = append(s.usage.StartUnreset, s.usage.text(c.Instance))
+			if s.startsAnew(c) {
+				s.usage.StartAnew = append(s.usage.StartAnew, c.offset)
 			}
 		}
 	}
 }
 
-// mayBe reports whether a waiver can have the value. One that the block lacks is FALSE.
-func (s *settings) mayBe(c blockCall, waiver string, value bool) bool {
-	pin := c.Callee.ByKey[waiver]
+// usualStart is a time in which a connection to a device that is powered starts.
+const usualStart = 500 * time.Millisecond
+
+// startsAnew reports whether a block may permit at power-on where the first release, which
+// took the signals' bad start for real, had it wait in a demand or an error.
+func (s *settings) startsAnew(c blockCall) bool {
+	switch c.Callee.Native.Name {
+	case "SF_Antivalent": // two FALSE contacts were a discrepancy
+		return true
+	case "SF_ModeSelector": // no mode was an error, after a time
+		limit, constant := s.timeAt(c.offset + c.Callee.ByKey["MODEMONITORTIME"].Offset)
+		return s.mayBe(c, "AUTOSETMODE", true) && (!constant || limit < usualStart)
+	case "SF_EDM": // its inputs are no demand while they are FALSE
+		return false
+	case "SF_GuardLocking": // no waiver ends its error
+		return s.mayBe(c, "S_STARTRESET", true)
+	}
+	return s.mayBe(c, "S_STARTRESET", true) && s.mayBe(c, "S_AUTORESET", false)
+}
+
+// mayBe reports whether a BOOL input can have the value in a call. One that the block lacks is FALSE.
+func (s *settings) mayBe(c blockCall, key string, value bool) bool {
+	pin := c.Callee.ByKey[key]
 	if pin == nil {
 		return !value
 	}
-	offset := c.offset + pin.Offset
-	if assigned := s.constants[offset]; assigned != nil {
-		return assigned.Value != 0 == value
+	for _, input := range c.Inputs {
+		if target, ok := input.Target.(*ir.Field); ok && target.Var == pin && constantOf(input.Value) != nil {
+			return (constantOf(input.Value).Value != 0) == value
+		}
 	}
-	return s.usage.Written(offset) || s.image[offset] != 0 == value
+	offset := c.offset + pin.Offset
+	return s.usage.Written(offset) || (s.image[offset] != 0) == value
 }
 
 func (s *settings) checkActivated(c blockCall, offset int) {
@@ -109,7 +128,7 @@ func (s *settings) checkTime(c blockCall, pin timedPin) {
 }
 
 func (s *settings) timeAt(offset int) (value time.Duration, constant bool) {
-	if assigned := s.constants[offset]; assigned != nil {
+	if assigned := s.times[offset]; assigned != nil {
 		return time.Duration(assigned.Value), true
 	}
 	return time.Duration(binary.NativeEndian.Uint64(s.image[offset:])), !s.usage.Written(offset)

@@ -15,8 +15,8 @@ import (
 type Usage struct {
 	Wires []Wire
 	Gates []Gate
-	// StartUnreset names the blocks that may permit at power-on with no reset, and need one after a demand.
-	StartUnreset []string
+	// StartAnew has the offsets of the blocks that may permit at power-on where the first release did not.
+	StartAnew []int
 
 	set  *source.Set
 	size int
@@ -78,7 +78,7 @@ func Survey(set *source.Set, unit *ir.Unit, order []*ir.POU, image []byte, cycle
 		marked: map[region]bool{}, lastWrite: map[output]use{}, lastCall: map[int]use{}, wired: map[Wire]bool{}, gated: map[Gate]bool{},
 		switchedOn: map[int]*ir.Assign{}, followed: map[*ir.Wire]bool{},
 	}
-	u.settings = settings{usage: u, image: image, cycle: cycle, constants: map[int]*ir.Const{}}
+	u.settings = settings{usage: u, image: image, cycle: cycle, times: map[int]*ir.Const{}}
 	t := &tracer{usage: u, unused: size}
 	t.scan(unit)
 	u.settings.warn()
@@ -87,7 +87,7 @@ func Survey(set *source.Set, unit *ir.Unit, order []*ir.POU, image []byte, cycle
 			set.Warnf(a.Position(), "the safe output %s is switched on here, and never off; add an ELSE, or assign it the condition", u.text(a.Target))
 		}
 	}
-	result := &Usage{Wires: u.Wires, Gates: u.Gates, StartUnreset: u.StartUnreset, written: slices.Clone(u.written)}
+	result := &Usage{Wires: u.Wires, Gates: u.Gates, StartAnew: u.StartAnew, written: slices.Clone(u.written)}
 	// A library's blocks deserve their warnings before any program uses them.
 	for _, pou := range slices.Backward(order) {
 		if !t.traced[pou] && t.steps < MaxSteps {
@@ -136,7 +136,7 @@ func (u *Usage) write(t *tracer, a *ir.Assign, to region) {
 	if u.mark(to); to.inexact || ir.WireOf(a.Target) != nil {
 		return
 	}
-	u.settings.noteWrite(a, to)
+	u.settings.noteWrite(a.Value, to)
 	place := output{to.offset, -1}
 	if bit, isBit := a.Target.(*ir.Bit); isBit {
 		place.bit = bit.Number

@@ -33,14 +33,14 @@ func (b *Build) formerSignatures() map[string]string {
 	if respelt := b.Program.Respelt(); len(respelt) > 0 {
 		corrected = append(corrected, "takes all spellings of "+diag.Some(respelt)+" for one variable, where the last run had one for each")
 	}
-	if blocks := b.Program.StartUnreset(); len(blocks) > 0 && len(b.Connections) > 0 {
-		corrected = append(corrected, "lets "+diag.Some(blocks)+" start with no reset, as S_StartReset asks, where the last run could wait for one")
+	if blocks := b.Program.StartAnew(); len(blocks) > 0 && len(b.Connections) > 0 {
+		corrected = append(corrected, "lets "+diag.Some(blocks)+" permit at power-on with no reset, where the last run could wait in a demand or an error")
 	}
 	if corrected == nil {
 		return nil
 	}
 	return map[string]string{b.signWith(connections): "the project is the same, but this fplc " + strings.Join(corrected, ", and ") +
-		"; test each of their signals before you restart (see docs/commissioning/upgrading.md)"}
+		"; make sure that this is safe before you restart (see docs/commissioning/upgrading.md)"}
 }
 
 func (b *Build) signWith(connections []Connection) string {
