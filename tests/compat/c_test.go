@@ -24,6 +24,8 @@ func cAPI(t *testing.T, release, today tree) []string {
 	sources, err := filepath.Glob(filepath.Join(example, "*.c"))
 	require.NoError(t, err)
 	run(t, "", "cc", append(sources, "-o", program, "-I", release.built, "-L", release.built, "-lfplc")...)
+	// A vendor may also compile it anew.
+	run(t, "", "cc", append(sources, "-fsyntax-only", "-Wall", "-Wextra", "-Werror", "-I", today.built)...)
 	// The release's own tests of the library. The one that serves OPC UA does not end.
 	const tests = "tests/testdata/libfplc"
 	sources, err = filepath.Glob(filepath.Join(release.source, tests, "*.c"))

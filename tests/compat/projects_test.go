@@ -18,7 +18,7 @@ const projectFile = "fplc.yaml"
 
 // projectNames returns the fixtures, which suit every release, and then each project in the release's source.
 func (r tree) projectNames(t *testing.T) []string {
-	found := []string{"every-key", "channels", "wide-bits", "plant", "large"}
+	found := []string{"every-key", "channels", "wide-bits", "plant", "large", "files"}
 	require.NoError(t, fs.WalkDir(os.DirFS(r.source), ".", func(path string, entry fs.DirEntry, err error) error {
 		if err == nil && entry.Name() == projectFile {
 			found = append(found, filepath.Dir(path))

@@ -53,8 +53,9 @@ func stateFolder(t *testing.T, release, today tree) []string {
 				"clean end: served main.limit.HI_LIM": "7.5", "clean end: served Io.valve": "false", "clean end: io.valve after a reset": "1",
 				"clean end: recalled main.valve.LATCHED": "1", "clean end: recalled iParameters of Io": "5a0fc3e1",
 				"clean end: spare.StoredFault": "1", "clean end: spare.closed": "0", "real run: held": "false", "real run: locked_out": "1",
-				"clean end: the device of blank": "gets its iParameters back",
-				"clean end: main.released":       "0", "clean end: main.batch.size": "7", "clean end: journal: sequence of event 1": "1",
+				"clean end: the device of blank":                         "gets its iParameters back",
+				"fault state: the condition ns=2;s=runtime/RuntimeFault": "ns=2;s=type:RuntimeFaultType",
+				"clean end: main.released":                               "0", "clean end: main.batch.size": "7", "clean end: journal: sequence of event 1": "1",
 			})
 		}
 		return found
@@ -75,7 +76,9 @@ func opened(t *testing.T, subject tree, written string, events int) facts {
 			found["served "+node] = fmt.Sprint(value[0].Value.Value())
 		}
 	}
-	found["/healthz"], _ = c.request(t, "GET /healthz")
+	found.add("", conditions(t, client))
+	outline, body := c.request(t, "GET /healthz")
+	found["/healthz"] = fmt.Sprint(outline, captures(`^(\w+)`, body))
 	require.NoError(t, c.stop())
 	addEvents(found, "journal after a run", journal(t, subject, "--state", state), events)
 	return found

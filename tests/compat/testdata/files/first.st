@@ -1,0 +1,3 @@
+PROGRAM a
+n := n * 2;
+END_PROGRAM

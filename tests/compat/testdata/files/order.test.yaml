@@ -1,0 +1,3 @@
+steps:
+  - run: 10ms
+  - expect: {n: 2}
