@@ -87,8 +87,8 @@ func (s *settings) startsAnew(c blockCall) bool {
 		return s.mayBe(c, "AUTOSETMODE", true) && (!constant || limit < usualStart)
 	case "SF_EDM": // its inputs are no demand while they are FALSE
 		return false
-	case "SF_GuardLocking": // no waiver ends its error
-		return s.mayBe(c, "S_STARTRESET", true)
+	case "SF_GuardLocking": // no waiver ended its error, and either waives the first reset of a guard that locks later
+		return s.mayBe(c, "S_STARTRESET", true) || s.mayBe(c, "S_AUTORESET", true)
 	}
 	return s.mayBe(c, "S_STARTRESET", true) && s.mayBe(c, "S_AUTORESET", false)
 }
