@@ -48,6 +48,8 @@ type Output struct {
 	source               fblocks.Mode
 	alarm                alarm
 	faultSince, lastStep time.Duration
+	// wasCertain says that CAS_IN has been free of doubt in this run.
+	wasCertain bool
 }
 
 var (
@@ -88,6 +90,7 @@ func (o *Output) Step(c *fblocks.Cycle) {
 	o.dropPresumedLatch()
 	o.restore()
 	in := o.chooseInput(c)
+	o.wasCertain = o.wasCertain || o.cascadeDoubt == 0
 	// The timer runs in every mode, so that locking does not grant a lasting fault a new delay.
 	if good := o.CascadeIn.Status.IsGood(); good == o.faultTimerRuns {
 		o.faultTimerRuns, o.faultSince = !good, c.Now
@@ -160,7 +163,7 @@ func (o *Output) findCause(c *fblocks.Cycle, in fblocks.Signal[bool]) Cause {
 		return CauseDeviceFailure
 	case o.source == fblocks.ModeOutOfService:
 		return CauseOutOfService
-	case !channel.IsGood() || o.deviceFaultDoubt != 0:
+	case !channel.IsGood() || o.deviceFaultDoubt != 0 || o.awaitsFirstValue():
 		return CausePassivated
 	case status.IsGood() && !in.Value:
 		return CauseDemand
@@ -174,6 +177,11 @@ func (o *Output) findCause(c *fblocks.Cycle, in fblocks.Signal[bool]) Cause {
 		return CauseBlackChannel
 	}
 	return CauseBadStatus
+}
+
+// awaitsFirstValue keeps a trip that energises from firing only because the signals behind a TRUE start bad.
+func (o *Output) awaitsFirstValue() bool {
+	return o.EnergiseToTrip && !o.wasCertain && o.source == fblocks.ModeCascade && o.CascadeIn.Value && o.CascadeIn.Status.IsGood()
 }
 
 func faultStateSet(c *fblocks.Cycle) bool { return c.Resource != nil && c.Resource.FaultState }

@@ -200,6 +200,20 @@ func TestDoubtResetCoversAPinThatIsASignal(t *testing.T) {
 	r.expect("sim.out.motor", "TRUE")
 }
 
+func TestATripThatEnergisesWaitsForItsFirstValue(t *testing.T) {
+	for _, latch := range []string{"TRUE", "FALSE"} {
+		r := newDesk(t, "", "PROGRAM main VAR vent : SR_DO := (ENERGISE_TO_TRIP := TRUE, LATCH := "+latch+"); END_VAR vent(CAS_IN := NOT far.c, CHANNEL := out.motor); END_PROGRAM")
+		r.set("sim.far.c", "false")
+		r.set("sim.far.Link", "power_off")
+		r.keeps(time.Second, "sim.out.motor", "FALSE")
+		r.set("sim.far.Link", "0")
+		r.keeps(settle, "sim.out.motor", "FALSE")
+		r.expect("far.c", "FALSE")
+		r.hold("sim.far.c", "true")
+		r.expect("sim.out.motor", "TRUE")
+	}
+}
+
 func TestTheTimeOfALossIsNoPartOfARunDown(t *testing.T) {
 	for timer, over := range map[string]string{
 		"on(IN := NOT io.a, PT := T#5s);": "on.Q", "on(IN := NOT io.a, PT := T#1h);": "on.ET >= T#5s", "off(IN := io.a, PT := T#5s);": "NOT off.Q",
