@@ -90,7 +90,8 @@ func (s *settings) startsAnew(c blockCall) bool {
 	case "SF_GuardLocking": // no waiver ended its error, and either waives the first reset of a guard that locks later
 		return s.mayBe(c, "S_STARTRESET", true) || s.mayBe(c, "S_AUTORESET", true)
 	}
-	return s.mayBe(c, "S_STARTRESET", true) && s.mayBe(c, "S_AUTORESET", false)
+	// Only with both waivers TRUE from the first scan did it start then too.
+	return s.mayBe(c, "S_STARTRESET", true) && (s.mayBe(c, "S_STARTRESET", false) || s.mayBe(c, "S_AUTORESET", false))
 }
 
 // mayBe reports whether a BOOL input can have the value in a call. One that the block lacks is FALSE.
