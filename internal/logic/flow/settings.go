@@ -89,9 +89,12 @@ func (s *settings) startsAnew(c blockCall) bool {
 		return false
 	case "SF_GuardLocking": // no waiver ended its error, and either waives the first reset of a guard that locks later
 		return s.mayBe(c, "S_STARTRESET", true) || s.mayBe(c, "S_AUTORESET", true)
+	case "SF_EmergencyStop", "SF_ESPE": // with one input and no error at the start, both waivers started them then too
+		if !s.mayBe(c, "S_STARTRESET", false) && !s.mayBe(c, "S_AUTORESET", false) {
+			return false
+		}
 	}
-	// Only with both waivers TRUE from the first scan did it start then too.
-	return s.mayBe(c, "S_STARTRESET", true) && (s.mayBe(c, "S_STARTRESET", false) || s.mayBe(c, "S_AUTORESET", false))
+	return s.mayBe(c, "S_STARTRESET", true)
 }
 
 // mayBe reports whether a BOOL input can have the value in a call. One that the block lacks is FALSE.
