@@ -263,6 +263,7 @@ func TestAStartWithNoResetIsACorrection(t *testing.T) {
 		"VAR b : SF_GuardLocking; END_VAR b();":                                             false,
 		espe + "b(S_StartReset := io.b, S_AutoReset := TRUE);":                              true,
 		"VAR b : SF_GuardMonitoring; END_VAR b(S_StartReset := TRUE, S_AutoReset := TRUE);": true,
+		"VAR b : SF_EDM; END_VAR b(S_StartReset := TRUE);":                                  true,
 		"VAR b : SF_Antivalent; END_VAR b();":                                               true,
 		espe + "b(S_StartReset := TRUE, S_AutoReset := TRUE);":                              false,
 		espe + "b(S_StartReset := FALSE);":                                                  false,

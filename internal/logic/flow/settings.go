@@ -85,8 +85,6 @@ func (s *settings) startsAnew(c blockCall) bool {
 	case "SF_ModeSelector": // no mode was an error, after a time
 		limit, constant := s.timeAt(c.offset + c.Callee.ByKey["MODEMONITORTIME"].Offset)
 		return s.mayBe(c, "AUTOSETMODE", true) && (!constant || limit < usualStart)
-	case "SF_EDM": // its inputs are no demand while they are FALSE
-		return false
 	case "SF_GuardLocking": // no waiver ended its error, and either waives the first reset of a guard that locks later
 		return s.mayBe(c, "S_STARTRESET", true) || s.mayBe(c, "S_AUTORESET", true)
 	case "SF_EmergencyStop", "SF_ESPE": // with one input and no error at the start, both waivers started them then too

@@ -59,7 +59,7 @@ func (b *builder) stepWitnessed(x *ir.Call, instance place, onlyReset uint16) {
 		b.witnesses[block], b.Witnesses = len(b.Witnesses), append(b.Witnesses, vm.NewWitness(block))
 	}
 	b.pos = x.From
-	b.emit(vm.Instruction{Op: vm.Witnessed, X: onlyReset, A: uint32(intern(b.blocks, &b.Blocks, block)), B: uint32(b.address(instance)), C: uint32(b.witnesses[block])})
+	b.emit(vm.Instruction{Op: vm.Witnessed, X: onlyReset, A: intern(b.blocks, &b.Blocks, block), B: uint32(b.address(instance)), C: uint32(b.witnesses[block])})
 }
 
 func (b *builder) step(x *ir.Call, instance place) {
