@@ -171,6 +171,8 @@ func TestAResumedBlockWaitsForItsSignal(t *testing.T) {
 		{"F_TRIG", "CLK=##", "CLK=?_#_", "_!_#"},
 		{"R_TRIG", "CLK=##", "CLK=??#_#", "____#"},
 		{"R_TRIG", "CLK=__", "CLK=!?#_#", "__!_#"},
+		{"R_TRIG", "CLK=_#", "CLK=??#", "___"},
+		{"F_TRIG", "CLK=#_", "CLK=??_", "___"},
 		{"TP", "IN=#####", "IN=??###", "??___"},
 		{"CTU", "CU=__", "CU=_#?#", "__?!"},
 		{"CTU", "CU=#", "CU=??##_#", "???__#"},

@@ -228,3 +228,28 @@ func TestAFaultThatIsToTripEnergisesALatchedOutput(t *testing.T) {
 	assert.False(t, step(fblocks.Good, fblocks.Good), "the latch holds")
 	assert.True(t, step(fblocks.Bad, fblocks.Good))
 }
+
+func TestOnlyATrueThatWasNeverCertainKeepsATripFromEnergising(t *testing.T) {
+	good := func(value bool) fblocks.Signal[bool] { return fblocks.Signal[bool]{Value: value, Status: fblocks.Good} }
+	for name, c := range map[string]struct {
+		change func(*Output)
+		want   Cause
+	}{
+		"from the start": {func(*Output) {}, CausePassivated},
+		"de-energising":  {func(o *Output) { o.EnergiseToTrip = false }, CauseDemand},
+		"FALSE":          {func(o *Output) { o.CascadeIn = good(false) }, CauseDemand},
+		"a bad status":   {func(o *Output) { o.CascadeIn.Status = fblocks.Bad }, CauseBadStatus},
+		"once certain":   {func(o *Output) { o.cascadeDoubt = 0; o.Step(&fblocks.Cycle{}) }, CauseDemand},
+	} {
+		o := NewOutput()
+		o.EnergiseToTrip, o.CascadeIn = true, good(true)
+		c.change(&o)
+		o.cascadeDoubt = fblocks.Lost
+		o.Step(&fblocks.Cycle{})
+		assert.Equal(t, c.want, o.Cause, name)
+	}
+
+	// In another mode CAS_IN has no say.
+	o := Output{EnergiseToTrip: true, CascadeIn: good(true), Channel: good(false), source: fblocks.ModeAuto}
+	assert.Equal(t, NoCause, o.findCause(&fblocks.Cycle{}, good(true)))
+}
