@@ -248,32 +248,6 @@ func TestAnAddressInTwoSpellingsIsACorrection(t *testing.T) {
 	}
 }
 
-func TestAStartWithNoResetIsACorrection(t *testing.T) {
-	const espe = "VAR b : SF_ESPE; END_VAR "
-	for logic, corrected := range map[string]bool{
-		espe + "b(S_StartReset := TRUE);":                                                   true,
-		espe + "b(S_StartReset := io.b);":                                                   true,
-		espe + "b.S_StartReset := TRUE; b();":                                               true,
-		espe + "IF io.b THEN b.S_AutoReset := TRUE; END_IF; b(S_StartReset := TRUE);":       true,
-		"VAR b : SF_ESPE := (S_StartReset := TRUE); END_VAR b(); b.S_StartReset := FALSE;":  true,
-		"VAR b : SF_GuardLocking; END_VAR b(S_StartReset := TRUE, S_AutoReset := TRUE);":    true,
-		"VAR b : SF_ModeSelector; END_VAR b(AutoSetMode := TRUE);":                          true,
-		"VAR b : SF_ModeSelector; END_VAR b(AutoSetMode := TRUE, ModeMonitorTime := T#1s);": false,
-		"VAR b : SF_GuardLocking; END_VAR b(S_AutoReset := TRUE);":                          true,
-		"VAR b : SF_GuardLocking; END_VAR b();":                                             false,
-		espe + "b(S_StartReset := io.b, S_AutoReset := TRUE);":                              true,
-		"VAR b : SF_GuardMonitoring; END_VAR b(S_StartReset := TRUE, S_AutoReset := TRUE);": true,
-		"VAR b : SF_EDM; END_VAR b(S_StartReset := TRUE);":                                  true,
-		"VAR b : SF_Antivalent; END_VAR b();":                                               true,
-		espe + "b(S_StartReset := TRUE, S_AutoReset := TRUE);":                              false,
-		espe + "b(S_StartReset := FALSE);":                                                  false,
-		espe + "b();":                                                                       false,
-	} {
-		model := newDesk(t, "", "PROGRAM main "+logic+" END_PROGRAM").Build.Model()
-		assert.Equal(t, corrected, strings.Contains(model.FormerSignatures[model.Signature], "lets main.b permit at power-on"), logic)
-	}
-}
-
 func TestCorpusSiemensModules(t *testing.T) {
 	file := corpus.Path(t, "gsd", "GSDML-V2.43-Siemens-ET200AL-20231115.xml")
 	const module, logic = `module: "F-DI 4+F-DQ 2x24VDC/2A, 4xM12 PROFISAFE `, "PROGRAM main io.out0 := io.in0; END_PROGRAM"

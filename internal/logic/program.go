@@ -157,18 +157,9 @@ func (p *Program) Canonical() []byte { return p.digest }
 // Respelt returns the addresses that the logic spells in several ways.
 func (p *Program) Respelt() []string { return p.respelt }
 
-// StartAnew returns the paths of the blocks that may permit at power-on where the first release did not.
-func (p *Program) StartAnew() (paths []string) {
-	offsets := slices.Sorted(slices.Values(p.usage.StartAnew))
-	if len(offsets) == 0 {
-		return nil
-	}
-	for _, block := range p.Natives() {
-		if _, found := slices.BinarySearch(offsets, block.Offset); found {
-			paths = append(paths, block.Path)
-		}
-	}
-	return paths
+// PowerOn compares the logic's start with that in the first release. It needs what ForgetUpstream frees.
+func (p *Program) PowerOn(around flow.Surroundings) *flow.PowerOn {
+	return flow.NewPowerOn(p.unit, p.code.Image, p.usage, around)
 }
 
 // Written reports whether the logic may write the value at an offset.

@@ -36,6 +36,7 @@ var checks = map[string]func(t *testing.T, release, today tree) []string{
 	"names":    asked(names),
 	"language": asked(language),
 	"wire":     asked(wire),
+	"starts":   starts,
 }
 
 func TestPromises(t *testing.T) {

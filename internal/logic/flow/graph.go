@@ -9,7 +9,6 @@ type node int
 
 // Graph says what each value depends on, through data and through conditions.
 // It may say too much where an index is known only at run time, never too little.
-// Its building methods do nothing on a nil Graph.
 type Graph struct {
 	size    int
 	sources map[node][]node
@@ -23,7 +22,7 @@ type Graph struct {
 // NewGraph traces a program that has been laid out in size octets.
 func NewGraph(unit *ir.Unit, size int) *Graph {
 	g := &Graph{size: size, sources: map[node][]node{}, readers: map[region]node{}, writers: map[region]node{}}
-	(&tracer{graph: g, unused: size}).scan(unit)
+	(&tracer{listener: g, unused: size}).scan(unit)
 	g.readers, g.writers = nil, nil
 	return g
 }
@@ -46,7 +45,7 @@ func (g *Graph) link(to node, sources ...node) {
 }
 
 func (g *Graph) join(first node, others ...node) node {
-	if g == nil || len(others) == 0 {
+	if len(others) == 0 {
 		return first
 	}
 	joined := g.junction()
@@ -86,17 +85,32 @@ func eachScalar(offset int, t *ir.Type, visit func(node)) {
 }
 
 func (g *Graph) addRead(sources *[]node, r region) {
-	if g != nil {
-		*sources = append(*sources, g.nodeOf(r, g.readers, func(junction, scalar node) { g.link(junction, scalar) }))
-	}
+	*sources = append(*sources, g.nodeOf(r, g.readers, func(junction, scalar node) { g.link(junction, scalar) }))
 }
 
 func (g *Graph) addWrite(r region, sources []node) {
 	g.link(g.nodeOf(r, g.writers, func(junction, scalar node) { g.link(scalar, junction) }), sources...)
 }
 
-// addNative makes each output of a block depend on all its pins, so that its diagnosis is found too.
-func (g *Graph) addNative(instance region, guards ...node) {
+func (g *Graph) write(t *tracer, _ *ir.Assign, to region, sources []node) {
+	g.addWrite(to, g.waitFor(t.slow, append(sources, t.guard, t.call.jumpGuard)))
+}
+
+func (g *Graph) tie(standIn, array region) {
+	var all, own []node
+	g.addRead(&all, array)
+	g.addWrite(standIn, all)
+	g.addRead(&own, standIn)
+	g.addWrite(array, own)
+}
+
+// callNative makes each output of a block depend on all its pins, so that its diagnosis is found too.
+func (g *Graph) callNative(t *tracer, _ *ir.Call, instance region) {
+	guards := []node{t.guard, t.call.jumpGuard}
+	if t.slow != nil {
+		g.addRead(&guards, instance)
+		guards = g.waitFor(t.slow, guards)
+	}
 	g.addRead(&guards, instance)
 	if instance.inexact {
 		g.addWrite(instance, guards)

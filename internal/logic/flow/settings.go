@@ -66,48 +66,8 @@ func (s *settings) warn() {
 		}
 		if pin := c.Callee.ByKey["ACTIVATE"]; pin != nil && strings.HasPrefix(c.Callee.Native.Name, "SF_") {
 			s.checkActivated(c, c.offset+pin.Offset)
-			if s.startsAnew(c) {
-				s.usage.StartAnew = append(s.usage.StartAnew, c.offset)
-			}
 		}
 	}
-}
-
-// usualStart is a time in which a connection to a device that is powered starts.
-const usualStart = 500 * time.Millisecond
-
-// startsAnew reports whether a block may permit at power-on where the first release, which
-// took the signals' bad start for real, had it wait in a demand or an error.
-func (s *settings) startsAnew(c blockCall) bool {
-	switch c.Callee.Native.Name {
-	case "SF_Antivalent": // two FALSE contacts were a discrepancy
-		return true
-	case "SF_ModeSelector": // no mode was an error, after a time
-		limit, constant := s.timeAt(c.offset + c.Callee.ByKey["MODEMONITORTIME"].Offset)
-		return s.mayBe(c, "AUTOSETMODE", true) && (!constant || limit < usualStart)
-	case "SF_GuardLocking": // no waiver ended its error, and either waives the first reset of a guard that locks later
-		return s.mayBe(c, "S_STARTRESET", true) || s.mayBe(c, "S_AUTORESET", true)
-	case "SF_EmergencyStop", "SF_ESPE": // with one input and no error at the start, both waivers started them then too
-		if !s.mayBe(c, "S_STARTRESET", false) && !s.mayBe(c, "S_AUTORESET", false) {
-			return false
-		}
-	}
-	return s.mayBe(c, "S_STARTRESET", true)
-}
-
-// mayBe reports whether a BOOL input can have the value in a call. One that the block lacks is FALSE.
-func (s *settings) mayBe(c blockCall, key string, value bool) bool {
-	pin := c.Callee.ByKey[key]
-	if pin == nil {
-		return !value
-	}
-	for _, input := range c.Inputs {
-		if target, ok := input.Target.(*ir.Field); ok && target.Var == pin && constantOf(input.Value) != nil {
-			return (constantOf(input.Value).Value != 0) == value
-		}
-	}
-	offset := c.offset + pin.Offset
-	return s.usage.Written(offset) || (s.image[offset] != 0) == value
 }
 
 func (s *settings) checkActivated(c blockCall, offset int) {

@@ -9,14 +9,11 @@ import (
 // tracer goes through one scan of a program that has been laid out. It takes every
 // branch and every turn of a loop, so it sees each instance on its own.
 type tracer struct {
-	// One of the two listens.
-	usage *Usage
-	graph *Graph
-
+	listener
 	call *invocation
 	// every is the number of scans between two runs of the current program.
 	every uint64
-	// slow is the current program, if a graph listens and it does not run in every scan.
+	// slow is the current program, if it does not run in every scan.
 	slow *slowProgram
 	// arm is the innermost branch, or nil.
 	arm *arm
@@ -26,6 +23,17 @@ type tracer struct {
 	unused int
 	traced map[*ir.POU]bool
 	steps  int
+}
+
+// listener is an analysis that a tracer feeds. It gives the nodes their meaning.
+type listener interface {
+	addRead(sources *[]node, r region)
+	// join returns the node of a decision that the others add to the first.
+	join(first node, others ...node) node
+	write(t *tracer, a *ir.Assign, to region, sources []node)
+	callNative(t *tracer, x *ir.Call, instance region)
+	// tie says that a stand-in is about to run for any of an array's instances.
+	tie(standIn, array region)
 }
 
 // invocation is one call of a POU.
@@ -66,7 +74,7 @@ func (t *tracer) scan(unit *ir.Unit) {
 	t.traced = map[*ir.POU]bool{}
 	for _, scheduled := range unit.Schedule {
 		t.call, t.every, t.slow = &invocation{}, scheduled.Every, nil
-		if t.graph != nil && t.every > 1 {
+		if t.every > 1 {
 			t.slow = &slowProgram{t.every}
 		}
 		t.callOf(scheduled.Call, nil)
@@ -159,7 +167,7 @@ func (t *tracer) read(x ir.Expr, sources *[]node) {
 		if root := ir.Root(x); root == nil {
 			ir.Operands(x, func(operand ir.Expr) { t.read(operand, sources) })
 		} else if r := t.place(x, sources); !root.Counter {
-			t.graph.addRead(sources, r)
+			t.addRead(sources, r)
 		}
 	}
 }
@@ -167,23 +175,8 @@ func (t *tracer) read(x ir.Expr, sources *[]node) {
 func (t *tracer) assign(a *ir.Assign) {
 	var sources []node
 	t.read(a.Value, &sources)
-	t.write(a, t.place(a.Target, &sources), sources)
-}
-
-func (t *tracer) write(a *ir.Assign, to region, sources []node) {
-	if t.usage != nil {
-		t.usage.write(t, a, to)
-	} else {
-		t.graph.addWrite(to, t.waiting(append(sources, t.guard, t.call.jumpGuard)))
-	}
-}
-
-// waiting makes the sources of a write wait for the current program.
-func (t *tracer) waiting(sources []node) []node {
-	if t.slow == nil {
-		return sources
-	}
-	return []node{t.graph.waitFor(t.slow, sources)}
+	to := t.place(a.Target, &sources)
+	t.write(t, a, to, sources)
 }
 
 func (t *tracer) statements(list []ir.Stmt) {
@@ -201,7 +194,7 @@ func (t *tracer) statements(list []ir.Stmt) {
 		case *ir.For:
 			t.loop(s)
 		case *ir.Jump:
-			t.call.jumped, t.call.jumpGuard = true, t.graph.join(t.call.jumpGuard, t.guard)
+			t.call.jumped, t.call.jumpGuard = true, t.join(t.call.jumpGuard, t.guard)
 			if s.Kind == ir.Return && t.arm != nil {
 				t.arm.leaves = t.call
 			}
@@ -213,7 +206,7 @@ func (t *tracer) decide(condition ir.Expr) {
 	if condition != nil {
 		var sources []node
 		t.read(condition, &sources)
-		t.guard = t.graph.join(t.guard, sources...)
+		t.guard = t.join(t.guard, sources...)
 	}
 }
 
@@ -234,6 +227,8 @@ func (t *tracer) loop(s *ir.For) {
 	first, okFirst := t.known(s.First)
 	last, okLast := t.known(s.Last)
 	t.assign(&ir.Assign{At: s.At, Target: s.Counter, Value: s.First})
+	// An EXIT decides what the counter is left at.
+	defer t.assign(&ir.Assign{At: s.At, Target: s.Counter, Value: s.Last})
 	if !okFirst || !okLast {
 		t.statements(s.Body)
 		return
@@ -284,16 +279,10 @@ func (t *tracer) callOf(x *ir.Call, result *[]node) {
 		callee.references[r.Var] = t.place(r.Place, &choices)
 	}
 	guard := t.guard
-	t.guard = t.graph.join(guard, choices...)
+	t.guard = t.join(guard, choices...)
 	switch {
-	case x.Callee.Native != nil && t.usage != nil:
-		t.usage.call(t, x, instance)
 	case x.Callee.Native != nil:
-		sources := []node{t.guard, caller.jumpGuard}
-		if t.slow != nil {
-			t.graph.addRead(&sources, instance)
-		}
-		t.graph.addNative(instance, t.waiting(sources)...)
+		t.callNative(t, x, instance)
 	case callee.pou != nil && instance.inexact:
 		t.runAny(callee, instance)
 	case callee.pou != nil:
@@ -304,7 +293,7 @@ func (t *tracer) callOf(x *ir.Call, result *[]node) {
 		t.assign(a)
 	}
 	if x.T != nil {
-		t.graph.addRead(result, t.variable(x.Callee.POU.Result))
+		t.addRead(result, t.variable(x.Callee.POU.Result))
 	}
 }
 
@@ -318,15 +307,6 @@ func (t *tracer) run(callee *invocation) {
 // runAny follows a call of one of an array's instances on a stand-in, which is tied to them all.
 func (t *tracer) runAny(callee *invocation, array region) {
 	callee.base, callee.jumped = t.reserve(callee.pou.Type), true
-	if t.graph != nil {
-		standIn := region{offset: callee.base, whole: callee.base, t: callee.pou.Type}
-		var all, own []node
-		t.graph.addRead(&all, array)
-		t.graph.addWrite(standIn, all)
-		t.graph.addRead(&own, standIn)
-		t.graph.addWrite(array, own)
-	} else {
-		t.usage.mark(array)
-	}
+	t.tie(region{offset: callee.base, whole: callee.base, t: callee.pou.Type}, array)
 	t.run(callee)
 }

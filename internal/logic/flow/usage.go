@@ -15,8 +15,6 @@ import (
 type Usage struct {
 	Wires []Wire
 	Gates []Gate
-	// StartAnew has the offsets of the blocks that may permit at power-on where the first release did not.
-	StartAnew []int
 
 	set  *source.Set
 	size int
@@ -79,7 +77,7 @@ func Survey(set *source.Set, unit *ir.Unit, order []*ir.POU, image []byte, cycle
 		switchedOn: map[int]*ir.Assign{}, followed: map[*ir.Wire]bool{},
 	}
 	u.settings = settings{usage: u, image: image, cycle: cycle, times: map[int]*ir.Const{}}
-	t := &tracer{usage: u, unused: size}
+	t := &tracer{listener: u, unused: size}
 	t.scan(unit)
 	u.settings.warn()
 	for _, offset := range slices.Sorted(maps.Keys(u.switchedOn)) {
@@ -87,7 +85,7 @@ func Survey(set *source.Set, unit *ir.Unit, order []*ir.POU, image []byte, cycle
 			set.Warnf(a.Position(), "the safe output %s is switched on here, and never off; add an ELSE, or assign it the condition", u.text(a.Target))
 		}
 	}
-	result := &Usage{Wires: u.Wires, Gates: u.Gates, StartAnew: u.StartAnew, written: slices.Clone(u.written)}
+	result := &Usage{Wires: u.Wires, Gates: u.Gates, written: slices.Clone(u.written)}
 	// A library's blocks deserve their warnings before any program uses them.
 	for _, pou := range slices.Backward(order) {
 		if !t.traced[pou] && t.steps < MaxSteps {
@@ -132,7 +130,13 @@ func (u *Usage) mark(r region) {
 
 func (u *Usage) text(x ir.Expr) string { return u.set.Text(x.Info().From, x.Info().To) }
 
-func (u *Usage) write(t *tracer, a *ir.Assign, to region) {
+// A survey follows no dependences.
+func (*Usage) addRead(*[]node, region) {}
+func (*Usage) join(node, ...node) node { return 0 }
+
+func (u *Usage) tie(_, array region) { u.mark(array) }
+
+func (u *Usage) write(t *tracer, a *ir.Assign, to region, _ []node) {
 	if u.mark(to); to.inexact || ir.WireOf(a.Target) != nil {
 		return
 	}
@@ -238,7 +242,7 @@ func exclusive(earlier, later *arm) bool {
 	return false
 }
 
-func (u *Usage) call(t *tracer, x *ir.Call, instance region) {
+func (u *Usage) callNative(t *tracer, x *ir.Call, instance region) {
 	u.settings.noteCall(x, instance, t.every)
 	if !x.Callee.Native.Safety {
 		return

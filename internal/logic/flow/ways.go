@@ -8,14 +8,17 @@ type Outside func(offset int) []int
 // slowProgram is a program instance that runs only in every so many scans.
 type slowProgram struct{ every uint64 }
 
-// waitFor returns a junction that marks what flows through it as waiting for a slow program.
-func (g *Graph) waitFor(program *slowProgram, sources []node) node {
+// waitFor leads the sources through a junction that marks them as waiting for a slow program, if there is one.
+func (g *Graph) waitFor(program *slowProgram, sources []node) []node {
+	if program == nil {
+		return sources
+	}
 	if g.waits == nil {
 		g.waits = map[node]*slowProgram{}
 	}
 	junction := g.join(0, sources...)
 	g.waits[junction] = program
-	return junction
+	return []node{junction}
 }
 
 func (g *Graph) isScalar(n node) bool { return n > 0 && int(n) <= g.size }

@@ -51,10 +51,7 @@ func (b *Build) ForgetModel() {
 func (b *Build) View() *View { return b.view() }
 
 func (b *Build) newView() *View {
-	v := &View{build: b, model: supervise.Model{
-		Name: b.Project.Name, Signature: b.Signature, Cycle: b.Project.Cycle, Simulated: b.config.Simulate,
-		FormerSignatures: b.formerSignatures(),
-	}}
+	v := &View{build: b, model: supervise.Model{Name: b.Project.Name, Signature: b.Signature, Cycle: b.Project.Cycle, Simulated: b.config.Simulate}}
 	points := b.likelyPoints()
 	v.model.Points, v.Cells = make([]supervise.Point, 0, points), make([]flatmem.Cell, 0, points)
 	for _, g := range b.groups {
@@ -77,6 +74,7 @@ func (b *Build) newView() *View {
 		v.addSymbol(globals, root)
 	}
 	v.model.Points = slices.Clip(v.model.Points)
+	v.model.FormerSignatures = v.formerSignatures()
 	v.findInitialParameters()
 	v.indexLines()
 	v.findUpstream()

@@ -7,41 +7,11 @@ import (
 	"io"
 	"slices"
 	"strings"
-
-	"github.com/fplc-runtime/fplc/internal/text/diag"
 )
 
 // sign digests all that decides how the project behaves. Channel addresses and
 // simulated values are left out, and so is the order in which things are listed.
 func (b *Build) sign() string { return b.signWith(b.Connections) }
-
-// formerSignatures maps the signature that the project had before a correction to fplc, to what was corrected.
-func (b *Build) formerSignatures() map[string]string {
-	connections := slices.Clone(b.Connections)
-	var moved []string
-	for i, c := range connections {
-		if c.FormerLayout != nil {
-			former := *c.Connection
-			former.Layout = *c.FormerLayout
-			connections[i].Connection, moved = &former, append(moved, c.Name)
-		}
-	}
-	var corrected []string
-	if moved != nil {
-		corrected = append(corrected, "corrects the places of the safety bits in the 16- and 32-bit items of "+diag.Some(moved)+", which the last run had in the wrong octets")
-	}
-	if respelt := b.Program.Respelt(); len(respelt) > 0 {
-		corrected = append(corrected, "takes all spellings of "+diag.Some(respelt)+" for one variable, where the last run had one for each")
-	}
-	if blocks := b.Program.StartAnew(); len(blocks) > 0 && len(b.Connections) > 0 {
-		corrected = append(corrected, "lets "+diag.Some(blocks)+" permit at power-on with no reset, where the last run could wait in a demand or an error")
-	}
-	if corrected == nil {
-		return nil
-	}
-	return map[string]string{b.signWith(connections): "the project is the same, but this fplc " + strings.Join(corrected, ", and ") +
-		"; make sure that this is safe before you restart (see docs/commissioning/upgrading.md)"}
-}
 
 func (b *Build) signWith(connections []Connection) string {
 	p := b.Project

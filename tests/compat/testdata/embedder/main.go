@@ -4,6 +4,7 @@
 //	embedder blocks
 //	embedder sign|compute PROJECT
 //	embedder write|read|abandon PROJECT STATE [real]
+//	embedder operate|power-on PROJECTS STATES
 //
 // It prints what it finds as a JSON object of texts.
 package main
@@ -45,9 +46,12 @@ type plant struct {
 var found = map[string]string{}
 
 func main() {
-	if os.Args[1] == "blocks" {
+	switch os.Args[1] {
+	case "blocks":
 		describeBlocks()
-	} else {
+	case "operate", "power-on":
+		startEach(os.Args[1] == "operate", os.Args[2], os.Args[3])
+	default:
 		runProject()
 	}
 	must(json.NewEncoder(os.Stdout).Encode(found))

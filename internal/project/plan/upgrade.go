@@ -1,0 +1,104 @@
+package plan
+
+import (
+	"slices"
+	"strings"
+
+	"github.com/fplc-runtime/fplc/fblocks"
+	logicflow "github.com/fplc-runtime/fplc/internal/logic/flow"
+	"github.com/fplc-runtime/fplc/internal/text/diag"
+	"github.com/fplc-runtime/fplc/supervise"
+)
+
+// formerSignatures maps the signature that the project had before a correction to fplc, to what was corrected.
+func (v *View) formerSignatures() map[string]string {
+	b := v.build
+	connections := slices.Clone(b.Connections)
+	var moved []string
+	for i, c := range connections {
+		if c.FormerLayout != nil {
+			former := *c.Connection
+			former.Layout = *c.FormerLayout
+			connections[i].Connection, moved = &former, append(moved, c.Name)
+		}
+	}
+	var corrected []string
+	if moved != nil {
+		corrected = append(corrected, "corrects the places of the safety bits in the 16- and 32-bit items of "+diag.Some(moved)+", which the last run had in the wrong octets")
+	}
+	if respelt := b.Program.Respelt(); len(respelt) > 0 {
+		corrected = append(corrected, "takes all spellings of "+diag.Some(respelt)+" for one variable, where the last run had one for each")
+	}
+	if outputs := v.unguardedOutputs(); len(outputs) > 0 {
+		corrected = append(corrected, "cannot rule out that "+diag.Some(outputs)+" will come on with no reset, where the last run could stay off at power-on")
+	}
+	if corrected == nil {
+		return nil
+	}
+	return map[string]string{b.signWith(connections): "the project is the same, but this fplc " + strings.Join(corrected, ", and ") +
+		"; make sure that this is safe before you restart (see docs/commissioning/upgrading.md)"}
+}
+
+// unguardedOutputs returns the outputs that may come on at power-on where the first release left them off,
+// and the runtime's inputs that may differ, since those act on all the outputs of a connection or of the resource.
+func (v *View) unguardedOutputs() (paths []string) {
+	b := v.build
+	start, flow := b.Program.PowerOn(v.surroundings()), b.newFlow()
+	unbound := map[int]bool{}
+	for _, cell := range b.Kernel.Off {
+		unbound[cell.Offset] = true
+	}
+	for _, binding := range b.bindings {
+		delete(unbound, binding.Variable.Offset)
+	}
+	for i := range v.model.Points {
+		point, offset := &v.model.Points[i], v.Cells[i].Offset
+		if source, bound := flow.source[offset]; bound && point.Role == supervise.OutputSignal {
+			offset = source
+		}
+		unguarded := false
+		switch {
+		case point.Role == supervise.OutputSignal || unbound[offset]:
+			// A plain output is mostly a lamp, which may show a diagnosis that has changed.
+			unguarded = point.Type.Safe && start.MayComeOn(offset) || start.MayBePermitted(offset)
+		case i < v.FirstLogicPoint && (point.Role == supervise.Input || point.Role == supervise.Parameter):
+			// The release took a device's answer to activate_FV_C for a fault, and latched it.
+			unguarded = start.MayDiffer(offset) || point.Name == "activate_FV_C" && b.Program.Written(offset)
+		}
+		if unguarded {
+			paths = append(paths, point.Path)
+		}
+	}
+	return paths
+}
+
+func (v *View) surroundings() logicflow.Surroundings {
+	b := v.build
+	around := logicflow.Surroundings{ClearsLatches: b.resource + pinOffset(fblocks.ResourceType, "CLR_FSTATE")}
+	for i, cell := range v.Cells[:v.FirstLogicPoint] {
+		switch v.model.Points[i].Role {
+		case supervise.InputSignal:
+			around.Inputs = append(around.Inputs, cell.Offset)
+		case supervise.OutputSignal:
+			around.Outputs = append(around.Outputs, cell.Offset)
+		case supervise.Output:
+			around.Diagnoses = append(around.Diagnoses, cell.Offset)
+		}
+	}
+	for _, binding := range b.bindings {
+		if binding.isInput() {
+			around.Inputs = append(around.Inputs, binding.Variable.Offset)
+		} else {
+			around.Outputs = append(around.Outputs, binding.Variable.Offset)
+		}
+	}
+	for _, cell := range b.Kernel.Kept {
+		if around.Retained = append(around.Retained, cell.Offset); cell.Type.Signal {
+			around.Inputs = append(around.Inputs, cell.Offset) // it comes back uncertain
+		}
+	}
+	for offset := range b.writable {
+		around.Writable = append(around.Writable, offset)
+	}
+	return around
+}
