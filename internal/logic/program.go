@@ -157,7 +157,7 @@ func (p *Program) Canonical() []byte { return p.digest }
 // Respelt returns the addresses that the logic spells in several ways.
 func (p *Program) Respelt() []string { return p.respelt }
 
-// PowerOn compares the logic's start with that in the first release. It needs what ForgetUpstream frees.
+// PowerOn compares the logic's start with that in the first release, or is nil if it cannot. It needs what ForgetUpstream frees.
 func (p *Program) PowerOn(around flow.Surroundings) *flow.PowerOn {
 	return flow.NewPowerOn(p.unit, p.code.Image, p.usage, around)
 }

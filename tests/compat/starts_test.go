@@ -32,8 +32,9 @@ stations:
     connections:
       a: {profile: profisafe, source: 1, destination: 2, watchdog: 1s, inputs: [x, y, {name: level, type: INT, at: 2}]}
       b: {profile: profisafe, source: 1, destination: 3, watchdog: 1s, inputs: [x, y]}
-      out: {profile: profisafe, source: 1, destination: 4, watchdog: 1s, outputs: [q]}
+      out: {profile: profisafe, source: 1, destination: 4, watchdog: 1s, outputs: [q, echo]}
       panel: {profile: plain, inputs: [reset]}
+bind: {main.bound: b.x, main.echo: out.echo}
 `
 
 // starts runs random programs from the release's state folders, with no reset. Today may switch on more only after a held start.
@@ -106,8 +107,9 @@ func (c *circuit) program() string {
 	c.statements += strings.NewReplacer("$", last, "?", c.bit()).Replace(c.oneOf(
 		"out.q := $;", "out.q := $;", "out.q := $;", "out.q := $ AND ?;", "out.q := $ OR ?;", "out.q := NOT $;",
 		"IF ? THEN out.q := $; ELSE out.q := FALSE; END_IF;", "kept := (kept OR $) AND ?; out.q := kept;",
+		"IF boot.Q AND NOT $ THEN set := FALSE; END_IF; out.q := set;", "echo := ?; out.q := $ AND out.echo;", "out.q := out.echo; echo := $;",
 		"stop(CAS_IN := $, RESET_IN := panel.reset, CHANNEL := out.q);"))
-	return fmt.Sprintf("PROGRAM main\nVAR kept : SAFEBOOL; boot : TON; stop : SR_DO := (LATCH := %s, AUTO_START := %s); END_VAR\n%sboot(IN := TRUE, PT := T#1s);\n%s\nEND_PROGRAM\n",
+	return fmt.Sprintf("PROGRAM main\nVAR kept, bound, echo : SAFEBOOL; set : SAFEBOOL := TRUE; boot : TON; stop : SR_DO := (LATCH := %s, AUTO_START := %s); END_VAR\n%sboot(IN := TRUE, PT := T#1s);\n%s\nEND_PROGRAM\n",
 		c.oneOf("TRUE", "FALSE"), c.oneOf("TRUE", "FALSE"), c.declarations, c.statements)
 }
 
@@ -174,7 +176,7 @@ func (c *circuit) argument(pin fblocks.Pin) string {
 }
 
 func (c *circuit) bit() string {
-	signal := func() string { return c.oneOf("a.x", "a.y", "b.x", "b.y") }
+	signal := func() string { return c.oneOf("a.x", "a.y", "bound", "b.y") }
 	if len(c.bits) > 0 && c.IntN(3) == 0 {
 		return c.oneOf(c.bits...)
 	}

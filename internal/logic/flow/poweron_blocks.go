@@ -4,6 +4,7 @@ import (
 	"slices"
 	"strings"
 
+	"github.com/fplc-runtime/fplc/fblocks"
 	"github.com/fplc-runtime/fplc/internal/logic/ir"
 )
 
@@ -91,7 +92,7 @@ func (p *PowerOn) callNative(t *tracer, x *ir.Call, instance region) {
 		if pin.Section == ir.Input || pin.Section == ir.Parameter {
 			// A RETAIN timer, trigger or counter goes on where it stopped, which it did not in the first release.
 			retained = retained || p.retained[s.offset+pin.Offset] && !pin.Pin.Retain
-			s.inputs |= p.at(s.offset + pin.Offset)
+			s.inputs |= p.value(s.offset+pin.Offset, pin.Type.Kind())
 		}
 	}
 	for _, pin := range x.Callee.Fields {
@@ -114,6 +115,8 @@ func (s started) output(pin *ir.Var) traits {
 	switch {
 	case permits && same:
 		return s.inputs | on | spontaneous
+	case permits && !block.Safety && s.areOff(rule.needs):
+		return s.inputs & (sensed | differs)
 	case permits && (rule.needs != "" && s.areOff(rule.needs) || s.waitsForReset(rule)):
 		return sensed | differs
 	case permits && rule.forgets && s.areTrue(rule.forgetsWith) && !s.inputs.has(skewed|differs):
@@ -134,7 +137,7 @@ func (s started) waitsForReset(rule startRule) bool {
 	}
 	reset := s.pin(rule.reset)
 	if rule.latches != nil {
-		reset |= s.at(s.clearsLatches)
+		reset |= s.value(s.clearsLatches, fblocks.KindBool)
 	}
 	return !reset.has(spontaneous) && s.areTrue(rule.latches) && s.areOff(rule.waivers...)
 }
@@ -142,7 +145,7 @@ func (s started) waitsForReset(rule startRule) bool {
 // pin has no traits if the block lacks it.
 func (s started) pin(key string) traits {
 	if pin := s.call.Callee.ByKey[key]; pin != nil {
-		return s.stored(s.offset+pin.Offset, pin.Type)
+		return s.value(s.offset+pin.Offset, pin.Type.Kind())
 	}
 	return 0
 }

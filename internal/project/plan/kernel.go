@@ -65,30 +65,38 @@ func (b *Build) findNatives() {
 
 func isRetained(pin fblocks.Pin) bool { return pin.Retain }
 
-func (b *Build) findOutputs() {
-	var add func(*logic.Symbol)
-	add = func(s *logic.Symbol) {
-		if s.Kind == logic.Scalar {
-			b.Kernel.Off = append(b.Kernel.Off, flatmem.Cell{Offset: s.Offset, Type: s.Type})
-		}
-		if s.Kind == logic.Structure || s.Kind == logic.Array {
-			for _, child := range s.Children() {
-				add(child)
-			}
+// cellsOf returns the scalars of a variable, but none of a block's.
+func cellsOf(s *logic.Symbol) (cells []flatmem.Cell) {
+	switch s.Kind {
+	case logic.Scalar:
+		return []flatmem.Cell{{Offset: s.Offset, Type: s.Type}}
+	case logic.Structure, logic.Array:
+		for _, child := range s.Children() {
+			cells = append(cells, cellsOf(child)...)
 		}
 	}
+	return cells
+}
+
+// locatedIn returns the scalars in an area, such as %Q.
+func (b *Build) locatedIn(area string) (cells []flatmem.Cell) {
 	for _, symbol := range b.Program.Located() {
-		if strings.HasPrefix(symbol.Location, "%Q") {
-			add(symbol)
+		if strings.HasPrefix(symbol.Location, area) {
+			cells = append(cells, cellsOf(symbol)...)
 		}
 	}
+	return cells
+}
+
+func (b *Build) findOutputs() {
+	b.Kernel.Off = b.locatedIn("%Q")
 	for _, root := range b.Program.Roots() {
 		if root.Kind != logic.ProgramInstance {
 			continue
 		}
 		for _, child := range root.Children() {
 			if child.Section == logic.Output && !child.Retain {
-				add(child)
+				b.Kernel.Off = append(b.Kernel.Off, cellsOf(child)...)
 			}
 		}
 	}

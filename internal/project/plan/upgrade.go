@@ -43,7 +43,10 @@ func (v *View) formerSignatures() map[string]string {
 // and the runtime's inputs that may differ, since those act on all the outputs of a connection or of the resource.
 func (v *View) unguardedOutputs() (paths []string) {
 	b := v.build
-	start, flow := b.Program.PowerOn(v.surroundings()), b.newFlow()
+	start := b.Program.PowerOn(v.surroundings())
+	if start == nil {
+		return []string{"some output"}
+	}
 	unbound := map[int]bool{}
 	for _, cell := range b.Kernel.Off {
 		unbound[cell.Offset] = true
@@ -52,18 +55,15 @@ func (v *View) unguardedOutputs() (paths []string) {
 		delete(unbound, binding.Variable.Offset)
 	}
 	for i := range v.model.Points {
-		point, offset := &v.model.Points[i], v.Cells[i].Offset
-		if source, bound := flow.source[offset]; bound && point.Role == supervise.OutputSignal {
-			offset = source
-		}
+		point, cell := &v.model.Points[i], v.Cells[i]
 		unguarded := false
 		switch {
-		case point.Role == supervise.OutputSignal || unbound[offset]:
+		case point.Role == supervise.OutputSignal || unbound[cell.Offset]:
 			// A plain output is mostly a lamp, which may show a diagnosis that has changed.
-			unguarded = point.Type.Safe && start.MayComeOn(offset) || start.MayBePermitted(offset)
+			unguarded = point.Type.Safe && start.MayComeOn(cell) || start.MayBePermitted(cell)
 		case i < v.FirstLogicPoint && (point.Role == supervise.Input || point.Role == supervise.Parameter):
 			// The release took a device's answer to activate_FV_C for a fault, and latched it.
-			unguarded = start.MayDiffer(offset) || point.Name == "activate_FV_C" && b.Program.Written(offset)
+			unguarded = start.MayDiffer(cell) || point.Name == "activate_FV_C" && b.Program.Written(cell.Offset)
 		}
 		if unguarded {
 			paths = append(paths, point.Path)
@@ -74,31 +74,23 @@ func (v *View) unguardedOutputs() (paths []string) {
 
 func (v *View) surroundings() logicflow.Surroundings {
 	b := v.build
-	around := logicflow.Surroundings{ClearsLatches: b.resource + pinOffset(fblocks.ResourceType, "CLR_FSTATE")}
-	for i, cell := range v.Cells[:v.FirstLogicPoint] {
-		switch v.model.Points[i].Role {
-		case supervise.InputSignal:
-			around.Inputs = append(around.Inputs, cell.Offset)
-		case supervise.OutputSignal:
-			around.Outputs = append(around.Outputs, cell.Offset)
-		case supervise.Output:
-			around.Diagnoses = append(around.Diagnoses, cell.Offset)
+	around := logicflow.Surroundings{
+		Retained: b.Kernel.Kept, Writable: b.locatedIn("%I"), ClearsLatches: b.resource + pinOffset(fblocks.ResourceType, "CLR_FSTATE"),
+	}
+	for i, cell := range v.Cells {
+		switch point := &v.model.Points[i]; {
+		case point.Role == supervise.InputSignal:
+			around.Inputs = append(around.Inputs, cell)
+		case point.Role == supervise.OutputSignal:
+			around.Outputs = append(around.Outputs, cell)
+		case point.Role == supervise.Output && i < v.FirstLogicPoint:
+			around.Diagnoses = append(around.Diagnoses, cell)
+		case point.Access == supervise.Writable:
+			around.Writable = append(around.Writable, cell)
 		}
 	}
-	for _, binding := range b.bindings {
-		if binding.isInput() {
-			around.Inputs = append(around.Inputs, binding.Variable.Offset)
-		} else {
-			around.Outputs = append(around.Outputs, binding.Variable.Offset)
-		}
-	}
-	for _, cell := range b.Kernel.Kept {
-		if around.Retained = append(around.Retained, cell.Offset); cell.Type.Signal {
-			around.Inputs = append(around.Inputs, cell.Offset) // it comes back uncertain
-		}
-	}
-	for offset := range b.writable {
-		around.Writable = append(around.Writable, offset)
+	for _, transfer := range slices.Concat(b.Kernel.Inputs, b.Kernel.Outputs) {
+		around.Copies = append(around.Copies, logicflow.Copy(transfer))
 	}
 	return around
 }

@@ -3,7 +3,6 @@ package plan_test
 import (
 	"fmt"
 	"regexp"
-	"strings"
 	"testing"
 
 	"github.com/stretchr/testify/assert"
@@ -34,7 +33,8 @@ VAR
   stop : SF_EmergencyStop := (Activate := TRUE); pair : SF_Equivalent := (Activate := TRUE); edm : SF_EDM := (Activate := TRUE);
   valve : SR_DO; auto : SR_DO := (LATCH := TRUE, AUTO_START := TRUE); limit : SR_CMP := (LO_LIM := 1.0); input : SR_DI; vote : SR_LOGIC;
   delay : TOF; boot : TON; door : Door; doors : ARRAY[0..1] OF Door; pairs : ARRAY[0..1] OF SF_Equivalent; own : OWN;
-  hmi : BOOL; ok, bound_in, bound_out : SAFEBOOL; set : SAFEBOOL := TRUE; i : SAFEINT; list : ARRAY[0..1] OF SAFEBOOL; free AT %QX0.0 : SAFEBOOL;
+  hmi : BOOL; ok, bound_in, bound_out : SAFEBOOL; set : SAFEBOOL := TRUE; i : SAFEINT; list : ARRAY[0..1] OF SAFEBOOL; 
+  free AT %QX0.0 : SAFEBOOL := TRUE; unbound AT %IX0.0 : BOOL;
 END_VAR
 VAR RETAIN kept : SAFEBOOL; resumed : TOF; END_VAR
 VAR_TEMP fleeting : SAFEBOOL := TRUE; END_VAR
@@ -88,6 +88,7 @@ func TestWhatMayComeOnWithNoResetHoldsAnUpgrade(t *testing.T) {
 			"limit(IN := io.level); input(CHANNEL := io.a); vote(IN1 := limit.OUT, IN2 := input.OUT); auto(CAS_IN := vote.OUT, CHANNEL := io.x);",
 			"vote(IN1 := io.a); io.x := io.b AND vote.STATE = DEGRADED;",
 			"stop(S_EStopIn := i < 5, S_StartReset := TRUE)" + stopped,
+			"delay(IN := io.x); io.x := io.a AND NOT delay.Q;",
 			"own(I := NOT io.a); io.x := own.O;",
 			"io.OA_C := panel.reset AND io.OA_Req_S;",
 		},
@@ -96,6 +97,8 @@ func TestWhatMayComeOnWithNoResetHoldsAnUpgrade(t *testing.T) {
 			"io.x := Same(" + doubtful + ");",
 			"io.x := ok; ok := list[i]; list[1] := " + doubtful + ";",
 			"list[i] := " + doubtful + "; io.x := list[0];",
+			"bound_out := io.a; io.x := io.y AND " + doubtful + ";",
+			"io.x := unbound AND " + doubtful + ";",
 			"io.x := set AND " + doubtful + ";",
 			"io.x := kept AND " + doubtful + ";",
 			"io.x := fleeting AND " + doubtful + ";",
@@ -129,7 +132,7 @@ func TestWhatMayComeOnWithNoResetHoldsAnUpgrade(t *testing.T) {
 			"own(I := io.a); io.x := NOT own.O;",
 		},
 		"io.y":                      {"bound_out := " + doubtful + ";"},
-		"main.free":                 {"free := " + doubtful + ";"},
+		"main.free":                 {"free := " + doubtful + ";", "IF pair.Error THEN free := FALSE; END_IF;"},
 		"panel.lamp":                {"panel.lamp := " + doubtful + ";"},
 		"io.activate_FV_C":          {"io.activate_FV_C := NOT boot.Q;"},
 		"io.OA_C":                   {stop + "io.OA_C := " + waiting + ";"},
@@ -142,13 +145,10 @@ func TestWhatMayComeOnWithNoResetHoldsAnUpgrade(t *testing.T) {
 }
 
 func TestAnUpgradeThatCannotBeJudgedIsHeld(t *testing.T) {
-	for length, held := range map[int]bool{10: false, 40: true} {
-		var backwards strings.Builder
-		for i := range length {
-			fmt.Fprintf(&backwards, "chain[%d] := chain[%d];\n", i, i+1)
-		}
-		logic := fmt.Sprintf("PROGRAM main VAR chain : ARRAY[0..%d] OF SAFEBOOL; END_VAR io.x := chain[0]; %s chain[%[1]d] := io.a; END_PROGRAM", length, &backwards)
-		assert.Equal(t, held, strings.Contains(heldFor(t, testproject.New(t, guarded, logic)), "io.x"), length)
+	for length, held := range map[int]bool{1000: false, 2000: true} {
+		logic := fmt.Sprintf("PROGRAM main VAR i : INT; shift : ARRAY[0..%d] OF SAFEBOOL; END_VAR "+
+			"FOR i := %[1]d TO 1 BY -1 DO shift[i] := shift[i-1]; END_FOR; shift[0] := io.a; io.x := shift[%[1]d]; END_PROGRAM", length)
+		assert.Equal(t, held, heldFor(t, testproject.New(t, guarded, logic)) == "some output", length)
 	}
 }
 
