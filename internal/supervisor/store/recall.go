@@ -119,11 +119,13 @@ func (s snapshot) hold(model *supervise.Model, behind bool) string {
 	if behind {
 		reasons = append(reasons, couldNotWrite)
 	}
-	if s.Signature != model.Signature {
+	if correction := s.correctionFor(model); s.Signature != model.Signature {
 		reasons = append(reasons, fmt.Sprintf("%s (signature %.12s, was %.12s)",
-			cmp.Or(model.FormerSignatures[s.Signature], "the program has changed"), model.Signature, s.Signature))
-	} else if correction := model.FormerSignatures[s.Signature]; correction != "" && s.Correction == "" {
+			cmp.Or(correction, "the program has changed"), model.Signature, s.Signature))
+	} else if correction != "" {
 		reasons = append(reasons, correction)
+	} else if s.Untold != "" && !model.Simulated && !strings.Contains(s.Fault, s.Untold) {
+		reasons = append(reasons, s.Untold)
 	}
 	if s.Simulated != model.Simulated {
 		reasons = append(reasons, "only one of this run and the last is a simulation")

@@ -24,11 +24,21 @@ type snapshot struct {
 	memory
 	// Real is what the last real run left, while simulations use the store.
 	Real *memory `json:"real,omitempty"`
+	// Untold is a correction that only simulations have been held for. The next real run names it again.
+	Untold string `json:"untold,omitempty"`
 }
 
 // begun returns the state of a run that has just begun.
 func begun(model *supervise.Model, run uint64) snapshot {
 	return snapshot{Run: run, Signature: model.Signature, Simulated: model.Simulated, Correction: model.FormerSignatures[model.Signature]}
+}
+
+// correctionFor returns the correction that the model has and this run had not, if any.
+func (s snapshot) correctionFor(model *supervise.Model) string {
+	if s.Signature == model.Signature && s.Correction != "" {
+		return ""
+	}
+	return model.FormerSignatures[s.Signature]
 }
 
 // memory is what one run passes on to the next.
@@ -62,8 +72,9 @@ func (s snapshot) successor(model *supervise.Model, behind bool) snapshot {
 	next.Doubtful = s.Doubtful || !s.Ended || behind
 	switch {
 	case model.Simulated == s.Simulated:
+		next.Untold = s.Untold
 	case model.Simulated:
-		next.Real = new(next.memory)
+		next.Real, next.Untold = new(next.memory), s.correctionFor(model)
 	case s.Real != nil:
 		next.memory, next.Real = *s.Real, nil
 		next.Doubtful = next.Doubtful || behind
