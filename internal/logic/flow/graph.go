@@ -96,12 +96,14 @@ func (g *Graph) write(t *tracer, _ *ir.Assign, to region, sources []node) {
 	g.addWrite(to, g.waitFor(t.slow, append(sources, t.guard, t.call.jumpGuard)))
 }
 
-func (g *Graph) tie(standIn, array region) {
+func (g *Graph) standIn(t *tracer, array region, of *ir.Type) int {
+	standIn := t.sharedStandIn(array, of)
 	var all, own []node
 	g.addRead(&all, array)
 	g.addWrite(standIn, all)
 	g.addRead(&own, standIn)
 	g.addWrite(array, own)
+	return standIn.offset
 }
 
 // callNative makes each output of a block depend on all its pins, so that its diagnosis is found too.

@@ -46,8 +46,10 @@ func (v traits) computed() traits {
 
 // Surroundings have the values that do not come from the logic alone.
 type Surroundings struct {
-	// Inputs and Outputs are signals. Diagnoses are the runtime's own outputs, such as a connection's state.
+	// Inputs and Outputs are signals. Diagnoses are the outputs of connections and stations.
 	Inputs, Outputs, Diagnoses []flatmem.Cell
+	// Shared are the resource block's outputs. Blocks change them by ways that are not in the logic.
+	Shared []flatmem.Cell
 	// Retained values outlast a restart, and Writable ones are set from outside.
 	Retained, Writable []flatmem.Cell
 	// Copies are made by the runtime in each scan.
@@ -111,6 +113,7 @@ func (p *PowerOn) seed(around Surroundings) {
 	give(on|sensed, around.Inputs)
 	give(sensed|bare, around.Outputs)
 	give(sensed.computed(), around.Diagnoses)
+	give(unknown&^unleashed, around.Shared)
 	give(on|spontaneous, around.Retained)
 	give(on, around.Writable)
 	for _, cell := range around.Retained {

@@ -73,6 +73,9 @@ var (
 	}
 )
 
+// lockedPins take effect only while the write-lock is off, which is shared, and may differ.
+var lockedPins = []string{"MODE_TARGET", "SIMULATE"}
+
 // started is a call of a native block, as seen at power-on.
 type started struct {
 	*PowerOn
@@ -87,11 +90,12 @@ func (p *PowerOn) callNative(t *tracer, x *ir.Call, instance region) {
 		p.addWrite(instance, unknown)
 		return
 	}
-	s, retained := started{p, x, instance.offset, condition(t)}, false
+	s, changed := started{p, x, instance.offset, condition(t)}, false
 	for _, pin := range x.Callee.Fields {
 		if pin.Section == ir.Input || pin.Section == ir.Parameter {
 			// A RETAIN timer, trigger or counter goes on where it stopped, which it did not in the first release.
-			retained = retained || p.retained[s.offset+pin.Offset] && !pin.Pin.Retain
+			changed = changed || p.retained[s.offset+pin.Offset] && !pin.Pin.Retain
+			changed = changed || slices.Contains(lockedPins, pin.Name) && p.usage.Written(s.offset+pin.Offset)
 			s.inputs |= p.value(s.offset+pin.Offset, pin.Type.Kind())
 		}
 	}
@@ -99,7 +103,7 @@ func (p *PowerOn) callNative(t *tracer, x *ir.Call, instance region) {
 		if pin.Section != ir.Output && pin.Section != ir.InOut {
 			continue
 		}
-		if retained {
+		if changed {
 			p.add(s.offset+pin.Offset, unknown)
 		} else {
 			p.add(s.offset+pin.Offset, s.output(pin))

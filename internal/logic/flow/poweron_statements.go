@@ -35,9 +35,11 @@ func (*PowerOn) join(first node, others ...node) node {
 	return first
 }
 
-func (p *PowerOn) tie(standIn, array region) {
+func (p *PowerOn) standIn(t *tracer, array region, of *ir.Type) int {
+	standIn := t.sharedStandIn(array, of)
 	p.addWrite(standIn, unknown)
 	p.addWrite(array, unknown)
+	return standIn.offset
 }
 
 // condition has the traits that the current statement passes on, since it may be skipped.

@@ -20,9 +20,10 @@ type tracer struct {
 	// guard is the node of all that decides whether the current statement runs.
 	guard node
 	// unused is the start of the addresses past the memory, which serve for what has no lasting place.
-	unused int
-	traced map[*ir.POU]bool
-	steps  int
+	unused   int
+	standIns map[[2]region]int
+	traced   map[*ir.POU]bool
+	steps    int
 }
 
 // listener is an analysis that a tracer feeds. It gives the nodes their meaning.
@@ -32,8 +33,8 @@ type listener interface {
 	join(first node, others ...node) node
 	write(t *tracer, a *ir.Assign, to region, sources []node)
 	callNative(t *tracer, x *ir.Call, instance region)
-	// tie says that a stand-in is about to run for any of an array's instances.
-	tie(standIn, array region)
+	// standIn returns the offset of an instance that runs for any of an array's.
+	standIn(t *tracer, array region, of *ir.Type) int
 }
 
 // invocation is one call of a POU.
@@ -71,7 +72,7 @@ type region struct {
 }
 
 func (t *tracer) scan(unit *ir.Unit) {
-	t.traced = map[*ir.POU]bool{}
+	t.traced, t.standIns = map[*ir.POU]bool{}, map[[2]region]int{}
 	for _, scheduled := range unit.Schedule {
 		t.call, t.every, t.slow = &invocation{}, scheduled.Every, nil
 		if t.every > 1 {
@@ -306,7 +307,15 @@ func (t *tracer) run(callee *invocation) {
 
 // runAny follows a call of one of an array's instances on a stand-in, which is tied to them all.
 func (t *tracer) runAny(callee *invocation, array region) {
-	callee.base, callee.jumped = t.reserve(callee.pou.Type), true
-	t.tie(region{offset: callee.base, whole: callee.base, t: callee.pou.Type}, array)
+	callee.base, callee.jumped = t.standIn(t, array, callee.pou.Type), true
 	t.run(callee)
+}
+
+// sharedStandIn gives all calls in an array the same stand-in, so that a loop of them costs no memory.
+func (t *tracer) sharedStandIn(array region, of *ir.Type) region {
+	key := [2]region{array, {t: of}}
+	if _, known := t.standIns[key]; !known {
+		t.standIns[key] = t.reserve(of)
+	}
+	return region{offset: t.standIns[key], whole: t.standIns[key], t: of}
 }

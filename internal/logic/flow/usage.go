@@ -134,7 +134,11 @@ func (u *Usage) text(x ir.Expr) string { return u.set.Text(x.Info().From, x.Info
 func (*Usage) addRead(*[]node, region) {}
 func (*Usage) join(node, ...node) node { return 0 }
 
-func (u *Usage) tie(_, array region) { u.mark(array) }
+// standIn is a new one each time, since two calls may be of two instances.
+func (u *Usage) standIn(t *tracer, array region, of *ir.Type) int {
+	u.mark(array)
+	return t.reserve(of)
+}
 
 func (u *Usage) write(t *tracer, a *ir.Assign, to region, _ []node) {
 	if u.mark(to); to.inexact || ir.WireOf(a.Target) != nil {

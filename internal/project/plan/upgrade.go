@@ -6,6 +6,7 @@ import (
 
 	"github.com/fplc-runtime/fplc/fblocks"
 	logicflow "github.com/fplc-runtime/fplc/internal/logic/flow"
+	"github.com/fplc-runtime/fplc/internal/project"
 	"github.com/fplc-runtime/fplc/internal/text/diag"
 	"github.com/fplc-runtime/fplc/supervise"
 )
@@ -40,7 +41,7 @@ func (v *View) formerSignatures() map[string]string {
 }
 
 // unguardedOutputs returns the outputs that may come on at power-on where the first release left them off,
-// and the runtime's inputs that may differ, since those act on all the outputs of a connection or of the resource.
+// and the inputs that may do so to a whole connection, to the resource or to its write-lock.
 func (v *View) unguardedOutputs() (paths []string) {
 	b := v.build
 	start := b.Program.PowerOn(v.surroundings())
@@ -62,8 +63,10 @@ func (v *View) unguardedOutputs() (paths []string) {
 			// A plain output is mostly a lamp, which may show a diagnosis that has changed.
 			unguarded = point.Type.Safe && start.MayComeOn(cell) || start.MayBePermitted(cell)
 		case i < v.FirstLogicPoint && (point.Role == supervise.Input || point.Role == supervise.Parameter):
-			// The release took a device's answer to activate_FV_C for a fault, and latched it.
-			unguarded = start.MayDiffer(cell) || point.Name == "activate_FV_C" && b.Program.Written(cell.Offset)
+			// The release latched a device's answer to activate_FV_C as a fault. MODE_TARGET follows the write-lock.
+			unguarded = start.MayDiffer(cell) || (point.Name == "activate_FV_C" || point.Name == "MODE_TARGET") && b.Program.Written(cell.Offset)
+		case point.Name == "KEY" && v.model.Objects[point.Object].Type == "SR_LOCK":
+			unguarded = start.MayComeOn(cell)
 		}
 		if unguarded {
 			paths = append(paths, point.Path)
@@ -83,6 +86,8 @@ func (v *View) surroundings() logicflow.Surroundings {
 			around.Inputs = append(around.Inputs, cell)
 		case point.Role == supervise.OutputSignal:
 			around.Outputs = append(around.Outputs, cell)
+		case point.Role == supervise.Output && v.model.Objects[point.Object].Path == project.ResourceName:
+			around.Shared = append(around.Shared, cell)
 		case point.Role == supervise.Output && i < v.FirstLogicPoint:
 			around.Diagnoses = append(around.Diagnoses, cell)
 		case point.Access == supervise.Writable:

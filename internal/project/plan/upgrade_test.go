@@ -32,7 +32,7 @@ PROGRAM main
 VAR
   stop : SF_EmergencyStop := (Activate := TRUE); pair : SF_Equivalent := (Activate := TRUE); edm : SF_EDM := (Activate := TRUE);
   valve : SR_DO; auto : SR_DO := (LATCH := TRUE, AUTO_START := TRUE); limit : SR_CMP := (LO_LIM := 1.0); input : SR_DI; vote : SR_LOGIC;
-  delay : TOF; boot : TON; door : Door; doors : ARRAY[0..1] OF Door; pairs : ARRAY[0..1] OF SF_Equivalent; own : OWN;
+  delay : TOF; boot : TON; door : Door; doors : ARRAY[0..1] OF Door; pairs : ARRAY[0..1] OF SF_Equivalent; own : OWN; lock : SR_LOCK;
   hmi : BOOL; ok, bound_in, bound_out : SAFEBOOL; set : SAFEBOOL := TRUE; i : SAFEINT; list : ARRAY[0..1] OF SAFEBOOL; 
   free AT %QX0.0 : SAFEBOOL := TRUE; unbound AT %IX0.0 : BOOL;
 END_VAR
@@ -89,6 +89,7 @@ func TestWhatMayComeOnWithNoResetHoldsAnUpgrade(t *testing.T) {
 			"vote(IN1 := io.a); io.x := io.b AND vote.STATE = DEGRADED;",
 			"stop(S_EStopIn := i < 5, S_StartReset := TRUE)" + stopped,
 			"delay(IN := io.x); io.x := io.a AND NOT delay.Q;",
+			"lock(KEY := io.a); io.x := io.b;",
 			"own(I := NOT io.a); io.x := own.O;",
 			"io.OA_C := panel.reset AND io.OA_Req_S;",
 		},
@@ -99,6 +100,9 @@ func TestWhatMayComeOnWithNoResetHoldsAnUpgrade(t *testing.T) {
 			"list[i] := " + doubtful + "; io.x := list[0];",
 			"bound_out := io.a; io.x := io.y AND " + doubtful + ";",
 			"io.x := unbound AND " + doubtful + ";",
+			"lock(KEY := io.a); io.x := io.b AND NOT resource_block.UNLOCKED;",
+			"input(CHANNEL := io.a, MODE_TARGET := OOS); io.x := input.OUT;",
+			"input(CHANNEL := io.a, SIMULATE := io.b); io.x := input.OUT;",
 			"io.x := set AND " + doubtful + ";",
 			"io.x := kept AND " + doubtful + ";",
 			"io.x := fleeting AND " + doubtful + ";",
@@ -131,12 +135,14 @@ func TestWhatMayComeOnWithNoResetHoldsAnUpgrade(t *testing.T) {
 			"resumed(IN := io.a); io.x := BOOL_TO_SAFEBOOL(resumed.Q);",
 			"own(I := io.a); io.x := NOT own.O;",
 		},
-		"io.y":                      {"bound_out := " + doubtful + ";"},
-		"main.free":                 {"free := " + doubtful + ";", "IF pair.Error THEN free := FALSE; END_IF;"},
-		"panel.lamp":                {"panel.lamp := " + doubtful + ";"},
-		"io.activate_FV_C":          {"io.activate_FV_C := NOT boot.Q;"},
-		"io.OA_C":                   {stop + "io.OA_C := " + waiting + ";"},
-		"resource_block.SET_FSTATE": {"resource_block.SET_FSTATE := pair.Error;"},
+		"main.lock.KEY":              {"lock(KEY := " + doubtful + ");"},
+		"resource_block.MODE_TARGET": {"resource_block.MODE_TARGET := OOS;"},
+		"io.y":                       {"bound_out := " + doubtful + ";"},
+		"main.free":                  {"free := " + doubtful + ";", "IF pair.Error THEN free := FALSE; END_IF;"},
+		"panel.lamp":                 {"panel.lamp := " + doubtful + ";"},
+		"io.activate_FV_C":           {"io.activate_FV_C := NOT boot.Q;"},
+		"io.OA_C":                    {stop + "io.OA_C := " + waiting + ";"},
+		"resource_block.SET_FSTATE":  {"resource_block.SET_FSTATE := pair.Error;"},
 	} {
 		for _, logic := range programs {
 			assert.Equal(t, want, heldFor(t, testproject.New(t, upgraded, upgradedBlocks+logic+" END_PROGRAM")), logic)
