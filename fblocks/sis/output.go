@@ -50,6 +50,8 @@ type Output struct {
 	faultSince, lastStep time.Duration
 	// wasCertain says that CAS_IN has been free of doubt in this run.
 	wasCertain bool
+	// awaitedDeviceFault says that the last call would have permitted, but for a DEVICE_FAULT in doubt.
+	awaitedDeviceFault bool
 }
 
 var (
@@ -99,12 +101,19 @@ func (o *Output) Step(c *fblocks.Cycle) {
 	if cause == NoCause && (reset || c.Resource.Clearing()) {
 		o.Latched, o.FirstCause = false, NoCause
 	}
-	o.sawDemand = o.sawDemand || cause == CauseDemand && o.cascadeDoubt == 0
-	o.armed = o.armed || cause == NoCause || o.sawDemand && cause == CausePassivated && in.Value
+	o.arm(cause, in)
 	o.react(c, cause)
 	if o.doubt = 0; !o.Feedback.Value {
 		o.doubt = doubtOf(o.CascadeIn.Status, o.cascadeDoubt) | o.deviceFaultDoubt
 	}
+}
+
+// arm ends the waiver of AUTO_START.
+func (o *Output) arm(cause Cause, in fblocks.Signal[bool]) {
+	ready := in.Value && in.Status.IsGood() && o.Channel.Status.IsGood()
+	o.sawDemand = o.sawDemand || cause == CauseDemand && o.cascadeDoubt == 0
+	o.armed = o.armed || cause == NoCause || o.sawDemand && cause == CausePassivated && in.Value || o.awaitedDeviceFault && !ready
+	o.awaitedDeviceFault = ready && o.deviceFaultDoubt != 0
 }
 
 // Resume implements [fblocks.Resumer]. With LATCH the block then starts latched, even if its first call finds no cause.

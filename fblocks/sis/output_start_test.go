@@ -92,6 +92,33 @@ func TestAutoStartOutlastsSignalsThatComeUpInAnyOrder(t *testing.T) {
 	assert.Equal(t, "+tripped: the resource's fault state is set", r.told())
 }
 
+func TestAutoStartLatchesATripWhileDeviceFaultIsLate(t *testing.T) {
+	type scan struct {
+		in      bit
+		channel fblocks.Status
+	}
+	const up, down = fblocks.Good, fblocks.BadNoCommunication
+	for _, c := range []struct {
+		scans   []scan
+		latches bool
+	}{
+		{[]scan{{on, up}, {off, up}}, true},
+		{[]scan{{on, up}, {lost, up}}, true},
+		{[]scan{{on, up}, {bit{Value: true, Status: fblocks.Bad}, up}}, true},
+		{[]scan{{on, up}, {on, down}}, true},
+		{[]scan{{lost, down}, {on, down}, {off, up}, {on, up}, {on, up}}, false},
+	} {
+		r := newOutputRig(func(o *Output) { o.Latch, o.AutoStart, o.deviceFaultDoubt = true, true, fblocks.Lost })
+		for _, s := range c.scans {
+			r.CascadeIn, r.channel = s.in, s.channel
+			r.scan()
+		}
+		r.CascadeIn, r.channel, r.deviceFaultDoubt = on, up, 0
+		r.scan()
+		assert.Equal(t, []bool{c.latches, !c.latches}, []bool{r.Latched, r.Out.Value}, "%v", c.scans)
+	}
+}
+
 func TestWhatARestoredLatchEnergises(t *testing.T) {
 	for _, c := range []struct {
 		stored    Output
