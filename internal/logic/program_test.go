@@ -70,6 +70,18 @@ func TestUpstream(t *testing.T) {
 	}
 }
 
+func TestWhatSkipsACallIsUpstreamOfItsWrites(t *testing.T) {
+	for expression, depends := range map[string]bool{
+		"a AND_THEN Set(x)": true, "a OR_ELSE Set(x)": true, "SEL(a, FALSE, Set(x))": true, "MUX(BOOL_TO_INT(a), Set(x), FALSE)": true,
+		"Set(x) AND_THEN a": false, "(a AND_THEN Set(y)) OR Set(x)": false,
+	} {
+		program := compile(t, configFor("FUNCTION Set : BOOL VAR_IN_OUT it : BOOL; END_VAR it := TRUE; Set := TRUE; END_FUNCTION "+
+			"PROGRAM main VAR a, x, y, z : BOOL; END_VAR z := "+expression+"; END_PROGRAM"))
+		upstream := slices.Collect(program.Upstream(offsetOf(t, program, "main.x")))
+		assert.Equal(t, depends, slices.Contains(upstream, offsetOf(t, program, "main.a")), expression)
+	}
+}
+
 func TestWrittenAndWires(t *testing.T) {
 	program := compile(t, configFor(plant))
 	for path, want := range map[string]bool{

@@ -108,7 +108,7 @@ func (c *circuit) program() string {
 		"out.q := $;", "out.q := $;", "out.q := $;", "out.q := $ AND ?;", "out.q := $ OR ?;", "out.q := NOT $;",
 		"IF ? THEN out.q := $; ELSE out.q := FALSE; END_IF;", "kept := (kept OR $) AND ?; out.q := kept;",
 		"IF boot.Q AND NOT $ THEN set := FALSE; END_IF; out.q := set;", "echo := ?; out.q := $ AND out.echo;", "out.q := out.echo; echo := $;",
-		"lock(KEY := $); out.q := ? AND resource_block.UNLOCKED;", "resource_block.SET_FSTATE := NOT $; stop(CAS_IN := ?, CHANNEL := out.q);",
+		"lock(KEY := $); out.q := a.x AND resource_block.UNLOCKED;", "resource_block.SET_FSTATE := NOT $; stop(CAS_IN := ?, CHANNEL := out.q);",
 		"stop(CAS_IN := $, RESET_IN := panel.reset, CHANNEL := out.q);"))
 	return fmt.Sprintf("PROGRAM main\nVAR kept, bound, echo : SAFEBOOL; set : SAFEBOOL := TRUE; boot : TON; lock : SR_LOCK; stop : SR_DO := (LATCH := %s, AUTO_START := %s); END_VAR\n%sboot(IN := TRUE, PT := T#1s);\n%s\nEND_PROGRAM\n",
 		c.oneOf("TRUE", "FALSE"), c.oneOf("TRUE", "FALSE"), c.declarations, c.statements)
@@ -156,7 +156,7 @@ var settings = map[string][]string{
 	"S_Mode2": {""}, "S_Mode3": {""}, "S_Mode4": {""}, "S_Mode5": {""}, "S_Mode6": {""}, "S_Mode7": {""},
 	"LATCH": {"", "TRUE"}, "AUTO_START": {"", "TRUE"}, "ENERGISE_TO_TRIP": {"", "", "", "TRUE"}, "FSTATE_OPT": {"", "", "", "ENERGISE", "HOLD"},
 	"MODE_TARGET":  {"", "", "", "MAN"},
-	"DEVICE_FAULT": {"", "", "?"}, "FSTATE_TIME": {"", "T#300ms"}, "INVERT": {"", "TRUE"},
+	"DEVICE_FAULT": {"", "b.y", "?"}, "FSTATE_TIME": {"", "T#300ms"}, "INVERT": {"", "TRUE"},
 	"N": {"2", "3"}, "OPERATION": {"AND_ALL", "OR_ANY"}, "ON_BAD": {"", "LEFT_OUT"}, "PV": {"1", "2"},
 	"LO_LIM": {"", "10.0"}, "HI_LIM": {"100.0"}, "HYSTERESIS": {"", "10.0"},
 }

@@ -166,11 +166,24 @@ func (t *tracer) read(x ir.Expr, sources *[]node) {
 		t.enabled(x, sources)
 	default:
 		if root := ir.Root(x); root == nil {
-			ir.Operands(x, func(operand ir.Expr) { t.read(operand, sources) })
+			t.operands(x, sources)
 		} else if r := t.place(x, sources); !root.Counter {
 			t.addRead(sources, r)
 		}
 	}
+}
+
+// operands lets the first operand of SEL, MUX, AND_THEN and OR_ELSE guard the others, whose calls it may skip.
+func (t *tracer) operands(x ir.Expr, sources *[]node) {
+	_, selects := x.(*ir.Select)
+	binary, isBinary := x.(*ir.Binary)
+	decides, guard, from := (selects || isBinary && binary.Lazy) && ir.HasEffect(x), t.guard, len(*sources)
+	ir.Operands(x, func(operand ir.Expr) {
+		if t.read(operand, sources); decides {
+			t.guard, decides = t.join(guard, (*sources)[from:]...), false
+		}
+	})
+	t.guard = guard
 }
 
 func (t *tracer) assign(a *ir.Assign) {

@@ -28,6 +28,7 @@ FUNCTION_BLOCK Door VAR_INPUT Shut : SAFEBOOL; Ack : BOOL; END_VAR VAR_OUTPUT Ok
   s(Activate := TRUE, S_ESPE_In := Shut, Reset := Ack, S_ESPE_Out => Ok);
 END_FUNCTION_BLOCK
 FUNCTION Same : SAFEBOOL VAR_INPUT in : SAFEBOOL; END_VAR Same := in; END_FUNCTION
+FUNCTION Go : SAFEBOOL io.x := TRUE; Go := TRUE; END_FUNCTION
 PROGRAM main
 VAR
   stop : SF_EmergencyStop := (Activate := TRUE); pair : SF_Equivalent := (Activate := TRUE); edm : SF_EDM := (Activate := TRUE);
@@ -103,6 +104,7 @@ func TestWhatMayComeOnWithNoResetHoldsAnUpgrade(t *testing.T) {
 			"lock(KEY := io.a); io.x := io.b AND NOT resource_block.UNLOCKED;",
 			"input(CHANNEL := io.a, MODE_TARGET := OOS); io.x := input.OUT;",
 			"input(CHANNEL := io.a, SIMULATE := io.b); io.x := input.OUT;",
+			"ok := " + doubtful + " AND_THEN Go();",
 			"io.x := set AND " + doubtful + ";",
 			"io.x := kept AND " + doubtful + ";",
 			"io.x := fleeting AND " + doubtful + ";",
