@@ -13,7 +13,7 @@ type traits uint8
 
 const (
 	on traits = 1 << iota
-	// sensed comes from a signal, and so starts in doubt.
+	// sensed may start in doubt, as all that comes from a signal does.
 	sensed
 	// bare is sensed, but has a good status while its signals have not.
 	bare

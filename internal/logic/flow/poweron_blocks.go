@@ -125,6 +125,8 @@ func (s started) output(pin *ir.Var) traits {
 		return sensed | differs
 	case permits && rule.forgets && s.areTrue(rule.forgetsWith) && !s.inputs.has(skewed|differs):
 		return s.inputs | on | spontaneous | differs
+	case block.Name == "TON":
+		return (s.inputs | sensed).computed() // it doubts an input that starts TRUE
 	case same || !block.Safety, strings.HasPrefix(block.Name, "SF_") && !s.inputs.has(sensed|differs):
 		return s.inputs.computed()
 	case !strings.HasPrefix(block.Name, "SF_") && !strings.HasPrefix(block.Name, "SR_"):

@@ -11,7 +11,9 @@ var _ listener = (*PowerOn)(nil)
 func (p *PowerOn) addRead(sources *[]node, r region) {
 	v, known := p.readers[r]
 	if r.t.Class == ir.Scalar {
-		v = p.given(r.whole)
+		if v = p.given(r.whole); r.t.IsSignal() {
+			v |= sensed
+		}
 	} else if !known {
 		eachScalar(r.offset, r.t, func(scalar node) { v, p.steps = v|p.given(int(scalar)-1), p.steps+1 })
 		p.readers[r] = v
@@ -82,7 +84,7 @@ func (p *PowerOn) evaluate(t *tracer, x ir.Expr) traits {
 		}
 	case *ir.Good:
 		if x.AndValue {
-			return p.evaluate(t, x.Signal)
+			return p.evaluate(t, x.Signal) | sensed
 		}
 	case *ir.Qualify:
 		v := p.evaluate(t, x.X)
@@ -97,8 +99,7 @@ func (p *PowerOn) evaluate(t *tracer, x ir.Expr) traits {
 	case *ir.Trust:
 		return p.evaluate(t, x.X)
 	case *ir.Ref, *ir.Field, *ir.Index:
-		// The image lacks the initial values of what does not last.
-		if root := ir.Root(x); root != nil && root.Var.Section != ir.Temporary && !root.Counter {
+		if root := ir.Root(x); root != nil && !root.Counter && !ir.Any(x, isSetOnEntry) {
 			if r := t.place(x, new([]node)); isWholeScalar(x, r) {
 				return p.value(r.offset, r.t.Kind())
 			}
@@ -107,4 +108,18 @@ func (p *PowerOn) evaluate(t *tracer, x ir.Expr) traits {
 	var sources []node
 	t.read(x, &sources)
 	return p.functionOf(sources)
+}
+
+// isSetOnEntry reports whether each call of its POU gives a variable a value that no statement shows.
+func isSetOnEntry(x ir.Expr) bool {
+	var v *ir.Var
+	switch x := x.(type) {
+	case *ir.Ref:
+		v = x.Var
+	case *ir.Field:
+		v = x.Var
+	default:
+		return false
+	}
+	return v.Section == ir.Temporary || v.Owner != nil && v == v.Owner.ENO
 }

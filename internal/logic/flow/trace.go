@@ -1,6 +1,8 @@
 package flow
 
 import (
+	"slices"
+
 	"github.com/fplc-runtime/fplc/internal/kernel/scalar"
 	"github.com/fplc-runtime/fplc/internal/logic/ir"
 	"github.com/fplc-runtime/fplc/internal/logic/source"
@@ -265,7 +267,7 @@ func (t *tracer) enabled(x *ir.Enabled, sources *[]node) {
 	}
 	*sources = append(*sources, t.guard)
 	t.read(x.X, sources)
-	for _, a := range x.Done {
+	for _, a := range slices.Concat(x.Done, x.Skipped) {
 		t.assign(a)
 	}
 	t.arm, t.guard = outer, guard

@@ -26,6 +26,7 @@ bind: {main.bound_in: io.a, main.bound_out: io.y}
 const upgradedBlocks = `
 FUNCTION_BLOCK Door VAR_INPUT Shut : SAFEBOOL; Ack : BOOL; END_VAR VAR_OUTPUT Ok : SAFEBOOL; END_VAR VAR s : SF_ESPE; END_VAR
   s(Activate := TRUE, S_ESPE_In := Shut, Reset := Ack, S_ESPE_Out => Ok);
+  IF Ack THEN ENO := FALSE; END_IF;
 END_FUNCTION_BLOCK
 FUNCTION Same : SAFEBOOL VAR_INPUT in : SAFEBOOL; END_VAR Same := in; END_FUNCTION
 FUNCTION Go : SAFEBOOL io.x := TRUE; Go := TRUE; END_FUNCTION
@@ -34,7 +35,7 @@ VAR
   stop : SF_EmergencyStop := (Activate := TRUE); pair : SF_Equivalent := (Activate := TRUE); edm : SF_EDM := (Activate := TRUE);
   valve : SR_DO; auto : SR_DO := (LATCH := TRUE, AUTO_START := TRUE); limit : SR_CMP := (LO_LIM := 1.0); input : SR_DI; vote : SR_LOGIC;
   delay : TOF; boot : TON; door : Door; doors : ARRAY[0..1] OF Door; pairs : ARRAY[0..1] OF SF_Equivalent; own : OWN; lock : SR_LOCK;
-  hmi : BOOL; ok, bound_in, bound_out : SAFEBOOL; set : SAFEBOOL := TRUE; i : SAFEINT; list : ARRAY[0..1] OF SAFEBOOL; 
+  hmi, done : BOOL; unset : SAFEBOOL_SIGNAL; ok, bound_in, bound_out : SAFEBOOL; set : SAFEBOOL := TRUE; i : SAFEINT; list : ARRAY[0..1] OF SAFEBOOL; 
   free AT %QX0.0 : SAFEBOOL := TRUE; unbound AT %IX0.0 : BOOL;
 END_VAR
 VAR RETAIN kept : SAFEBOOL; resumed : TOF; END_VAR
@@ -105,6 +106,9 @@ func TestWhatMayComeOnWithNoResetHoldsAnUpgrade(t *testing.T) {
 			"input(CHANNEL := io.a, MODE_TARGET := OOS); io.x := input.OUT;",
 			"input(CHANNEL := io.a, SIMULATE := io.b); io.x := input.OUT;",
 			"ok := " + doubtful + " AND_THEN Go();",
+			"door(ENO => done); io.x := done AND " + doubtful + ";",
+			"stop(S_EStopIn := TRUE, Reset := boot.Q); io.x := NOT " + waiting + ";",
+			"stop(S_EStopIn := unset, S_StartReset := TRUE); io.x := NOT " + waiting + ";",
 			"io.x := set AND " + doubtful + ";",
 			"io.x := kept AND " + doubtful + ";",
 			"io.x := fleeting AND " + doubtful + ";",
