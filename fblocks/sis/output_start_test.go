@@ -90,6 +90,9 @@ func TestAutoStartOutlastsSignalsThatComeUpInAnyOrder(t *testing.T) {
 	r.scan()
 	assert.False(t, r.Latched, "the fault state is no loss")
 	assert.Equal(t, "+tripped: the resource's fault state is set", r.told())
+	r.CascadeIn = off
+	r.scan()
+	assert.False(t, r.Latched, "it has not been ready to permit")
 }
 
 func TestAutoStartLatchesATripWhileDeviceFaultIsLate(t *testing.T) {
