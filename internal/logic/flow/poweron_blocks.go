@@ -23,6 +23,8 @@ type startRule struct {
 	forgetsWith []string
 	// sameWithout, if set, says that the block is unchanged while no input has one of these traits.
 	sameWithout traits
+	// bares says that it may then give a value in doubt a good status, as a vote does that one good input has tripped.
+	bares bool
 }
 
 const startReset, autoReset = "S_STARTRESET", "S_AUTORESET"
@@ -50,7 +52,7 @@ var (
 		"SR_DI":    inputRule,
 		"SR_AI":    inputRule,
 		"SR_CMP":   inputRule,
-		"SR_LOGIC": {permits: []string{"OUT"}, sameWithout: skewed | differs},
+		"SR_LOGIC": {permits: []string{"OUT"}, sameWithout: skewed | differs, bares: true},
 		"SR_DO": {
 			permits: []string{"OUT", "BKCAL_OUT", "CHANNEL"}, unless: []string{"ENERGISE_TO_TRIP", "FSTATE_OPT", "SP"}, needs: "CAS_IN",
 			reset: "RESET_IN", latches: []string{"LATCH"}, waivers: []string{"AUTO_START"}, forgets: true,
@@ -117,6 +119,8 @@ func (s started) output(pin *ir.Var) traits {
 	permits := slices.Contains(rule.permits, strings.ToUpper(pin.Name)) && s.areOff(rule.unless...)
 	same := rule.sameWithout != 0 && !s.inputs.has(rule.sameWithout)
 	switch {
+	case permits && same && rule.bares && s.inputs.has(sensed):
+		return s.inputs | on | spontaneous | bare
 	case permits && same:
 		return s.inputs | on | spontaneous
 	case permits && !block.Safety && s.areOff(rule.needs):

@@ -109,6 +109,7 @@ func TestWhatMayComeOnWithNoResetHoldsAnUpgrade(t *testing.T) {
 			"door(ENO => done); io.x := done AND " + doubtful + ";",
 			"stop(S_EStopIn := TRUE, Reset := boot.Q); io.x := NOT " + waiting + ";",
 			"stop(S_EStopIn := unset, S_StartReset := TRUE); io.x := NOT " + waiting + ";",
+			"vote(IN1 := io.a, IN2 := io.b); input(CHANNEL := vote.OUT); io.x := input.OUT;",
 			"io.x := set AND " + doubtful + ";",
 			"io.x := kept AND " + doubtful + ";",
 			"io.x := fleeting AND " + doubtful + ";",

@@ -14,7 +14,7 @@ import (
 )
 
 const (
-	trials, windows, scansInWindow = 8, 30, 10
+	trials, windows, scansInWindow = 12, 20, 10
 	linkIsSound, linkIsCut         = 0, 1
 )
 
