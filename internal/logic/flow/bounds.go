@@ -1,5 +1,5 @@
 // Package flow analyses a checked program: that every scan ends, that no plain
-// value reaches a safe one, and what each output depends on.
+// value reaches a safe one, what each output depends on, and how it starts.
 package flow
 
 import (

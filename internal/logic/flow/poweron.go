@@ -9,7 +9,7 @@ import (
 )
 
 // traits say what a value may do between power-on and the first reset. With none it stays zero, as it did in the first release.
-type traits uint8
+type traits uint16
 
 const (
 	on traits = 1 << iota
@@ -21,13 +21,16 @@ const (
 	skewed
 	// spontaneous can rise although no signal does.
 	spontaneous
-	// differs may be off where the first release had it on.
-	differs
+	// lessened may be off where the first release had it on. So may driven, which a block
+	// has written back to an in-out pin, and which changes nothing when it comes in there again.
+	lessened
+	driven
 	// exceeds may also be on where the first release had it off.
 	exceeds
 	// unleashed exceeds because a block may permit more, and not only because one is inverted or diagnosed.
 	unleashed
 
+	differs = lessened | driven
 	unknown = ^traits(0)
 )
 
@@ -128,7 +131,7 @@ func (p *PowerOn) MayComeOn(c flatmem.Cell) bool { return p.mayHave(c, on|exceed
 func (p *PowerOn) MayBePermitted(c flatmem.Cell) bool { return p.mayHave(c, on|unleashed) }
 
 // MayDiffer reports whether a value may differ from the first release's in either way.
-func (p *PowerOn) MayDiffer(c flatmem.Cell) bool { return p.mayHave(c, differs) }
+func (p *PowerOn) MayDiffer(c flatmem.Cell) bool { return p.value(c.Offset, c.Type.Kind).has(differs) }
 
 func (p *PowerOn) mayHave(c flatmem.Cell, all traits) bool {
 	return p.value(c.Offset, c.Type.Kind)&all == all

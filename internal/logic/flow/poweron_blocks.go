@@ -83,7 +83,7 @@ type started struct {
 	*PowerOn
 	call   *ir.Call
 	offset int
-	// inputs has the traits of all its inputs and parameters, and of the call's condition.
+	// inputs has the traits of all that it reads, and of the call's condition.
 	inputs traits
 }
 
@@ -94,23 +94,33 @@ func (p *PowerOn) callNative(t *tracer, x *ir.Call, instance region) {
 	}
 	s, changed := started{p, x, instance.offset, condition(t)}, false
 	for _, pin := range x.Callee.Fields {
-		if pin.Section == ir.Input || pin.Section == ir.Parameter {
-			// A RETAIN timer, trigger or counter goes on where it stopped, which it did not in the first release.
-			changed = changed || p.retained[s.offset+pin.Offset] && !pin.Pin.Retain
-			changed = changed || slices.Contains(lockedPins, pin.Name) && p.usage.Written(s.offset+pin.Offset)
-			s.inputs |= p.value(s.offset+pin.Offset, pin.Type.Kind())
+		at := s.offset + pin.Offset
+		v := p.value(at, pin.Type.Kind())
+		if pin.Section == ir.Output || s.drives(pin) && !v.has(skewed|lessened) {
+			continue
 		}
+		// A RETAIN timer, trigger or counter goes on where it stopped, which it did not in the first release.
+		changed = changed || p.retained[at] && !pin.Pin.Retain || slices.Contains(lockedPins, pin.Name) && p.usage.Written(at)
+		s.inputs |= v
 	}
 	for _, pin := range x.Callee.Fields {
 		if pin.Section != ir.Output && pin.Section != ir.InOut {
 			continue
 		}
-		if changed {
-			p.add(s.offset+pin.Offset, unknown)
-		} else {
-			p.add(s.offset+pin.Offset, s.output(pin))
+		switch at, v := s.offset+pin.Offset, s.output(pin); {
+		case changed:
+			p.add(at, unknown)
+		case s.drives(pin) && !v.has(exceeds):
+			p.add(at, v&^lessened)
+		default:
+			p.add(at, v)
 		}
 	}
+}
+
+// drives reports whether a pin is the CHANNEL of an SR_DO, which reads only its status.
+func (s started) drives(pin *ir.Var) bool {
+	return pin.Section == ir.InOut && slices.Contains(startRules[s.call.Callee.Native.Name].permits, pin.Name)
 }
 
 func (s started) output(pin *ir.Var) traits {
